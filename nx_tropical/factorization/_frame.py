@@ -1,0 +1,171 @@
+"""What surrounds every method: checks, restarts, and R turned into a suitable shape and back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _parallel
+from .._checks import InputError, Seed
+from ._descent import Factors, Iteration, Run, Stopping, descend
+from ._result import ORDINARY, SIGNS, Factorization
+from ._start import tropical_start
+
+#: Fits a max-plus matrix with no empty row or column, from given factors or from None.
+Solver = Callable[[np.ndarray, tuple[int, ...], Factors | None, Run], Factorization]
+
+
+@dataclass(frozen=True)
+class Method:
+    solve: Solver
+    widen: bool = True  # a tall R is transposed, since wide matrices are fitted better
+    shuffle: bool = True
+    tropical: bool = True
+
+
+def iterating(iteration: Iteration) -> Solver:
+    """The solver that repeats an iteration from the usual start."""
+    return partial(_iterate, iteration)
+
+
+def _iterate(
+    iteration: Iteration, R: np.ndarray, ranks: tuple[int, ...], start: Factors | None, run: Run
+) -> Factorization:
+    return descend(R, tropical_start(R, ranks, start, run.rng), iteration, run)
+
+
+@dataclass(frozen=True)
+class Problem:
+    method: Method
+    R: np.ndarray
+    ranks: tuple[int, ...]
+    start: Factors | None
+    semiring: str
+    stopping: Stopping
+
+
+def checked_problem(
+    method: Method,
+    R: ArrayLike,
+    ranks: tuple[int, ...],
+    init: str | Sequence[ArrayLike],
+    semiring: str,
+    stopping: Stopping,
+) -> Problem:
+    data = _finite_matrix("R", R)
+    if np.isnan(data).all():
+        raise InputError(f"R, of shape {data.shape}, has no known entry.")
+    if isinstance(init, str) and max(ranks) > max(data.shape):
+        raise InputError(
+            f"A rank must be at most {max(data.shape)}, the longer side of R; got {max(ranks)}."
+        )
+    semiring = _checks.choice("semiring", semiring, SIGNS) if method.tropical else ORDINARY
+    sides = (len(data), *ranks, data.shape[1])
+    return Problem(method, data, ranks, _checked_start(init, sides), semiring, stopping)
+
+
+def _finite_matrix(name: str, values: ArrayLike) -> np.ndarray:
+    if len(shape := getattr(values, "shape", ())) == 2:
+        _checks.block_size(name, *shape)
+    array = _checks.matrix(name, values).astype(np.float64, copy=False)
+    if np.isinf(array).any():
+        i, j = np.argwhere(np.isinf(array))[0]
+        raise InputError(f"{name}[{i}, {j}] is {array[i, j]}; entries must be finite, or NaN.")
+    return array
+
+
+def _checked_start(init: Any, sides: tuple[int, ...]) -> Factors | None:
+    if isinstance(init, str) and init.lower() == "random_acol":
+        return None
+    shapes = list(zip(sides, sides[1:], strict=False))
+    allowed = f"'random_acol' or matrices of shapes {shapes}"
+    if not isinstance(init, tuple | list):
+        raise _checks.bad_argument("init", init, allowed)
+    start = tuple(_finite_matrix(f"init[{k}]", factor) for k, factor in enumerate(init))
+    if (given := [factor.shape for factor in start]) != shapes:
+        raise _checks.bad_argument("init", given, allowed)
+    return start
+
+
+def factorize(
+    problem: Problem, n_init: int, n_jobs: int | None, seed: Seed, progress: bool | None
+) -> Factorization:
+    """The best of `n_init` fits, which share the time limit."""
+    n_init, n_jobs = _checks.integer("n_init", n_init), _checks.jobs(n_jobs)
+    seeds = _checks.draw_seeds(_checks.generator(seed), n_init)
+    if n_init == 1:
+        return _fit(problem, seeds[0], progress)
+    rounds = math.ceil(n_init / _parallel.workers(n_jobs))
+    problem = replace(problem, stopping=problem.stopping.share(rounds))
+    fits = _parallel.run(_fit, problem, seeds, n_jobs, label="Restarts", progress=progress)
+    return min(fits, key=lambda fit: fit.history[-1])
+
+
+@cache
+def _compile(method: Method, n_ranks: int) -> None:
+    """Fit a small matrix first, so that no fit's clock runs while kernels compile."""
+    rng = np.random.default_rng(0)
+    method.solve(rng.random((4, 4)), (2,) * n_ranks, None, Run(Stopping(1, 0, None), rng, False))
+
+
+def _fit(problem: Problem, seed: int, progress: bool | None = False) -> Factorization:
+    _compile(problem.method, len(problem.ranks))
+    run = Run(problem.stopping, np.random.default_rng(seed), progress)
+    sign = SIGNS.get(problem.semiring, 1.0)
+    start = problem.start and tuple(sign * factor for factor in problem.start)
+    fit = fit_reshaped(problem.method, sign * problem.R, problem.ranks, start, run)
+    return mapped(fit, lambda factors: tuple(sign * F + 0.0 for F in factors), problem.semiring)
+
+
+def transposed(factors: Factors) -> Factors:
+    """The factors of Rᵀ."""
+    return tuple(np.ascontiguousarray(factor.T) for factor in reversed(factors))
+
+
+def mapped(
+    fit: Factorization, change: Callable[[Factors], Factors], semiring: str = "max_plus"
+) -> Factorization:
+    """A fit with its factors, and those of its first stage, changed."""
+    first_stage = fit.first_stage and mapped(fit.first_stage, change, semiring)
+    return replace(fit, factors=change(fit.factors), semiring=semiring, first_stage=first_stage)
+
+
+def fit_reshaped(
+    method: Method, R: np.ndarray, ranks: tuple[int, ...], start: Factors | None, run: Run
+) -> Factorization:
+    """Fit R made wide, shuffled, and rid of empty rows and columns; then undo all that."""
+    known = ~np.isnan(R)
+    rows, columns = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
+    if method.widen and len(rows) > len(columns):
+        fit = fit_reshaped(method, R.T, ranks[::-1], start and transposed(start), run)
+        return mapped(fit, transposed)
+    if method.shuffle:
+        run.rng.shuffle(rows)
+
+    def restored(factors: Factors) -> Factors:
+        given = start if start and len(start) == len(factors) else None
+        left = _all_rows(factors[0], rows, len(R), given[0] if given else None)
+        right = _all_rows(factors[-1].T, columns, R.shape[1], given[-1].T if given else None)
+        return (left, *factors[1:-1], right.T.copy())
+
+    inner_start = start and (start[0][rows], *start[1:-1], start[-1][:, columns])
+    return mapped(method.solve(R[np.ix_(rows, columns)], ranks, inner_start, run), restored)
+
+
+def _all_rows(fitted: np.ndarray, rows: np.ndarray, m: int, start: np.ndarray | None) -> np.ndarray:
+    """A factor in R's order. A row that R says nothing about keeps its start, or is typical."""
+    factor = np.tile(np.median(fitted, axis=0), (m, 1))
+    if start is not None and len(rows) < m:
+        # The fit is free to shift a column, so the start is shifted with it.
+        shift = np.ma.median(np.ma.masked_invalid(fitted - start[rows]), axis=0).filled(np.nan)
+        factor = np.where(np.isnan(start + shift), factor, start + shift)
+        if not np.allclose(fitted, start[rows] + shift):
+            factor = factor.clip(fitted.min(axis=0), fitted.max(axis=0))
+    factor[rows] = fitted
+    return factor
