@@ -1,0 +1,40 @@
+# Each target makes the virtual environment that it needs, under .venv/.
+PYTHON ?= python3
+
+.PHONY: demo test lint docs wheel paper-quick benchmarks clean
+.PRECIOUS: .venv/%/installed
+
+demo: .venv/demo/installed
+	.venv/demo/bin/python examples/demo.py
+
+test: .venv/dev/installed
+	.venv/dev/bin/python -m pytest -q
+
+lint: .venv/dev/installed
+	.venv/dev/bin/ruff check .
+	.venv/dev/bin/ruff format --check .
+	.venv/dev/bin/mypy
+
+docs: .venv/dev/installed
+	.venv/dev/bin/python -m sphinx -q -W --keep-going docs docs/_build/html
+
+wheel: .venv/dev/installed
+	rm -rf build dist
+	.venv/dev/bin/python -m build
+	PYTHON=$(PYTHON) bash .ci/try-install dist/*.whl
+
+paper-quick: .venv/dev/installed
+	.venv/dev/bin/python benchmarks/paper.py --quick --out build/paper
+
+benchmarks: .venv/benchmarks/installed
+	@echo "Run a benchmark with .venv/benchmarks/bin/python benchmarks/NAME.py"
+
+clean:
+	rm -rf .venv build dist docs/_build docs/gallery docs/generated *.egg-info
+
+.venv/dev/installed: EXTRAS = [test,lint,docs]
+.venv/benchmarks/installed: EXTRAS = [benchmarks]
+.venv/%/installed: setup.cfg
+	$(PYTHON) -m venv .venv/$*
+	.venv/$*/bin/python -m pip install --quiet --editable ".$(EXTRAS)"
+	touch $@

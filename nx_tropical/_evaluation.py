@@ -1,0 +1,107 @@
+"""The table of errors that :func:`evaluate` returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+HEADINGS = ("method", "RMSE-P", "÷ mean", "RMSE-A", "MAE", "coverage", "estimated", "seconds")
+
+
+class Score(NamedTuple):
+    rmse_p: float
+    rmse_a: float
+    mae: float
+    coverage: float
+    seconds: float
+    estimated: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(Mapping[str, Score]):
+    """Each method's errors, as means over the repeats; see :func:`evaluate`.
+
+    ``evaluation[method]`` is a named tuple:
+
+    =============  ======================================================================
+    ``rmse_p``     the root-mean-square error on the hidden weights
+    ``rmse_a``     the same on the weights that the method saw
+    ``mae``        the mean absolute error on the hidden weights
+    ``coverage``   the share of hidden weights inside their intervals; NaN without any
+    ``seconds``    the time to fit and estimate
+    ``estimated``  the share of hidden pairs with an estimate of the method's own
+    =============  ======================================================================
+
+    Attributes
+    ----------
+    truth : ndarray
+        The hidden weights of all repeats.
+    estimates : dict
+        For each method, a row of estimate, low and high for each hidden weight.
+    interval : float
+        The coverage that the intervals aim for.
+    repeats : int
+    """
+
+    _scores: dict[str, Score]
+    truth: np.ndarray
+    estimates: dict[str, np.ndarray]
+    interval: float
+    repeats: int
+
+    def __getitem__(self, method: str) -> Score:
+        return self._scores[method]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._scores)
+
+    def __len__(self) -> int:
+        return len(self._scores)
+
+    def _rows(self) -> list[tuple[str, ...]]:
+        baseline = self["mean"].rmse_p
+        return [
+            (
+                method,
+                f"{score.rmse_p:.4g}",
+                f"{score.rmse_p / baseline:.2f}" if baseline else "-",
+                f"{score.rmse_a:.4g}",
+                f"{score.mae:.4g}",
+                "-" if math.isnan(score.coverage) else f"{score.coverage:.0%}",
+                f"{score.estimated:.0%}",
+                f"{score.seconds:.2f}",
+            )
+            for method, score in self.items()
+        ]
+
+    def _caption(self) -> list[str]:
+        lines = [
+            f"{len(self.truth) // self.repeats:,} weights hidden at random; means of {self.repeats} "
+            f"repeat{'s' * (self.repeats > 1)}. Intervals aim to cover {self.interval:.0%}.",
+            "RMSE-P and MAE are on the hidden weights, RMSE-A on the known ones.",
+        ]
+        if any(score.estimated < 1 for score in self.values()):
+            lines.append("A pair that a method cannot estimate gets the mean.")
+        return lines
+
+    def __repr__(self) -> str:
+        rows = [HEADINGS, *self._rows()]
+        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+        lines = [
+            "  ".join([name.ljust(first), *map(str.rjust, rest, widths)]) for name, *rest in rows
+        ]
+        return "\n".join([*lines, "", *self._caption()])
+
+    def _repr_html_(self) -> str:
+        def row(tag: str, cells: tuple[str, ...]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
+
+        body = "".join(row("td", cells) for cells in self._rows())
+        return (
+            f"<table class='table'><thead>{row('th', HEADINGS)}</thead><tbody>{body}</tbody></table>"
+            f"<p>{' '.join(self._caption())}</p>"
+        )

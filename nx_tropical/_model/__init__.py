@@ -1,0 +1,1 @@
+"""The models behind `predict_edges`, on arrays of edges between numbered nodes."""

@@ -1,0 +1,57 @@
+"""Least-squares fits of held-out weights, shared by both calibrations.
+
+Products are written with einsum, whose result, unlike BLAS's, does not depend on threads.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+PULL = 10  # rows' worth of belief in a mixture's prior
+RIDGES = (30, 100, 300, 1000, 3000, 30000)  # tried in turn; the last all but turns the fit off
+
+
+def combine(columns: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,j->i", columns, coefficients, dtype=np.float64)
+
+
+def _normal_equations(
+    columns: np.ndarray, targets: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    weighted = columns * weights[:, None]
+    return np.einsum("ij,ik->jk", weighted, columns), np.einsum("ij,i->j", weighted, targets)
+
+
+def mixture(
+    estimates: np.ndarray, truth: np.ndarray, weights: np.ndarray, prior: np.ndarray
+) -> np.ndarray:
+    """Non-negative coefficients of the columns, drawn to `prior` where rows are few."""
+    from scipy.optimize import nnls  # slow to import, and only a fit needs it
+
+    gram, moments = _normal_equations(estimates, truth, weights)
+
+    def solved(penalty: float) -> np.ndarray:
+        penalty += 1e-12 * np.trace(gram) + 1e-100
+        root = np.linalg.cholesky(gram + penalty * np.eye(len(gram)))
+        return nnls(root.T, np.linalg.solve(root, moments + penalty * prior), maxiter=1000)[0]
+
+    # The pull is in units of the noise, so an exact fit is left alone if it is not by chance.
+    reference = solved(0) if len(truth) > 3 * len(prior) else prior
+    return solved(PULL * np.mean(weights * (combine(estimates, reference) - truth) ** 2))
+
+
+def ridge(
+    columns: np.ndarray, targets: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The best of several ridge fits, and its estimate of each row when that row is left out."""
+    gram, moments = _normal_equations(columns, targets, weights)
+    spectrum, axes = np.linalg.eigh(gram)
+    turned = np.einsum("ij,jk->ik", columns, axes)
+    squares, fits = turned**2 * weights[:, None], []
+    for penalty in RIDGES:
+        inverse = 1 / (np.maximum(spectrum, 0) + penalty)
+        coefficients = inverse * combine(axes.T, moments)
+        leverage = np.minimum(combine(squares, inverse), 1 - 1e-9)
+        errors = (targets - combine(turned, coefficients)) / (1 - leverage)
+        fits.append((np.sum(weights * errors**2), combine(axes, coefficients), targets - errors))
+    return min(fits, key=lambda fit: fit[0])[1:]

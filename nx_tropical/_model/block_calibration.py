@@ -1,0 +1,163 @@
+"""Calibration of a tri-factorization's raw values, block by block.
+
+Only R is fitted, so the other blocks' raw values are on no particular scale. In each block
+
+    estimate = mixture of (node offsets, node strength, the mean, raw value less its node offsets)
+
+where the offsets are a tropical diagonal scaling. The mixture (1, 0, 0, 1) gives back raw values
+that were right. The mixture for unknown pairs is learned from refits that did not see the edge,
+since the factors start as the known weights and look far too good on those.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import _checks, _parallel
+from ..factorization._descent import Factors, Stopping
+from . import intervals
+from .blending import combine, mixture
+from .blocks import BLOCKS, Layers, Recipe
+from .edges import Edges, Pairs
+from .strength import offsets, strength
+
+FOLDS = 5
+ENOUGH_ROWS = 3000  # held-out edges; each further fold would cost another fit
+PRIOR = np.array([0.0, 0.8, 0.2, 0.0])  # believed of a block with few edges
+SIZE_FLOOR = 0.3  # of the mean weight: errors grow with the estimate but do not vanish with it
+
+
+@dataclass(frozen=True, eq=False)
+class BlockModel:
+    """A tri-factorization, and the edges to calibrate it on."""
+
+    layers: Layers
+    recipe: Recipe
+    factors: Factors
+    measured: Edges  # what the factors are fitted to
+    known: Edges  # those, and any pairs taken as zeros
+    counts: np.ndarray  # how many pairs each of `known` stands for
+
+    @property
+    def unit(self) -> float:
+        return float(np.abs(self.known.w).mean()) or 1.0
+
+    def raw(self, pairs: Pairs) -> np.ndarray:
+        return self.layers.raw(self.factors, self.recipe.semiring, *pairs)
+
+    def ingredients(self, pairs: Pairs, unit: float) -> np.ndarray:
+        """A row for each pair, in `unit`."""
+        known = replace(self.known, w=self.known.w / unit)
+        raw, raw_known = self.raw(pairs) / unit, self.raw((known.u, known.v)) / unit
+        blocks, known_blocks = self.layers.block_of(*pairs), self.layers.block_of(known.u, known.v)
+
+        # A block with no known edge believes its raw values as far as they match the others'.
+        between, overall = known_blocks >= 0, strength(known)(*pairs)
+        misfit = np.sum((raw_known - known.w)[between] ** 2)
+        belief = max(1 - misfit / (between.sum() * known.w.var() + 1e-12), 0) * between.any()
+        rows = np.outer(belief * raw + (1 - belief) * overall, [1, 1, 1, 0])
+        for block in np.unique(known_blocks[between]):
+            own, inside = known_blocks == block, blocks == block
+            edges, ends = known[own], (pairs[0][inside], pairs[1][inside])
+            excess = raw[inside] - offsets(replace(edges, w=raw_known[own]))(*ends)
+            level = np.full(len(excess), edges.w.mean())
+            rows[inside] = np.column_stack(
+                [offsets(edges)(*ends), strength(edges)(*ends), level, excess]
+            )
+        return rows
+
+
+def calibrated(
+    model: BlockModel,
+    pairs: Pairs,
+    interval: float | None,
+    rng: np.random.Generator,
+    n_jobs: int | None,
+    progress: bool | None,
+) -> np.ndarray:
+    """For each pair a row: the estimate and, with `interval`, its bounds."""
+    known, unit = model.known, model.unit
+    truth, known_blocks = known.w / unit, model.layers.block_of(known.u, known.v)
+    seen = np.flatnonzero(known_blocks >= 0)
+    unknown, blocks = known.find(*pairs) < 0, model.layers.block_of(*pairs)
+
+    def mixed(
+        rows: np.ndarray, edges: np.ndarray, wanted: np.ndarray, where: np.ndarray
+    ) -> np.ndarray:
+        """Learn each block's mixture from the rows of some edges, and apply it to other rows."""
+        values = combine(wanted, PRIOR)
+        for block in np.unique(known_blocks[edges]):
+            own = known_blocks[edges] == block
+            counts = model.counts[edges[own]]
+            shares = mixture(rows[own], truth[edges[own]], counts / counts.mean(), PRIOR)
+            values[where == block] = combine(wanted[where == block], shares)
+        return np.where(np.isin(where, known_blocks), values.clip(*limits), values)
+
+    wanted = model.ingredients(pairs, unit)
+    fitted = model.ingredients((known.u[seen], known.v[seen]), unit)
+    exact = np.allclose(combine(fitted, np.array([1, 0, 0, 1])), truth[seen]) and len(seen) > 0
+    limits = (-np.inf if exact else truth.min(), np.inf if exact else truth.max())
+    values, spread, scores = (
+        mixed(fitted, seen, wanted, blocks),
+        np.ones(len(blocks)),
+        truth - truth.mean(),
+    )
+
+    if unknown.any():
+        held_out, rows = _held_out(model, seen, rng, n_jobs, progress)
+        values[unknown] = mixed(rows, held_out, wanted[unknown], blocks[unknown])
+        if len(held_out):
+            estimates = mixed(rows, held_out, rows, known_blocks[held_out])
+            errors = (truth[held_out] - estimates) / _size(estimates, truth)
+            typical = _typical_errors(errors, known_blocks[held_out])
+            scores = intervals.scores(
+                errors, typical[known_blocks[held_out]], model.counts[held_out]
+            )
+            spread = typical[blocks] * _size(values, truth)
+    if interval is None:
+        return unit * values[:, None]
+    return unit * intervals.with_bounds(
+        values, spread, scores, interval, min(truth.min(), values.min())
+    )
+
+
+def _held_out(
+    model: BlockModel,
+    seen: np.ndarray,
+    rng: np.random.Generator,
+    n_jobs: int | None,
+    progress: bool | None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Some known edges, and their ingredients from refits without them."""
+    if len(seen) < 2:
+        return seen[:0], np.empty((0, len(PRIOR)))
+    folds = np.array_split(rng.permutation(seen), min(FOLDS, len(seen)))
+    folds = folds[: math.ceil(ENOUGH_ROWS / len(folds[0]))]
+    tasks = list(zip(folds, _checks.draw_seeds(rng, len(folds)), strict=True))
+    rows = _parallel.run(_refit, model, tasks, n_jobs, label="Calibrating", progress=progress)
+    return np.concatenate(folds), np.concatenate(rows)
+
+
+def _refit(model: BlockModel, task: tuple[np.ndarray, int]) -> np.ndarray:
+    (fold, seed), recipe = task, model.recipe
+    keep = np.ones(len(model.known), bool)
+    keep[fold] = False
+    known = model.known[keep]
+    measured = known[model.measured.find(known.u, known.v) >= 0]
+    stopping = Stopping(recipe.max_iter, recipe.tol, None, thrifty=True)
+    fit = recipe.fit(model.layers.matrices(measured), known, stopping, seed)
+    without = replace(model, factors=fit.factors, known=known)
+    return without.ingredients((model.known.u[fold], model.known.v[fold]), model.unit)
+
+
+def _size(estimates: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.maximum(estimates, 0) * (truth.min() >= 0) + SIZE_FLOOR)
+
+
+def _typical_errors(errors: np.ndarray, blocks: np.ndarray) -> np.ndarray:
+    """Each block's mean absolute error, with one more error that is the mean of all."""
+    sums = np.bincount(blocks, np.abs(errors), len(BLOCKS)) + np.abs(errors).mean()
+    return sums / (np.bincount(blocks, minlength=len(BLOCKS)) + 1)
