@@ -1,0 +1,1 @@
+"""Pictures in Matplotlib. Each function returns what it drew on, and none calls ``show``."""

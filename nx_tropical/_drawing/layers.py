@@ -1,0 +1,136 @@
+"""A four-partition drawn in layers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import _checks
+from .._graph import Node
+from .._partition import FourPartition
+from .._trifactorize import TriFactorization
+from . import style
+
+MOST_LINES = 500  # between two layers; of more, the strongest are drawn
+MOST_LABELS = 30  # in one layer
+COLOURS = (style.BLUE, style.SKY, style.ORANGE, style.GREEN)
+
+
+def draw_four_partition(
+    parts: FourPartition | TriFactorization,
+    *,
+    path: Sequence[Node] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the layers X, Y, W and Z, and the edges between neighbouring ones.
+
+    Parameters
+    ----------
+    parts : FourPartition or TriFactorization
+        A partition shows its known weights, and a result its fitted factors.
+    path : sequence of nodes, optional
+        With a result: a pair ``(u, v)``, or ``result.path(u, v)``, whose winning path is picked
+        out with its terms.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+    """
+    if not isinstance(parts, FourPartition | TriFactorization):
+        raise _checks.bad_argument("parts", parts, "a FourPartition or a TriFactorization")
+    result = parts if isinstance(parts, TriFactorization) else None
+    sets = (parts.parts if isinstance(parts, TriFactorization) else parts).sets
+    if path is not None and (result is None or len(path) < 2):
+        raise _checks.bad_argument("path", path, "a pair of nodes, given with a TriFactorization")
+    steps = _steps(result, path) if result and path is not None else []
+
+    ax, factors = style.axes(ax, 8, 6), (parts.G1, parts.S, parts.G2)
+    heights = [1 - (np.arange(len(nodes)) + 0.5) / len(nodes) for nodes in sets]
+    for x, factor in enumerate(factors):
+        i, j = np.nonzero(~np.isnan(factor))
+        sizes = (
+            style.relative(factor[i, j] - factor[i, j].min(initial=np.inf))
+            if result
+            else style.relative(factor[i, j])
+        )
+        top = np.argsort(-sizes, kind="stable")[:MOST_LINES]
+        ends = [
+            np.full(len(top), x),
+            heights[x][i[top]],
+            np.full(len(top), x + 1),
+            heights[x + 1][j[top]],
+        ]
+        style.draw_lines(
+            ax,
+            np.column_stack(ends).reshape(-1, 2, 2),
+            sizes[top] ** 2 / 2,
+            color=style.GREY,
+            alpha=0.3,
+        )
+    text = style.as_text()
+    for x, nodes in enumerate(sets):
+        area = style.node_area(3 * len(nodes))
+        ax.scatter(np.full(len(nodes), x), heights[x], area, COLOURS[x], zorder=3)
+        for k, node in enumerate(nodes):
+            if len(nodes) <= MOST_LABELS or (x, k) in steps:
+                side = -1 if x < 2 else 1
+                ax.annotate(
+                    style.label(node), (x, heights[x][k]), (7 * side, 0), textcoords="offset points",
+                    ha="right" if side < 0 else "left", va="center", zorder=5,
+                    weight="bold" if (x, k) in steps else "normal",
+                    bbox={"color": "white", "alpha": 0.75, "pad": 0.5}, **text,
+                )  # fmt: skip
+
+    shown = "fitted factor entry" if result else "known edge"
+    crowded = any(np.sum(~np.isnan(factor)) > MOST_LINES for factor in factors)
+    keys = [
+        style.key(
+            f"{shown} ({'the largest only' if crowded else 'wider is larger'})", color=style.GREY
+        )
+    ]
+    if steps:
+        terms = [factors[x][i, j] for (x, i), (_, j) in pairwise(steps)]
+        xs, ys = np.array([(x, heights[x][k]) for x, k in steps]).T
+        keys += ax.plot(
+            xs,
+            ys,
+            "o-",
+            color=style.VERMILION,
+            lw=2.5,
+            zorder=4,
+            label=f"winning path; raw estimate {sum(terms):.3g}",
+        )
+        box = {"facecolor": "white", "edgecolor": style.VERMILION, "boxstyle": "round"}
+        for k, term in enumerate(terms):
+            ax.text(
+                xs[k] + 0.5,
+                ys[k : k + 2].mean(),
+                f"{term:.3g}",
+                ha="center",
+                va="center",
+                bbox=box,
+                zorder=5,
+            )
+    ax.set_xticks(
+        range(4), [f"{name} ({len(s)} nodes)" for name, s in zip("XYWZ", sets, strict=True)]
+    )
+    ax.set(xlim=(-0.6, 3.6), ylim=(-0.02, 1.02), yticks=[], xlabel="layer")
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    style.legend_below(ax, keys, 0.09)
+    return ax
+
+
+def _steps(result: TriFactorization, path: Sequence[Node]) -> list[tuple[int, int]]:
+    """The layer and the position of each node of the winning path, from left to right."""
+    nodes, sets = result.path(path[0], path[-1]), result.parts.sets
+    return next(
+        [(x, sets[x].index(node)) for x, node in enumerate(way, first)]
+        for way in (nodes, nodes[::-1])
+        for first in range(5 - len(nodes))
+        if all(node in sets[x] for x, node in enumerate(way, first))
+    )

@@ -1,0 +1,83 @@
+"""What the pictures share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import font_manager, rcParams
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from .. import _checks
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = (
+    *("#0072B2", "#D55E00", "#009E73"),
+    *("#E69F00", "#CC79A7", "#56B4E9"),
+)
+GREY, INK = "#8C8C8C", "#222222"
+LONGEST_LABEL = 22  # characters
+# Tried in turn for a script that the default font lacks.
+WIDE_FONTS = (
+    *("Noto Sans CJK JP", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei", "Nirmala UI"),
+    *("Hiragino Sans", "WenQuanYi Zen Hei", "Droid Sans Fallback", "Unifont"),
+)
+
+
+def new_figure(width: float, height: float) -> Figure:
+    from matplotlib import pyplot  # it picks a backend, which a caller with an Axes needs not
+
+    return pyplot.figure(figsize=(width, height), layout="constrained")
+
+
+def axes(ax: Axes | None, width: float = 6.5, height: float = 5) -> Axes:
+    if ax is not None and not isinstance(ax, Axes):
+        raise _checks.bad_argument("ax", ax, "one Matplotlib Axes")
+    return ax or new_figure(width, height).subplots()
+
+
+def label(node: Any) -> str:
+    text = str(node)
+    return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
+
+
+def as_text(size: float = 8) -> dict[str, Any]:
+    """Text properties under which a label is shown as it is, be it `$x$` or in another script."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    family = [*rcParams["font.family"], *(name for name in WIDE_FONTS if name in installed)]
+    return {"parse_math": False, "usetex": False, "family": family, "size": size}
+
+
+def draw_lines(ax: Axes, segments: np.ndarray, sizes: np.ndarray, **style: Any) -> None:
+    """Lines whose width shows `sizes`, from 0 to 1, and which fade as they grow many."""
+    alpha = float(np.clip(14 / np.sqrt(len(segments) + 1), 0.08, 0.85))
+    widths = (0.4 + 2.6 * sizes) * min(1, 0.35 + alpha)
+    ax.add_collection(LineCollection(list(segments), linewidths=widths, **{"alpha": alpha} | style))
+
+
+def relative(weights: np.ndarray) -> np.ndarray:
+    """Sizes of weights from 0 to 1."""
+    return np.abs(weights) / (np.abs(weights).max(initial=0) or 1)
+
+
+def key(text: str, **style: Any) -> Line2D:
+    return Line2D([], [], label=text, **style)
+
+
+def legend_below(ax: Axes, keys: Sequence[Any], drop: float = 0.0) -> None:
+    ax.legend(
+        handles=keys,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -drop),
+        ncols=2,
+        frameon=False,
+        fontsize=9,
+    )
+
+
+def node_area(count: int) -> float:
+    return float(np.clip(2500 / count, 4, 90))

@@ -1,0 +1,91 @@
+"""A file's bytes and text, within the size limit."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import re
+import zlib
+
+from .._checks import InputError
+from .request import Request
+
+MAX_BYTES = 250_000_000  # unpacked; some ten million edges, which take 5 GB as a graph
+MAX_CELLS = 50_000_000
+MAX_NODES = 10_000_000  # that a header may announce
+
+BYTE_ORDER_MARKS = {  # UTF-32's come first, since one of them begins like UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+CODE_PAGES = ("cp1252", "mac_roman", "cp850")  # of Windows, old Macs and DOS
+# What accented names look like when the code page is the right one.
+PLAUSIBLE = re.compile(
+    r"[ß-öø-ÿœ]|(?<![a-z])[À-ÖØ-ÞŠŽŒ]|(?<=[a-z])[šž]|’(?=s\b)|(?<!\w)[–“”°€£\xa0]"
+)
+
+
+def too_large(request: Request, what: str = f"{MAX_BYTES // 10**6} MB, unpacked") -> InputError:
+    return request.error(
+        f"the file is larger than the limit of {what}. Build a graph of that size in Python."
+    )
+
+
+def read_bytes(request: Request) -> bytes:
+    if request.path.stat().st_size > MAX_BYTES:
+        raise too_large(request)
+    with open(request.path, "rb") as file:
+        try:
+            packed = file.peek(2).startswith(b"\x1f\x8b")
+            data = (gzip.GzipFile(fileobj=file) if packed else file).read(MAX_BYTES + 1)
+        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+            raise request.error(f"the gzip file is damaged ({error}).") from None
+    if len(data) > MAX_BYTES:
+        raise too_large(request)
+    return data
+
+
+def decoded(data: bytes, request: Request) -> str:
+    """The text, with every line ending in a newline."""
+    encoding = request.encoding or _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise request.error(f"encoding {encoding!r} is unknown.") from None
+    except UnicodeDecodeError as error:
+        if encoding:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise request.error(f"this is not {encoding}; name it with encoding=.", line) from None
+        readings = {page: data.decode(page, "replace") for page in CODE_PAGES}
+        page = max(CODE_PAGES, key=lambda page: len(PLAUSIBLE.findall(readings[page][:1_000_000])))
+        request.say(f"not UTF-8, so read as {page} (encoding= names another)")
+        text = readings[page].replace("\ufffd", "\0")
+    if "\0" in text.rstrip("\0"):
+        raise request.error(
+            "this is not text in a known encoding. Save it as CSV or xlsx, or give encoding=."
+        )
+    return text.replace("\ufeff", "").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:200:2], data[1:200:2]
+    for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if high.count(0) > len(high) / 2 and 0 not in low:
+            return name
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data[:200])
+    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+
+
+def refuse_entities(xml: str | bytes, request: Request) -> None:
+    """Entities are how a small XML file expands without bound, and no network needs them."""
+    if b"<!ENTITY" in xml if isinstance(xml, bytes) else "<!ENTITY" in xml:
+        raise request.error(
+            "the XML defines entities, which could expand past the size limit of "
+            f"{MAX_BYTES // 10**6} MB. Save it without its DOCTYPE."
+        )

@@ -1,0 +1,92 @@
+"""Numbers as people and spreadsheets write them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._checks import shown
+from .request import Request, listing
+
+MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>"})
+_NUMBER = re.compile(
+    r"[-+−]?(?:(?:\d+(?:[.,'\s]\d+)*[.,]?|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I
+)
+_GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{marks}]\d{{3}})+(?:[{point}]\d*)?"
+GROUPED = {  # by decimal mark: a number with separators between its thousands
+    ".": re.compile(_GROUPED.format(marks=r",'\s", point=".")),
+    ",": re.compile(_GROUPED.format(marks=r".'\s", point=",")),
+}
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in MISSING
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def mostly_numbers(cells: Sequence[str]) -> bool:
+    """Whether these are numbers, a few mistakes apart. The first thousand decide."""
+    present = [cell for cell in cells[:1000] if not is_missing(cell)]
+    if not present and len(cells) > 1000:
+        return mostly_numbers([cell for cell in cells if not is_missing(cell)])
+    return 2 * sum(map(is_number, present)) >= len(present) > 0
+
+
+def parse(
+    cells: Sequence[str], lines: Sequence[int], request: Request, delimiter: str = ""
+) -> np.ndarray:
+    """Floats, with NaN for what is missing."""
+    try:
+        if request.decimal == "," or "_" in "".join(cells):  # float() would take 1_000
+            raise ValueError
+        values = np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        decimal = request.decimal or _decimal_mark(cells, lines, request, delimiter)
+        known = {cell: _value(cell, decimal) for cell in set(cells)}
+        if None in known.values():
+            line, cell = next(x for x in zip(lines, cells, strict=True) if known[x[1]] is None)
+            raise request.error(
+                f"{shown(cell)} is not a number. An unknown weight is blank or NA.", line
+            ) from None
+        values = np.array([known[cell] for cell in cells], float)
+    if infinite := [int(lines[k]) for k in np.flatnonzero(np.isinf(values))]:
+        request.say(f"infinite weights, which cannot be fitted, on line {listing(infinite)}")
+    return values
+
+
+def _value(cell: str, decimal: str) -> float | None:
+    if is_missing(cell):
+        return math.nan
+    cell = cell.replace("−", "-")
+    if GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(rf"[^-+\d{decimal}]", "", cell)
+    if not is_number(cell) or (decimal == "," and "." in cell):
+        return None
+    try:
+        return float(cell.replace(decimal, "."))
+    except ValueError:
+        return None
+
+
+def _decimal_mark(
+    cells: Sequence[str], lines: Sequence[int], request: Request, delimiter: str
+) -> str:
+    commas = [cell for cell in cells if "," in cell and is_number(cell)]
+    if not commas or any(re.search(r",\d{3}[.,]", cell) for cell in commas):
+        return "."
+    points = any("." in cell and not GROUPED[","].fullmatch(cell) for cell in cells)
+    if points:
+        return "."
+    if delimiter != ";" and all(GROUPED["."].fullmatch(cell) for cell in commas):
+        raise request.error(
+            f"{shown(commas[0])} could have a decimal comma or a thousands separator; "
+            "choose with decimal=',' or decimal='.'.",
+            lines[cells.index(commas[0])],
+        )
+    return ","

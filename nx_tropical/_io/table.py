@@ -1,0 +1,189 @@
+"""Rows of text cells, from a delimited file or a sheet, without what surrounds the table."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from .._checks import shown
+from . import names
+from .content import MAX_CELLS, too_large
+from .numbers import is_missing, is_number
+from .request import Request, counted
+
+DELIMITERS = "\t;|,"  # in order of preference
+WHITESPACE = " "
+SAMPLE = 100  # lines from which the delimiter and the width are judged
+MAX_TITLE = 30  # lines
+COMMENT = re.compile(r"\s*(?:#+|%+)(?:\s|$)")  # but #12 is a label
+# A spreadsheet takes such a cell for a formula, unless an apostrophe leads it.
+FORMULA = re.compile(r"'*[-=+@]")
+
+Row = Sequence[str]
+
+
+@dataclass
+class Table:
+    rows: list[Row]
+    lines: list[int]
+    delimiter: str  # empty for a sheet
+
+    @property
+    def width(self) -> int:
+        """The usual length of a row; the longest where lengths vary as in a triangle."""
+        counts = Counter(map(len, self.rows[-SAMPLE:]))
+        return max(counts, key=lambda length: (counts[length], length))
+
+    def __getitem__(self, rows: slice) -> Table:
+        return Table(self.rows[rows], self.lines[rows], self.delimiter)
+
+    def column(self, k: int) -> list[str]:
+        return [row[k] if k < len(row) else "" for row in self.rows]
+
+    def labels(self, cells: Sequence[str]) -> list[str]:
+        """Cells as node labels, without the apostrophe that :func:`write_network` may have added."""
+        if not self.delimiter:
+            return list(cells)
+        return [c[1:] if c[:1] == "'" and FORMULA.match(c) else c for c in cells]
+
+
+def from_text(text: str, request: Request) -> Table:
+    lines = text.split("\n")
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):  # Excel's hint
+        lines[0] = ""
+    comments = (
+        [k for k, line in enumerate(lines) if COMMENT.match(line)]
+        if re.search("[#%]", text)
+        else []
+    )
+    hidden = {k: lines[k] for k in comments}
+    for k in comments:
+        lines[k] = ""
+    delimiter = (
+        declared[1]
+        if declared
+        else _delimiter([x for x in lines[: 10 * SAMPLE] if x.strip()][:SAMPLE])
+    )
+    if text.count(delimiter) > MAX_CELLS:
+        raise too_large(request, f"{MAX_CELLS:,} cells")
+    if delimiter == WHITESPACE and "{" in text:  # as nx.write_edgelist writes
+        lines = [re.sub(r" \{(?:'weight': ([^,{}]*))?\}$", r" \1", line) for line in lines]
+    for k, line in hidden.items():
+        [(_, cells)] = _split([line.lstrip(" #%").replace('"', "")], delimiter, request)
+        if names.find_ends(cells) and not any(lines[:k]):  # a header behind a comment sign
+            lines[k] = delimiter.join(cells)
+            comments.remove(k)
+    if comments:
+        request.say(f"{counted(len(comments), 'comment line')} skipped")
+    return from_rows(_split(lines, delimiter, request), delimiter, request)
+
+
+def _split(lines: list[str], delimiter: str, request: Request) -> Iterator[tuple[int, Row]]:
+    """Each row with the number of its line. Rows are tuples, which the garbage collector forgets."""
+    if delimiter == WHITESPACE:
+        if not any('"' in line for line in lines):
+            yield from enumerate((tuple(line.split()) for line in lines), start=1)
+            return
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            if reader.line_num > line and reader.line_num >= len(lines) and row[-1].endswith("\n"):
+                raise csv.Error("a quotation mark is never closed")
+            yield line, tuple(map(str.strip, row))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise request.error(f"the row cannot be split into cells: {error}.", line) from None
+
+
+def _delimiter(sample: list[str]) -> str:
+    bare = [re.sub(r'"[^"]*"', "_", line) for line in sample]
+    best = max(DELIMITERS, key=lambda mark: sum(mark in line for line in bare))
+    split = [line.strip(" ").split(best) for line in bare if best in line]
+    if not split or 2 * len(split) < len(bare) and best not in bare[-1]:
+        return WHITESPACE
+    words = [line.split() for line in bare]
+    if len({len(row) for row in words}) == 1 and len(words[0]) > 2 and is_number(words[-1][-1]):
+        # Regular columns of words, though with some tabs between them or with decimal commas.
+        if (
+            best == "\t"
+            and {len(row) for row in split} != {len(words[0])}
+            and any(len(row) < 3 or "" in row[:-1] for row in split)
+            and len(words[0]) == 3
+        ):
+            return WHITESPACE
+        if best == "," and all("," not in "".join(row[:2]) for row in words):
+            if all(is_number(word) for row in words for word in row if "," in word):
+                return WHITESPACE
+    return best
+
+
+def from_rows(numbered: Iterable[tuple[int, Row]], delimiter: str, request: Request) -> Table:
+    table = Table([], [], delimiter)
+    for line, row in numbered:
+        if any(row):
+            table.rows.append(row)
+            table.lines.append(line)
+    if not table.rows:
+        raise request.error("the file holds no table.")
+    if title := _title_rows(table):
+        text = " ".join(filter(None, table.rows[0]))
+        request.say(f"{counted(title, 'line')} above the table skipped as a title ({shown(text)})")
+        table = table[title:]
+    return _without_margins(table)
+
+
+def _title_rows(table: Table) -> int:
+    top, width = table.rows[:MAX_TITLE], table.width
+
+    def filled(row: Row) -> list[str]:
+        return [cell for cell in row if cell]
+
+    def is_text(row: Row) -> bool:
+        return not any(is_number(cell) or (cell and is_missing(cell)) for cell in row)
+
+    def is_record(row: Row) -> bool:
+        return (
+            len(row) == width > 2 and any(map(is_number, row[2:])) and table.delimiter != WHITESPACE
+        )
+
+    for k, row in enumerate(top):
+        if names.find_ends(row):
+            return k
+        if is_record(row):
+            break
+    has_numbers = any(is_number(cell) for row in table.rows[-SAMPLE:] for cell in row[2:])
+    for k, (row, below) in enumerate(zip(top, top[1:], strict=False)):
+        words = filled(row)
+        alone = len(words) == 1 and not is_number(words[0]) and (row[0] != "" or width > 2)
+        misfit = len(row) != width and len(words) not in (width, width - 1) and is_text(row[2:3])
+        is_label = any(
+            word in later[:2] for word in words[:2] for later in table.rows[k + 1 : SAMPLE]
+        )
+        above_header = has_numbers and is_text(below) and len(filled(below)) >= max(width - 1, 3)
+        if not (alone or ((above_header or (misfit and len(words) > 2)) and not is_label)):
+            return k
+    return len(top) - 1
+
+
+def _without_margins(table: Table) -> Table:
+    """Drop the blank columns at either side."""
+    left = 0
+    while not any(row[left] for row in table.rows if left < len(row)):
+        left += 1
+    right = max(map(len, table.rows))
+    longest = right
+    while not any(row[right - 1] for row in table.rows if right <= len(row)):
+        right -= 1
+    if (left, right) != (0, longest):
+        table.rows = [row[left:right] for row in table.rows]
+    return table
+
+
+def words(text: str, separators: str = "") -> tuple[str, ...]:
+    """The text split at spaces and the separators, except within quotation marks."""
+    return tuple(a or b for a, b in re.findall(rf'"([^"]*)"|([^\s{separators}]+)', text))

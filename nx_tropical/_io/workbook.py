@@ -1,0 +1,87 @@
+"""The cells of an xlsx workbook."""
+
+from __future__ import annotations
+
+import io
+import warnings
+import zipfile
+from typing import Any
+
+from .._checks import InputError
+from . import names, table
+from .content import MAX_BYTES, MAX_CELLS, refuse_entities, too_large
+from .request import Request, listing
+
+MAX_ROWS = 1_048_576  # of a sheet, in the format itself
+
+
+def read_table(data: bytes, request: Request) -> table.Table:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+                raise too_large(request)
+            for entry in archive.infolist():
+                with archive.open(entry) as part:
+                    refuse_entities(part.read(1_000_000).replace(b"\0", b""), request)
+        with warnings.catch_warnings(action="ignore"):  # about styles and the like
+            rows = _chosen_sheet(data, request)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise request.error(f"this is not an xlsx workbook, or it is damaged ({error}).") from None
+    width = max(map(len, rows), default=0)
+    if width * sum(map(bool, rows)) > MAX_CELLS:
+        raise too_large(request, f"{MAX_CELLS:,} cells")
+    padded = (row + ("",) * (width - len(row)) if row else row for row in rows)
+    return table.from_rows(enumerate(padded, start=1), "", request)
+
+
+def _chosen_sheet(data: bytes, request: Request) -> list[tuple[str, ...]]:
+    import openpyxl  # slow to import
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+    titles = [sheet.title for sheet in book.worksheets]
+    if request.sheet is not None:
+        if (found := names.find(str(request.sheet), titles)) is None:
+            raise request.error(f"sheet must be one of {listing(titles)}; got {request.sheet!r}.")
+        titles = [titles[found]]
+    sheets = {title: _rows(book[title], request) for title in titles}
+    used = [title for title, (rows, _) in sheets.items() if any(rows)] or titles[:1]
+    if len(used) > 1:
+        raise request.error(f"the sheets {listing(used)} all hold data; choose one with sheet=.")
+    rows, formulas = sheets[used[0]]
+    if formulas:
+        values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        computed, _ = _rows(values[used[0]], request)
+        if not any(computed[i][j : j + 1] not in ((), ("",)) for i, j in formulas):
+            i, j = formulas[0]
+            raise request.error(
+                f"the formula {rows[i][j]!r} has no stored value. Open and save the workbook in a "
+                "spreadsheet program.",
+                i + 1,
+            )
+        return computed
+    return rows
+
+
+def _rows(sheet: Any, request: Request) -> tuple[list[tuple[str, ...]], list[tuple[int, int]]]:
+    """The rows as text without their blank ends, and the places of formulas."""
+    sheet.reset_dimensions()  # the stated ones may be wrong, or enormous
+    rows: list[tuple[str, ...]] = []
+    formulas, cells = [], 0
+    for row in sheet.iter_rows():
+        cells += len(row)
+        if cells > MAX_CELLS or len(rows) >= MAX_ROWS:
+            raise too_large(request, f"{MAX_CELLS:,} cells in {MAX_ROWS:,} rows")
+        formulas += [(len(rows), j) for j, cell in enumerate(row) if cell.data_type == "f"]
+        texts = [_text(cell.value) for cell in row]
+        while texts and not texts[-1]:
+            texts.pop()
+        rows.append(tuple(texts))
+    return rows, formulas
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    return "" if value is None else str(value).strip()
