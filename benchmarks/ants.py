@@ -42,8 +42,8 @@ def speed(sample: Sample) -> None:
     early = nxt.factorization.tri_fast_stmf(parts.R, parts.S.shape, init=start, max_iter=1, seed=0)
     (_, moves), seconds = timed(naive.tri_fast_stmf_iteration, parts.R, early.factors)
     print(
-        f"\nMoves a second on N1, one core: {compiled:,.0f} compiled, {moves / seconds:,.0f} in the "
-        f"NumPy transcription; {compiled * seconds / moves:,.0f} times as many."
+        f"\nMoves a second on N1, one core: {compiled:,.0f} compiled, {moves / seconds:,.0f} in "
+        f"the NumPy transcription; {compiled * seconds / moves:,.0f} times as many."
     )
 
 

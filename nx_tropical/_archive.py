@@ -88,7 +88,7 @@ def read(path: PathLike, classes: Iterable[type]) -> Any:
             *(AttributeError, KeyError, TypeError, ValueError, SyntaxError, TokenError),
         ) as error:
             raise InputError(
-                f"{path} is not a saved nx_tropical result, or it is damaged or cut short ({error})."
+                f"{path} is not a saved nx_tropical result, or is damaged or cut short ({error})."
             ) from None
     raise InputError(
         f"{path} has format version {version}, from a newer nx_tropical; this one reads up to "

@@ -43,8 +43,13 @@ def parser() -> Parser:
     summary = "estimate the unknown weights, with intervals"
     predict = commands.add_parser("predict", help=summary, **described(summary, PREDICT_EXAMPLES))
     add = predict.add_argument
-    add("-o", "--output", type=Path, metavar="OUT",
-        help="a .csv, .tsv, .xlsx, .graphml or .gexf file (default: CSV on standard output)")  # fmt: skip
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="OUT",
+        help="a .csv, .tsv, .xlsx, .graphml or .gexf file (default: CSV on standard output)",
+    )
     which = predict.add_mutually_exclusive_group().add_argument
     which("--pairs", type=Path, metavar="FILE", help="only the pairs in this table")
     which("--only-weightless", action="store_true", help="only the edges that have no weight")
@@ -57,8 +62,12 @@ def parser() -> Parser:
         "evaluate", help=summary, **described(summary, EVALUATE_EXAMPLES)
     )
     add = evaluate.add_argument
-    add("--methods", type=lambda text: text.split(","), metavar="A,B",
-        help="such as ensemble,strength,triFastSTMF,Fast-NMTF")  # fmt: skip
+    add(
+        "--methods",
+        type=lambda text: text.split(","),
+        metavar="A,B",
+        help="such as ensemble,strength,triFastSTMF,Fast-NMTF",
+    )
     add(
         "--test-fraction", type=float, default=0.2, metavar="F", help="share to hide (default: 0.2)"
     )
@@ -81,10 +90,17 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="edge table, matrix, GraphML, GML, GEXF, Pajek or DL",
     )
-    add("--absent", choices=("unknown", "zero"), default="unknown",
-        help="what a pair without an edge is (default: unknown)")  # fmt: skip
-    add("--strategy", choices=("louvain", "random", "latent"),
-        help="the partition for the paper's methods (default: louvain)")  # fmt: skip
+    add(
+        "--absent",
+        choices=("unknown", "zero"),
+        default="unknown",
+        help="what a pair without an edge is (default: unknown)",
+    )
+    add(
+        "--strategy",
+        choices=("louvain", "random", "latent"),
+        help="the partition for the paper's methods (default: louvain)",
+    )
     add(
         "--semiring",
         choices=("max_plus", "min_plus"),

@@ -115,7 +115,7 @@ def draw_seeds(rng: np.random.Generator, count: int) -> list[int]:
 def float_array(name: str, values: Any) -> np.ndarray:
     """Floats with NaN where `values` is masked or None. float32 stays float32."""
     try:
-        array = np.ma.asarray(values)
+        array: Any = np.ma.asarray(values)
         if array.dtype.kind in "cMm":
             raise TypeError
         if array.dtype != np.float32:

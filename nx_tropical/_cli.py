@@ -94,9 +94,7 @@ def _require_writable(output: Path, *inputs: Path | None) -> None:
             f"{output} is an input file, and is never overwritten. Choose another name."
         )
     if output.is_dir() or not os.access(output.resolve().parent, os.W_OK):
-        raise InputError(
-            f"{output} cannot be written: it must be a file in a folder that exists and is writable."
-        )
+        raise InputError(f"{output} cannot be written: it must be a file in a writable folder.")
 
 
 def _predict(options: Namespace) -> None:
@@ -104,7 +102,7 @@ def _predict(options: Namespace) -> None:
         _require_writable(options.output, options.file, options.pairs)
         writing.writer(options.output)
     G = _read(options)
-    pairs = reading.read_pairs(options.pairs, G) if options.pairs else None
+    pairs: Sequence[tuple] | None = reading.read_pairs(options.pairs, G) if options.pairs else None
     if options.only_weightless:
         pairs = _graph.weightless_edges(G, "weight")
         if not pairs:

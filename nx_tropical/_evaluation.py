@@ -80,8 +80,9 @@ class Evaluation(Mapping[str, Score]):
 
     def _caption(self) -> list[str]:
         lines = [
-            f"{len(self.truth) // self.repeats:,} weights hidden at random; means of {self.repeats} "
-            f"repeat{'s' * (self.repeats > 1)}. Intervals aim to cover {self.interval:.0%}.",
+            f"{len(self.truth) // self.repeats:,} weights hidden at random; means of "
+            f"{self.repeats} repeat{'s' * (self.repeats > 1)}.",
+            f"Intervals aim to cover {self.interval:.0%}.",
             "RMSE-P and MAE are on the hidden weights, RMSE-A on the known ones.",
         ]
         if any(score.estimated < 1 for score in self.values()):
@@ -102,6 +103,6 @@ class Evaluation(Mapping[str, Score]):
 
         body = "".join(row("td", cells) for cells in self._rows())
         return (
-            f"<table class='table'><thead>{row('th', HEADINGS)}</thead><tbody>{body}</tbody></table>"
-            f"<p>{' '.join(self._caption())}</p>"
+            f"<table class='table'><thead>{row('th', HEADINGS)}</thead>"
+            f"<tbody>{body}</tbody></table><p>{' '.join(self._caption())}</p>"
         )

@@ -15,11 +15,13 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 BYTES = 64
+
+intrinsic: Any = extending.intrinsic  # an intrinsic is called without its first parameter
 
 
 def padded(array: np.ndarray, fill: float) -> np.ndarray:
@@ -29,6 +31,11 @@ def padded(array: np.ndarray, fill: float) -> np.ndarray:
     result[..., :length] = array
     result[..., length:] = fill
     return result
+
+
+def plain(array: np.ndarray, dtype: Any = None) -> np.ndarray:
+    """The array in the one form that kernels are compiled for; a copy only if need be."""
+    return np.require(array, dtype, ["C", "A", "W"])
 
 
 def aligned(shape: tuple[int, ...], dtype: Any, make: Any = np.zeros) -> np.ndarray:

@@ -103,7 +103,10 @@ def plot_evaluation(
                 label=name,
                 zorder=3,
             )
-    ends = np.nanmin([truth, value, low]), np.nanmax([truth, value, high])
+    ends = np.min([truth, value]), np.max([truth, value])
+    margin = 0.1 * (ends[1] - ends[0]) or 1.0  # the longest intervals may run off the picture
+    ends = ends[0] - margin if ends[0] < 0 else max(ends[0] - margin, 0), ends[1] + margin
+    ax.set(xlim=ends, ylim=ends)
     ax.plot(ends, ends, color=style.INK, lw=0.8, label="exact")
     scale = ""
     if ends[0] >= 0 and ends[1] > SKEW * truth.mean() > 0:
@@ -127,7 +130,7 @@ def _root_scale(ax: Axes, largest: float) -> None:
     ticks = [float(f"{largest * share**2:.1g}") for share in (0, 0.15, 0.3, 0.5, 0.7, 0.9)]
     ax.set_xscale("function", functions=functions)
     ax.set_yscale("function", functions=functions)
-    ax.set(xlim=(0, 1.04 * largest), ylim=(0, 1.04 * largest), xticks=ticks, yticks=ticks)
+    ax.set(xticks=ticks, yticks=ticks, xlim=(0, largest), ylim=(0, largest))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axis.set_minor_locator(NullLocator())

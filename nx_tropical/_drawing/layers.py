@@ -79,11 +79,17 @@ def draw_four_partition(
             if len(nodes) <= MOST_LABELS or (x, k) in steps:
                 side = -1 if x < 2 else 1
                 ax.annotate(
-                    style.label(node), (x, heights[x][k]), (7 * side, 0), textcoords="offset points",
-                    ha="right" if side < 0 else "left", va="center", zorder=5,
+                    style.label(node),
+                    (x, heights[x][k]),
+                    (7 * side, 0),
+                    textcoords="offset points",
+                    ha="right" if side < 0 else "left",
+                    va="center",
+                    zorder=5,
                     weight="bold" if (x, k) in steps else "normal",
-                    bbox={"color": "white", "alpha": 0.75, "pad": 0.5}, **text,
-                )  # fmt: skip
+                    bbox={"color": "white", "alpha": 0.75, "pad": 0.5},
+                    **text,
+                )
 
     shown = "fitted factor entry" if result else "known edge"
     crowded = any(np.sum(~np.isnan(factor)) > MOST_LINES for factor in factors)
@@ -116,7 +122,11 @@ def draw_four_partition(
                 zorder=5,
             )
     ax.set_xticks(
-        range(4), [f"{name} ({len(s)} nodes)" for name, s in zip("XYWZ", sets, strict=True)]
+        range(4),
+        [
+            f"{name} ({len(s)} node{'s' * (len(s) > 1)})"
+            for name, s in zip("XYWZ", sets, strict=True)
+        ],
     )
     ax.set(xlim=(-0.6, 3.6), ylim=(-0.02, 1.02), yticks=[], xlabel="layer")
     ax.tick_params(length=0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -102,7 +103,13 @@ def draw_predictions(
         )
         keys.append(style.key(f"{name} ({count})", **look))
     ax.scatter(
-        *xy.T, style.node_area(len(nodes)), style.BLUE, edgecolors="white", linewidths=0.4, zorder=3
+        xy[:, 0],
+        xy[:, 1],
+        style.node_area(len(nodes)),
+        style.BLUE,
+        edgecolors="white",
+        linewidths=0.4,
+        zorder=3,
     )
     ax.set_title("Known and recovered edges; wider is heavier", fontsize=10)
     ax.margins(0.08)
@@ -125,7 +132,7 @@ def _layout(ties: nx.Graph, seed: int) -> np.ndarray:
 def _label(ax: Axes, nodes: Sequence[Node], xy: np.ndarray, order: np.ndarray) -> None:
     ax.autoscale_view()
     taken: list[Bbox] = []
-    look = style.as_text(8) | {
+    look: dict[str, Any] = style.as_text(8) | {
         "textcoords": "offset points",
         "ha": "center",
         "annotation_clip": False,

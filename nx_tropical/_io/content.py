@@ -63,11 +63,11 @@ def decoded(data: bytes, request: Request) -> str:
         page = max(CODE_PAGES, key=lambda page: len(PLAUSIBLE.findall(readings[page][:1_000_000])))
         request.say(f"not UTF-8, so read as {page} (encoding= names another)")
         text = readings[page].replace("\ufffd", "\0")
-    if "\0" in text.rstrip("\0"):
+    if "\0" in text:
         raise request.error(
             "this is not text in a known encoding. Save it as CSV or xlsx, or give encoding=."
         )
-    return text.replace("\ufeff", "").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _marked_encoding(data: bytes) -> str | None:

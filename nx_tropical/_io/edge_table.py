@@ -50,7 +50,7 @@ def read(table: Table, request: Request) -> Records:
         f"an edge table ({header[source]}, {header[target]}, {weight or 'counted'})"
     )
     directed = _stated_direction(others)
-    return Records(*ends, weights, nodes, _attributes(others, body, request), directed)
+    return Records(ends[0], ends[1], weights, nodes, _attributes(others, body, request), directed)
 
 
 def _unnamed(k: int) -> str:
@@ -116,8 +116,8 @@ def split_header(table: Table, request: Request) -> tuple[list[str], Table]:
         for line, row in zip(body.lines, body.rows, strict=True):
             if any(row[len(header) :]):
                 raise request.error(
-                    f"{shown(list(row))} has {len(row)} cells, not {len(header)}. Put quotation marks "
-                    "around a cell that holds the separator.",
+                    f"{shown(list(row))} has {len(row)} cells, not {len(header)}. Put "
+                    "quotation marks around a cell that holds the separator.",
                     line,
                 )
     return header, body

@@ -43,76 +43,83 @@ def are_positions(grid: Grid) -> bool:
     return all(_are_serial(labels or ()) for labels in (grid.row_labels, grid.column_labels))
 
 
-def as_grid(table: Table, request: Request) -> Grid:
+def _lacks_corner(table: Table) -> bool:
+    """Whether the header has no cell above the row labels, as R's write.table leaves it."""
     top, below = table.rows[0], table[1:]
-    side = below.column(0)
-    width = max(map(len, below.rows), default=len(top))
-    # Labels that look like numbers show by standing both above and beside the cells.
-    mirrored = len({*side}) == len(side) > 1 and {*side} in ({*top}, {*top[1:]})
-    cornered = top[0] == "" and all(top[1:]) and all(side) and len({*top}) == len(top)
-    cornered = cornered and (len(top) != len(table.rows) or _are_labels(top) or _are_labels(side))
-    numbered = is_pandas_header(top) and table.delimiter != WHITESPACE and len(side) == len(top)
-    headed = (
-        mirrored
-        or cornered
-        or numbered
-        or _are_labels(top)
-        or (_are_labels(top[:1]) and not _are_labels(side))
-    )
-    headed = headed or (_are_labels(table.column(0)) and len(top) != len(table.rows) + 1)
-    if not (headed if request.header is None else request.header):
-        labelled = _are_labels(table.column(0))
-        return Grid(
-            _from_second_column(table) if labelled else table,
-            table.labels(table.column(0)) if labelled else None,
-            None,
-        )
-    if not (mirrored or top[0] == "" or _are_labels(side) or len(top) == width - 1):
-        return Grid(below, None, table.labels(top))
-    # R's write.table leaves the corner out.
-    cornerless = len(top) == width - 1 or (
-        top[0] in side and {*side} <= {*top} and len(top) == len(side)
-    )
-    columns = top if cornerless and top[0] else top[1:]
-    return Grid(_from_second_column(below), table.labels(side), table.labels(columns))
+    shorter = top[0] != "" and len(top) == max(map(len, below.rows), default=0) - 1
+    return shorter and (_are_labels(top) or {*top} == {*below.column(0)})
 
 
-def _from_second_column(table: Table) -> Table:
-    return Table([row[1:] for row in table.rows], table.lines, table.delimiter)
+def _has_column_labels(table: Table) -> bool:
+    top, side = table.rows[0], table[1:].column(0)
+    if _are_labels(top[1:]) or _lacks_corner(table):
+        return True
+    # The labels, if any, look like numbers.
+    if len({*top}) < len(top):
+        return False
+    if top[0] == "":
+        return all(top[1:]) and all(side) and not _has_blank_diagonal(table.rows, side)
+    if _are_labels(top[:1]):  # a named corner, unless it is the first label of a square's rows
+        return {*side} == {*top[1:]} or len(table.rows) + 1 != len(top) > 3
+    return is_pandas_header(top) and table.delimiter != WHITESPACE and len(side) == len(top)
+
+
+def _has_blank_diagonal(rows: list[Row], side: Sequence[str]) -> bool:
+    """Whether a blank first cell begins the diagonal of bare weights, and is not a corner."""
+    blank = all(not any(row[k : k + 1]) for k, row in enumerate(rows))
+    return blank and not _are_labels(side) and not _are_serial(side)
+
+
+def as_grid(table: Table, request: Request) -> Grid:
+    columns, labelled = None, False
+    if _has_column_labels(table) if request.header is None else request.header:
+        top, cornerless, table = table.rows[0], _lacks_corner(table), table[1:]
+        side = table.column(0)
+        cornered = top[0] == "" or _are_labels(side) or ({*side} == {*top[1:]})
+        labelled = cornerless or cornered
+        columns = table.labels(top[1:] if cornered and not cornerless else top)
+    if labelled or _are_labels(table.column(0)):
+        cells = Table([row[1:] for row in table.rows], table.lines, table.delimiter)
+        return Grid(cells, table.labels(table.column(0)), columns)
+    return Grid(table, None, columns)
 
 
 def as_matrix(table: Table, request: Request) -> Grid | None:
     """The table as a matrix, or None if it lists edges."""
-    if request.layout == "matrix":
+    top, options = table.rows[0], (request.layout, request.source, request.target)
+    if request.layout == "matrix" and len(table.rows) > 1:
         return as_grid(table, request)
-    options, top = (request.layout, request.source, request.target), table.rows[0]
     if any(option is not None for option in options) or len(table.rows) < 2:
         return None
     if len(table.rows) > SAMPLE and len(top) <= 3 and len({*table.column(0)}) < len(table.rows):
         return None  # as most large files are, which spares them the closer look
     grid = as_grid(table, request)
     rows, columns, cells = grid.row_labels, grid.column_labels, grid.cells
+    if not _holds_numbers(cells[:SAMPLE]):
+        return None
     if rows and columns and {*rows} == {*columns}:
         return grid
     if names.find_ends(top) or any(map(names.is_weight, top)) or request.weight is not None:
         return None
-    values = [cell for row in cells.rows[:SAMPLE] for cell in row if not is_blank(cell)]
-    first_column = [cell for cell in cells[:SAMPLE].column(0) if not is_blank(cell)]
-    if not mostly_numbers(values) or (first_column and not mostly_numbers(first_column)):
-        return None
+
     height, width = len(cells.rows), max(map(len, cells.rows))
-    if rows and columns:
-        if width <= 3 and _are_serial(rows) and not request.bipartite:  # R's or pandas' row numbers
+    if not (rows and columns):
+        square = height == width and (width > 3 or _is_hollow(cells.rows))
+        return grid if square or not (rows or columns or _lists_edges(cells.rows, width)) else None
+    if width == 1 or (width <= 3 and _are_serial(rows) and not request.bipartite):
+        return None  # the row numbers of R or pandas, before three columns
+    if top[0] and width <= WIDEST_BARE_TABLE:
+        if len({*rows}) < len(rows):
             return None
-        return (
-            grid
-            if width > 1
-            and (len({*rows}) == len(rows) or top[0] == "" or width > WIDEST_BARE_TABLE)
-            else None
-        )
-    if height == width and (width > 3 or _is_hollow(cells.rows)):
-        return grid
-    return grid if not rows and not columns and not _lists_edges(cells.rows, width) else None
+        request.say("taken for a matrix (layout='edges' reads each row as an edge)")
+    return grid
+
+
+def _holds_numbers(cells: Table) -> bool:
+    """Whether the cells are numbers, the first column too, where an edge table has its targets."""
+    first = [cell for cell in cells.column(0) if not is_blank(cell)]
+    every = [cell for row in cells.rows for cell in row if not is_blank(cell)]
+    return mostly_numbers(every) and (not first or mostly_numbers(first))
 
 
 def _is_hollow(rows: list[Row]) -> bool:

@@ -21,7 +21,7 @@ def read(grid: Grid, request: Request) -> Records:
     cells, lines = _rectangle(table, width, request), np.array(table.lines)
     if not (grid.row_labels or grid.column_labels or request.bipartite):
         cells, lines = _with_diagonal(cells, lines)
-    rows, columns = _labels(grid, *cells.shape, request)
+    rows, columns = _labels(grid, len(cells), cells.shape[1], request)
     one_mode = _is_one_mode(grid, rows, columns, request)
     if not one_mode and {*rows} & {*columns}:
         rows, columns = [f"row {x}" for x in rows], [f"column {x}" for x in columns]
@@ -74,7 +74,7 @@ def _rectangle(table: Table, width: int, request: Request) -> np.ndarray:
 
 
 def _with_diagonal(cells: np.ndarray, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Put back the blank row and column of a bare triangle that was written without its diagonal."""
+    """Put back the blank row and column of a bare triangle that has no diagonal."""
     n = len(cells)
     diagonal = {cell for cell in cells.diagonal() if not _is_nothing(cell)}
     if cells.shape == (n, n) and diagonal and {*cells.diagonal()} not in ({"1"}, {"1.0"}):

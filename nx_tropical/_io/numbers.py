@@ -55,7 +55,7 @@ def parse(
                 f"{shown(cell)} is not a number. An unknown weight is blank or NA.", line
             ) from None
         values = np.array([known[cell] for cell in cells], float)
-    if infinite := [int(lines[k]) for k in np.flatnonzero(np.isinf(values))]:
+    if infinite := [lines[k] for k in np.flatnonzero(np.isinf(values)).tolist()]:
         request.say(f"infinite weights, which cannot be fitted, on line {listing(infinite)}")
     return values
 

@@ -116,7 +116,7 @@ def _attributes(records: Records, group: np.ndarray, first: np.ndarray) -> list[
     if not records.attributes:
         return []
     merged = [records.attributes[row] for row in first]
-    for row in np.flatnonzero(first[group] != np.arange(len(group))):
+    for row in np.flatnonzero(first[group] != np.arange(len(group))).tolist():
         kept, other = merged[group[row]], records.attributes[row]
         estimate = ESTIMATE_ATTRIBUTES if is_estimate(kept) and is_estimate(other) else ()
         merged[group[row]] = {k: x for k, x in kept.items() if k in estimate or other.get(k) == x}

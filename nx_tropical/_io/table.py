@@ -44,7 +44,7 @@ class Table:
         return [row[k] if k < len(row) else "" for row in self.rows]
 
     def labels(self, cells: Sequence[str]) -> list[str]:
-        """Cells as node labels, without the apostrophe that :func:`write_network` may have added."""
+        """Cells as node labels, without the apostrophe that guards a formula."""
         if not self.delimiter:
             return list(cells)
         return [c[1:] if c[:1] == "'" and FORMULA.match(c) else c for c in cells]
@@ -82,7 +82,7 @@ def from_text(text: str, request: Request) -> Table:
 
 
 def _split(lines: list[str], delimiter: str, request: Request) -> Iterator[tuple[int, Row]]:
-    """Each row with the number of its line. Rows are tuples, which the garbage collector forgets."""
+    """Each row with its line's number. Rows are tuples, which the garbage collector forgets."""
     if delimiter == WHITESPACE:
         if not any('"' in line for line in lines):
             yield from enumerate((tuple(line.split()) for line in lines), start=1)
@@ -101,25 +101,20 @@ def _split(lines: list[str], delimiter: str, request: Request) -> Iterator[tuple
 
 
 def _delimiter(sample: list[str]) -> str:
-    bare = [re.sub(r'"[^"]*"', "_", line) for line in sample]
-    best = max(DELIMITERS, key=lambda mark: sum(mark in line for line in bare))
-    split = [line.strip(" ").split(best) for line in bare if best in line]
-    if not split or 2 * len(split) < len(bare) and best not in bare[-1]:
+    lines = [re.sub(r'"[^"]*"', "_", line).strip(" ") for line in sample]
+    best = max(DELIMITERS, key=lambda mark: sum(mark in line for line in lines))
+    marked = [line for line in lines if best in line]
+    if not marked or (2 * len(marked) < len(lines) and best not in lines[-1]):
         return WHITESPACE
-    words = [line.split() for line in bare]
-    if len({len(row) for row in words}) == 1 and len(words[0]) > 2 and is_number(words[-1][-1]):
-        # Regular columns of words, though with some tabs between them or with decimal commas.
-        if (
-            best == "\t"
-            and {len(row) for row in split} != {len(words[0])}
-            and any(len(row) < 3 or "" in row[:-1] for row in split)
-            and len(words[0]) == 3
-        ):
-            return WHITESPACE
-        if best == "," and all("," not in "".join(row[:2]) for row in words):
-            if all(is_number(word) for row in words for word in row if "," in word):
-                return WHITESPACE
-    return best
+    # Three words on every line are three columns, even among stray tabs or decimal commas.
+    rows = [line.split() for line in lines]
+    if any(len(row) != 3 for row in rows) or not is_number(rows[-1][2]):
+        return best
+    stray_tabs = best == "\t" and any(len(line.split("\t")) != 3 for line in lines)
+    decimal_commas = best == "," and all(
+        "," not in u + v and ("," not in w or is_number(w)) for u, v, w in rows
+    )
+    return WHITESPACE if stray_tabs or decimal_commas else best
 
 
 def from_rows(numbered: Iterable[tuple[int, Row]], delimiter: str, request: Request) -> Table:

@@ -56,8 +56,8 @@ def read(text: str, request: Request) -> Records:
             request.bipartite = True
         hollow = setting("diagonal", "absent") is not None
         grid = _full_matrix(body, level, levels, height, width, embedded, hollow, request)
-        rows = grid.row_labels or rows or [str(k + 1) for k in range(height)]
-        records = matrix.read(Grid(grid.cells, rows, grid.column_labels or columns), request)
+        named = grid.row_labels or rows or [str(k + 1) for k in range(height)]
+        records = matrix.read(Grid(grid.cells, named, grid.column_labels or columns), request)
     request.understood_as = "UCINET DL"
     return records
 
@@ -141,4 +141,4 @@ def _edge_list(
         labels = labels or [str(k + 1) for k in range(n)]
         ends = [labelled(column, edges.lines, labels, request) for column in ends]
     weights = numbers.parse(edges.column(2), edges.lines, request)
-    return Records(*ends, weights, {label: {} for label in labels or ()})
+    return Records(ends[0], ends[1], weights, {label: {} for label in labels or ()})

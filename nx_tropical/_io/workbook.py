@@ -8,8 +8,8 @@ import zipfile
 from typing import Any
 
 from .._checks import InputError
-from . import names, table
-from .content import MAX_BYTES, MAX_CELLS, refuse_entities, too_large
+from . import content, names, table
+from .content import MAX_CELLS, refuse_entities, too_large
 from .request import Request, listing
 
 MAX_ROWS = 1_048_576  # of a sheet, in the format itself
@@ -18,7 +18,7 @@ MAX_ROWS = 1_048_576  # of a sheet, in the format itself
 def read_table(data: bytes, request: Request) -> table.Table:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+            if sum(entry.file_size for entry in archive.infolist()) > content.MAX_BYTES:
                 raise too_large(request)
             for entry in archive.infolist():
                 with archive.open(entry) as part:

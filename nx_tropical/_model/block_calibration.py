@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from .strength import offsets, strength
 
 FOLDS = 5
 ENOUGH_ROWS = 3000  # held-out edges; each further fold would cost another fit
+EXACT_EVIDENCE = 10  # entries of R; fewer might be matched by chance
 PRIOR = np.array([0.0, 0.8, 0.2, 0.0])  # believed of a block with few edges
 SIZE_FLOOR = 0.3  # of the mean weight: errors grow with the estimate but do not vanish with it
 
@@ -45,6 +47,21 @@ class BlockModel:
     def unit(self) -> float:
         return float(np.abs(self.known.w).mean()) or 1.0
 
+    @cached_property
+    def known_blocks(self) -> np.ndarray:
+        return self.layers.block_of(self.known.u, self.known.v)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the factors are the graph's own edges, and give R exactly as they stand."""
+        *start, R = self.layers.matrices(self.known)
+        between = self.known[self.known_blocks >= 0]
+        return (
+            np.sum(~np.isnan(R)) >= EXACT_EVIDENCE
+            and all(map(np.array_equal, start, self.factors))
+            and np.allclose(self.raw((between.u, between.v)), between.w, atol=1e-9 * self.unit)
+        )
+
     def raw(self, pairs: Pairs) -> np.ndarray:
         return self.layers.raw(self.factors, self.recipe.semiring, *pairs)
 
@@ -52,7 +69,7 @@ class BlockModel:
         """A row for each pair, in `unit`."""
         known = replace(self.known, w=self.known.w / unit)
         raw, raw_known = self.raw(pairs) / unit, self.raw((known.u, known.v)) / unit
-        blocks, known_blocks = self.layers.block_of(*pairs), self.layers.block_of(known.u, known.v)
+        blocks, known_blocks = self.layers.block_of(*pairs), self.known_blocks
 
         # A block with no known edge believes its raw values as far as they match the others'.
         between, overall = known_blocks >= 0, strength(known)(*pairs)
@@ -79,49 +96,41 @@ def calibrated(
     progress: bool | None,
 ) -> np.ndarray:
     """For each pair a row: the estimate and, with `interval`, its bounds."""
+    if model.is_exact:
+        return np.tile(model.raw(pairs)[:, None], 1 if interval is None else 3)
     known, unit = model.known, model.unit
-    truth, known_blocks = known.w / unit, model.layers.block_of(known.u, known.v)
-    seen = np.flatnonzero(known_blocks >= 0)
-    unknown, blocks = known.find(*pairs) < 0, model.layers.block_of(*pairs)
-
-    def mixed(
-        rows: np.ndarray, edges: np.ndarray, wanted: np.ndarray, where: np.ndarray
-    ) -> np.ndarray:
-        """Learn each block's mixture from the rows of some edges, and apply it to other rows."""
-        values = combine(wanted, PRIOR)
-        for block in np.unique(known_blocks[edges]):
-            own = known_blocks[edges] == block
-            counts = model.counts[edges[own]]
-            shares = mixture(rows[own], truth[edges[own]], counts / counts.mean(), PRIOR)
-            values[where == block] = combine(wanted[where == block], shares)
-        return np.where(np.isin(where, known_blocks), values.clip(*limits), values)
-
+    truth, blocks = known.w / unit, model.layers.block_of(*pairs)
+    seen, unknown = np.flatnonzero(model.known_blocks >= 0), known.find(*pairs) < 0
     wanted = model.ingredients(pairs, unit)
     fitted = model.ingredients((known.u[seen], known.v[seen]), unit)
-    exact = np.allclose(combine(fitted, np.array([1, 0, 0, 1])), truth[seen]) and len(seen) > 0
-    limits = (-np.inf if exact else truth.min(), np.inf if exact else truth.max())
-    values, spread, scores = (
-        mixed(fitted, seen, wanted, blocks),
-        np.ones(len(blocks)),
-        truth - truth.mean(),
-    )
+    values = _mixed(model, seen, fitted, wanted, blocks)
+    spread, scores = np.ones(len(values)), truth - truth.mean()  # if no edge can be held out
 
-    if unknown.any():
+    if unknown.any() and len(seen) > 1:
         held_out, rows = _held_out(model, seen, rng, n_jobs, progress)
-        values[unknown] = mixed(rows, held_out, wanted[unknown], blocks[unknown])
-        if len(held_out):
-            estimates = mixed(rows, held_out, rows, known_blocks[held_out])
-            errors = (truth[held_out] - estimates) / _size(estimates, truth)
-            typical = _typical_errors(errors, known_blocks[held_out])
-            scores = intervals.scores(
-                errors, typical[known_blocks[held_out]], model.counts[held_out]
-            )
-            spread = typical[blocks] * _size(values, truth)
+        values[unknown] = _mixed(model, held_out, rows, wanted[unknown], blocks[unknown])
+        own_blocks = model.known_blocks[held_out]
+        estimates = _mixed(model, held_out, rows, rows, own_blocks)
+        errors = (truth[held_out] - estimates) / _size(estimates, truth)
+        typical = _typical_errors(errors, own_blocks)
+        scores = intervals.scores(errors, typical[own_blocks], model.counts[held_out])
+        spread = typical[blocks] * _size(values, truth)
     if interval is None:
         return unit * values[:, None]
-    return unit * intervals.with_bounds(
-        values, spread, scores, interval, min(truth.min(), values.min())
-    )
+    return unit * intervals.with_bounds(values, spread, scores, interval, truth.min())
+
+
+def _mixed(
+    model: BlockModel, edges: np.ndarray, rows: np.ndarray, wanted: np.ndarray, blocks: np.ndarray
+) -> np.ndarray:
+    """Learn each block's mixture from the `rows` of some known edges, and apply it to `wanted`."""
+    truth, values = model.known.w / model.unit, combine(wanted, PRIOR)
+    for block in np.unique(model.known_blocks[edges]):
+        own = model.known_blocks[edges] == block
+        counts = model.counts[edges[own]]
+        shares = mixture(rows[own], truth[edges[own]], counts / counts.mean(), PRIOR)
+        values[blocks == block] = combine(wanted[blocks == block], shares)
+    return values.clip(truth.min(), truth.max())
 
 
 def _held_out(
@@ -132,8 +141,7 @@ def _held_out(
     progress: bool | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Some known edges, and their ingredients from refits without them."""
-    if len(seen) < 2:
-        return seen[:0], np.empty((0, len(PRIOR)))
+
     folds = np.array_split(rng.permutation(seen), min(FOLDS, len(seen)))
     folds = folds[: math.ceil(ENOUGH_ROWS / len(folds[0]))]
     tasks = list(zip(folds, _checks.draw_seeds(rng, len(folds)), strict=True))

@@ -21,10 +21,11 @@ from .forest import Forest, Job, grow
 from .strength import signed_root
 
 SIZE_FLOOR = 0.3  # errors grow with the estimate, but do not vanish with it
-TEMPERING = 0.5  # an edge counts by size ** -TEMPERING: at 0 a few heavy edges decide all
+TEMPERING = 0.25  # an edge counts by size ** -TEMPERING: at 0 a few heavy edges decide all
 CHANCE_GAIN = 4  # in rows' worth of variance: what the mixture gains on pure noise
 OUTLIER = 4  # standard deviations at which the ridge's features are cut off
-RATIO_TREES, DIRECT_TREES = 32, 16  # twice as many gain 0.2 % and cost a third more time
+RATIO_TREES, DIRECT_TREES = 32, 16  # twice as many gain half a percent
+FEW_ROWS = 4000  # under which trees are cheap, and twice as many are grown
 LEAF = 3
 ERROR_FLOOR = 0.1  # of the mean error; without it, near-exact hits would rule a fit of logarithms
 
@@ -92,10 +93,14 @@ def calibrate(
 
     size, features = _size(blend, least), table(blend, members, evidence)
     weights = counts * size**-TEMPERING
-    ratios = Job((truth - blend) / size, weights * size**2, RATIO_TREES, LEAF)
+    effort = 2 if len(truth) < FEW_ROWS else 1
+    ratios = Job((truth - blend) / size, weights * size**2, effort * RATIO_TREES, LEAF)
     ratio_regression, linear = _regression(features, ratios.targets, ratios.weights)
     linear = (blend + size * linear).clip(least, largest)
-    features, jobs = table(features, linear), [ratios, Job(truth, counts, DIRECT_TREES, LEAF)]
+    features, jobs = (
+        table(features, linear),
+        [ratios, Job(truth, counts, effort * DIRECT_TREES, LEAF)],
+    )
     (ratio_trees, ratio), (direct_trees, direct) = grow(features, jobs, rng, n_jobs)
 
     results = np.column_stack([blend, linear, blend + size * ratio, direct])

@@ -6,6 +6,7 @@ describes the edges left out. Ten rounds see every edge once from outside.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from .member import KINDS, TERMS, Kind, Member, fit_member
 
 FOLDS = 10
 SMALL_GRAPH = 4_000  # edges; a graph half or a third this size is folded twice or three times
+STEPS, SMALL_GRAPH_STEPS = 120, 180  # of descent; the longer one gains half a percent
 LARGE_GRAPH = 80_000  # edges; past this, fewer folds already hold enough to calibrate on
 LEAST_ROUNDS = 3
 MAX_ROWS = 60_000  # held-out edges that calibration learns from
@@ -127,26 +129,33 @@ def fit_ensemble(
     shared = (edges, folds, rank)
     done = _parallel.run(_perform, shared, tasks, n_jobs, label="Fitting", progress=progress)
 
+    members, found = zip(*done, strict=True)
+    tables = (  # for each round, its members' estimates of the edges left out and its evidence
+        np.column_stack([*found[k * len(kinds) : (k + 1) * len(kinds)], found[len(seeds) + k]])
+        for k in range(rounds)
+    )
     held_out = [np.flatnonzero(_left_out(folds, round_)) for round_ in range(rounds)]
     rows = np.sort(rng.permutation(np.unique(np.concatenate(held_out)))[:MAX_ROWS])
-    times, sums = np.zeros(len(rows)), None
-    for round_, left_out in enumerate(held_out):
-        own = done[round_ * len(kinds) : (round_ + 1) * len(kinds)] + [done[len(seeds) + round_]]
-        table = np.column_stack([values for _, values in own])[wanted := np.isin(left_out, rows)]
-        sums = np.zeros((len(rows), table.shape[1])) if sums is None else sums
-        places = np.searchsorted(rows, left_out[wanted])
-        sums[places] += table
-        times[places] += 1
-    assert sums is not None
-    members, evidence = np.split(sums / times[:, None], [len(kinds)], axis=1)
+    estimates, evidence = np.split(_means(rows, held_out, tables), [len(kinds)], axis=1)
     truth, counts = edges.w[rows], counts[rows]
     equal = np.full(len(kinds), 1 / max(len(kinds), 1))
     return Ensemble(
         *(edges, origin, unit, float(known.w.min()), float(known.w.max()), folds, rounds),
-        tuple(member for member, _ in done if member is not None),
-        mixture(members, truth, counts, equal) if kinds else equal,
-        calibrate(members, evidence, truth, counts, edges.range, rng, n_jobs),
+        members[: len(seeds)],
+        mixture(estimates, truth, counts, equal) if kinds else equal,
+        calibrate(estimates, evidence, truth, counts, edges.range, rng, n_jobs),
     )
+
+
+def _means(
+    rows: np.ndarray, held_out: list[np.ndarray], tables: Iterable[np.ndarray]
+) -> np.ndarray:
+    """For each edge in `rows`, the mean of its rows in the rounds that left it out."""
+    kept = [np.isin(edges, rows) for edges in held_out]
+    table = np.concatenate([table[keep] for table, keep in zip(tables, kept, strict=True)])
+    places = np.searchsorted(rows, np.concatenate(held_out)[np.concatenate(kept)])
+    sums = np.column_stack([np.bincount(places, column) for column in table.T])
+    return sums / np.bincount(places)[:, None]
 
 
 def _units(w: np.ndarray) -> tuple[float, float]:
@@ -183,5 +192,6 @@ def _perform(shared: tuple[Edges, np.ndarray, int], task: Task) -> tuple[Member 
     out = edges[_left_out(folds, round_)]
     if kind is None:
         return None, _evidence((edges, folds), round_)(out.u, out.v)
-    member = fit_member(_training(edges, folds, round_), kind, rank, seed)
+    steps = SMALL_GRAPH_STEPS if len(edges) < SMALL_GRAPH else STEPS
+    member = fit_member(_training(edges, folds, round_), kind, rank, steps, seed)
     return member, _estimate(member, edges, (out.u, out.v))

@@ -69,7 +69,9 @@ class Neighbourhoods:
         self.adjacency = Adjacency(
             np.r_[0, np.cumsum(degree)],
             np.r_[edges.v, edges.u][order].astype(np.int32),
-            *(np.tile(x.astype(np.float32), 2)[order] for x in (edges.w, root, surprise)),
+            w[order].astype(np.float32),
+            np.tile(root, 2)[order].astype(np.float32),
+            np.tile(surprise, 2)[order].astype(np.float32),
             np.bincount(node, np.abs(w), n) + 1e-9,
         )
         largest, least = np.full(n, -np.inf), np.full(n, np.inf)
@@ -84,7 +86,8 @@ class Neighbourhoods:
         """The features of each pair, of its end u and of its end v."""
         near, far = np.r_[u, v], np.r_[v, u]
         rows = np.zeros((len(near), N_PAIR + N_END), np.float32)
-        seen = Seen(*np.full((2, len(self.nodes)), -1), np.zeros((len(self.nodes), 4), np.float32))
+        n = len(self.nodes)
+        seen = Seen(np.full(n, -1), np.full(n, -1), np.zeros((n, 4), np.float32))
         _describe(self.adjacency, near, far, np.argsort(near), seen, rows)
         at_u, at_v = rows[: len(u)], rows[len(u) :]
         # A walk sees all the edges of its near end, so the end with more is the one to ask.

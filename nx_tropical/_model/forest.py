@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import _checks, _parallel
 from .._compile import kernel
+from .._simd import plain
 
 GROUP = 4  # of so many trees, each leaves out another part of the rows
 FEATURE_SHARE = 0.33  # of the features compete for each split
@@ -28,8 +29,7 @@ class Forest:
 
     def estimate(self, features: np.ndarray) -> np.ndarray:
         sums = np.zeros(len(features))
-        arrays = (features, self.roots, self.feature, self.value, self.right)
-        _add_leaves(*(np.require(array, requirements="CAW") for array in arrays), sums)
+        _add_leaves(*map(plain, (features, self.roots, self.feature, self.value, self.right, sums)))
         return sums / len(self.roots)
 
 

@@ -25,6 +25,7 @@ from .._simd import (
     maximum,
     minimum,
     padded,
+    plain,
     sqrt,
     store,
     total,
@@ -33,8 +34,7 @@ from .edges import Edges
 
 TERMS = 16
 TERM_WEIGHT = 0.5
-STEPS = 120  # more steps cost time in proportion and gain under 1 %
-RATE = 0.04
+RATE = 0.05
 TEMPERATURES = (0.3, 0.07)  # a colder start freezes the first, random, winners
 START_NOISE = 0.05  # of G; at 0.3 the noise outlasts the fit
 DIAGONAL = 0.6  # by how much the diagonal of S starts above or below the rest
@@ -83,10 +83,8 @@ class Member:
 
     def estimate(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
         scores = np.empty(len(u))
-        G, S, b, signs = (
-            np.require(a, np.float32, "CAW") for a in (self.G, self.S, self.offsets, self.signs)
-        )
-        _hard_scores(G, S, b, signs, u + 0, v + self.target_shift, scores)
+        G, S, b, signs = map(plain, (self.G, self.S, self.offsets, self.signs))
+        _hard_scores(G, S, b, signs, plain(u), v + self.target_shift, scores)
         if self.link == "log":
             return self.centre * np.exp(np.minimum(scores, 30))
         values = self.centre + self.spread * scores
@@ -114,7 +112,7 @@ class Workspace(NamedTuple):
     edge: np.ndarray  # each edge's score, and then the loss's slope in it
 
 
-def fit_member(edges: Edges, kind: Kind, rank: int, seed: int) -> Member:
+def fit_member(edges: Edges, kind: Kind, rank: int, steps: int, seed: int) -> Member:
     """Fit weights whose mean size is about 1."""
     shift = edges.n if edges.directed and kind.split else 0
     n, link = edges.n + shift, "identity" if edges.w.min() < 0 else kind.link
@@ -143,19 +141,19 @@ def fit_member(edges: Edges, kind: Kind, rank: int, seed: int) -> Member:
 
     ends = (edges.u.astype(np.uint32), (edges.v + shift).astype(np.uint32))
     problem = (*ends, targets, link == "log", kind.huber, signs, ridges, S.value.copy())
-    schedule, stride = _schedule(), max(VISITS_PER_CALL // ((len(edges) + n) * rank), 1)
-    for first in range(0, STEPS, stride):
+    schedule, stride = _schedule(steps), max(VISITS_PER_CALL // ((len(edges) + n) * rank), 1)
+    for first in range(0, steps, stride):
         _parallel.checkpoint()
         _descend(G, S, b, work, *problem, schedule[first : first + stride])
     return Member(G.value, S.value, b.value[: n + 1], signs, link, centre, spread, shift)
 
 
-def _schedule() -> np.ndarray:
+def _schedule(steps: int) -> np.ndarray:
     """Each step's temperature and rate. The rate has Adam's bias correction, and fades."""
-    step = np.arange(1, STEPS + 1)
-    fading = np.minimum(1, 0.05 + 3 * (1 - step / STEPS))
+    step = np.arange(1, steps + 1)
+    fading = np.minimum(1, 0.05 + 3 * (1 - step / steps))
     rates = RATE * fading * np.sqrt(1 - 0.99**step) / (1 - 0.9**step)
-    return np.column_stack([np.geomspace(*TEMPERATURES, STEPS), rates])
+    return np.column_stack([np.geomspace(*TEMPERATURES, steps), rates])
 
 
 @kernel
@@ -292,12 +290,12 @@ def _descend(
         for node in range(n):
             work.db[node] += OFFSET_RIDGE * b.value[node]
             for k in range(rank):
-                at = (node, k, np.intp(0))
+                at = (node, k, 0)
                 penalty = load(ridges, (0,)) * load(G.value, at)
                 _adam(G, at, load(work.dE, at) + penalty, rate, G_BOUND)
         for j in range(rank):
             for k in range(rank):
-                at = (j, k, np.intp(0))
+                at = (j, k, 0)
                 penalty = S_RIDGE * (load(S.value, at) - load(S_start, at))
                 _adam(S, at, load(work.dS, at) + load(work.dS, (k, j, 0)) + penalty, rate, S_BOUND)
         for node in range(0, len(b.value), TERMS):

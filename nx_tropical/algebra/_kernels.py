@@ -57,7 +57,7 @@ def _multiply(
                     for i in range(height):
                         for j in range(min(lanes, n - j1)):
                             rim[i, j] = C[i0 + i, j1 + j]
-                    _tile(rows, slab, panel, depth, rim, np.intp(0), np.intp(0), sign, fresh)
+                    _tile(rows, slab, panel, depth, rim, 0, 0, sign, fresh)
                     for i in range(height):
                         for j in range(min(lanes, n - j1)):
                             C[i0 + i, j1 + j] = rim[i, j]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import InputError
-from .._simd import aligned
+from .._simd import aligned, plain
 from ._kernels import TILE_ROWS, signed_product
 
 MAX_PRODUCT_ENTRIES = 1_000_000_000  # 8 GB of float64
@@ -107,7 +107,7 @@ def _product(A: np.ndarray, B: np.ndarray, sign: float, n_jobs: int | None) -> n
         )
     if m * p * n == 0:
         return np.full((m, n), -sign * np.inf, dtype)
-    A, B = np.require(A, dtype, "CAW"), np.require(B, dtype, "CAW")
+    A, B = plain(A, dtype), plain(B, dtype)
     C = aligned((m, n), dtype, np.empty)
     threads = _threads(n_jobs) if m * p * n >= TERMS_FOR_THREADS else 1
     height = min(-(-m // threads), TERMS_PER_CALL // (p * n) + 1)

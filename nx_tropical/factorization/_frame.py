@@ -15,7 +15,7 @@ from .. import _checks, _parallel
 from .._checks import InputError, Seed
 from ._descent import Factors, Iteration, Run, Stopping, descend
 from ._result import ORDINARY, SIGNS, Factorization
-from ._start import tropical_start
+from ._start import solve_factor, tropical_start
 
 #: Fits a max-plus matrix with no empty row or column, from given factors or from None.
 Solver = Callable[[np.ndarray, tuple[int, ...], Factors | None, Run], Factorization]
@@ -148,24 +148,27 @@ def fit_reshaped(
     if method.shuffle:
         run.rng.shuffle(rows)
 
-    def restored(factors: Factors) -> Factors:
-        given = start if start and len(start) == len(factors) else None
-        left = _all_rows(factors[0], rows, len(R), given[0] if given else None)
-        right = _all_rows(factors[-1].T, columns, R.shape[1], given[-1].T if given else None)
-        return (left, *factors[1:-1], right.T.copy())
-
+    inner = R[np.ix_(rows, columns)]
     inner_start = start and (start[0][rows], *start[1:-1], start[-1][:, columns])
-    return mapped(method.solve(R[np.ix_(rows, columns)], ranks, inner_start, run), restored)
+
+    def restored(factors: Factors) -> Factors:
+        left, *middle, right = factors
+        spare_row, spare_column = _spares(inner, factors, method.tropical)
+        G1, G2 = np.tile(spare_row, (len(R), 1)), np.tile(spare_column, R.shape[1])
+        if start and inner_start and all(map(np.array_equal, factors, inner_start)):
+            # The start was exact, so it is believed for the empty rows and columns too.
+            G1, G2 = (np.where(np.isnan(a), b, a) for a, b in ((start[0], G1), (start[-1], G2)))
+        G1[rows], G2[:, columns] = left, right
+        return (G1, *middle, G2)
+
+    return mapped(method.solve(inner, ranks, inner_start, run), restored)
 
 
-def _all_rows(fitted: np.ndarray, rows: np.ndarray, m: int, start: np.ndarray | None) -> np.ndarray:
-    """A factor in R's order. A row that R says nothing about keeps its start, or is typical."""
-    factor = np.tile(np.median(fitted, axis=0), (m, 1))
-    if start is not None and len(rows) < m:
-        # The fit is free to shift a column, so the start is shifted with it.
-        shift = np.ma.median(np.ma.masked_invalid(fitted - start[rows]), axis=0).filled(np.nan)
-        factor = np.where(np.isnan(start + shift), factor, start + shift)
-        if not np.allclose(fitted, start[rows] + shift):
-            factor = factor.clip(fitted.min(axis=0), fitted.max(axis=0))
-    factor[rows] = fitted
-    return factor
+def _spares(R: np.ndarray, factors: Factors, tropical: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Factors for an empty row and an empty column, which give about the mean of the others."""
+    left, *middle, right = factors
+    if not tropical:
+        return left.mean(axis=0, keepdims=True), right.mean(axis=1, keepdims=True)
+    row = solve_factor(np.nanmean(R, axis=0, keepdims=True), factors, 0)[0]
+    means = np.r_[np.nanmean(R, axis=1), np.nanmean(R)][:, None]
+    return row, solve_factor(means, (np.r_[left, row], *middle, right), len(factors) - 1)[-1]

@@ -65,11 +65,11 @@ def tri_fast_stmf(
 
     Examples
     --------
-    >>> R = [[0, 1, 2], [1, 2, np.nan], [3, 4, 5]]
+    >>> R = [[1, 2, 3], [2, 3, np.nan], [4, 5, 6]]
     >>> nxt.factorization.tri_fast_stmf(R, (1, 1), seed=0).reconstruct().round(1)
-    array([[0., 1., 2.],
-           [1., 2., 3.],
-           [3., 4., 5.]])
+    array([[1., 2., 3.],
+           [2., 3., 4.],
+           [4., 5., 6.]])
     """
     stopping, shape = Stopping(max_iter, tol, time_limit), _checks.integers("ranks", ranks, 2)
     problem = checked_problem(TRI_FAST_STMF, R, shape, init, semiring, stopping)

@@ -59,18 +59,18 @@ def tri_stmf(
 
 def iteration(R: np.ndarray, factors: Factors, run: Run, *, both: bool) -> Factors:
     m, n = R.shape
-    left_alone = np.ones(m, bool) if both else run.rng.random(m) < 0.5
-    right_alone = left_alone if both else ~left_alone
+    left_alone = [both or run.rng.random() < 0.5 for _ in range(m)]
     data, noise = (laid_out(R), laid_out(R.T)), rounding(R)
     G1, S, G2 = laid_out(factors[0].T), factors[1].copy(), laid_out(factors[2])
     work_of_move = 1000.0 + data[0].size * sum(S.shape)
     work_of_column = (4 if both else 2) * work_of_move
     tries = columns_to_try(R, work_of_column)
-    for first, last in run.batches(m, tries * work_of_column):
-        for i in range(first, last):
-            groupings = (left_alone[i], right_alone[i])
-            G1, S, G2, moves = _try_row(*data, G1, S, G2, i, tries, *groupings, noise)
-            run.spend(moves, moves * work_of_move)
+    for i in range(m):
+        if run.exhausted:
+            break
+        groupings = (left_alone[i], both or not left_alone[i])
+        G1, S, G2, moves = _try_row(*data, G1, S, G2, i, tries, *groupings, noise)
+        run.spend(moves, moves * work_of_move)
     return G1[:, :m].T.copy(), S, G2[:, :n].copy()
 
 

@@ -1,0 +1,89 @@
+import io
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.collections import LineCollection
+from support import refused
+
+import nx_tropical as nxt
+
+AWKWARD = {"A01": "$x_{$", "A02": "Жанна"}
+
+
+@pytest.fixture(autouse=True)
+def rendered():
+    """Every figure must survive being drawn."""
+    yield
+    for number in pyplot.get_fignums():
+        pyplot.figure(number).savefig(io.BytesIO(), dpi=30)
+    pyplot.close("all")
+
+
+@pytest.fixture
+def G(society):
+    return nx.relabel_nodes(society, AWKWARD)
+
+
+@pytest.fixture(params=["random", "latent"])
+def result(G, request):
+    return nxt.tropical_trifactorize(G, request.param, seed=0)
+
+
+def texts(artists):
+    return {artist.get_text() for artist in artists}
+
+
+def test_layers_with_a_winning_path(result):
+    x, z = result.parts.X[0], result.parts.Z[1]
+    for path in ((x, z), result.path(z, x)):
+        ax = pyplot.subplots()[1]
+        assert nxt.draw_four_partition(result, path=path, ax=ax) is ax
+        assert f"winning path; raw estimate {result.reconstruct()[0, 1]:.3g}" in texts(
+            ax.get_legend().texts
+        )
+    assert {*AWKWARD.values()} <= texts(nxt.draw_four_partition(result.parts).texts)
+    with refused("with a TriFactorization"):
+        nxt.draw_four_partition(result.parts, path=(x, z))
+
+
+def test_factors_are_aligned_and_unknown_entries_masked(result):
+    images = {
+        ax.get_title(): ax.images[0].get_array()
+        for ax in nxt.plot_factors(result).axes
+        if ax.images
+    }
+    assert (images["S, transposed"] == result.S.T).all() and (images["G1"] == result.G1).all()
+    assert (images["R"].mask == np.isnan(result.parts.R)).all()
+    assert len(nxt.plot_factors(result.parts).axes) == 8
+
+
+def test_convergence(result):
+    assert (nxt.plot_convergence(result).lines[0].get_ydata() == result.history).all()
+    assert (
+        nxt.plot_convergence({"a": result, "b": result}, against="time").get_xlabel() == "seconds"
+    )
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_known_and_recovered_edges_are_told_apart(G, directed):
+    known, hidden = nxt.hold_out_edges(G.to_directed() if directed else G, 0.05, seed=0)
+    H = nxt.predict_edges(known, nxt.tropical_ensemble(known, n_members=4), ebunch=hidden)
+    solid, dashed = (
+        c for c in nxt.draw_predictions(H).collections if isinstance(c, LineCollection)
+    )
+    assert len(solid.get_segments()) == known.number_of_edges()
+    assert (
+        len(dashed.get_segments()) == len(hidden)
+        and dashed.get_linestyle() != solid.get_linestyle()
+    )
+
+
+def test_evaluation(G):
+    evaluation = nxt.evaluate(G, ["ensemble"], repeats=1, seed=0)
+    for method in (None, "mean"):
+        ax = nxt.plot_evaluation(evaluation, method)
+        points = [c for c in ax.collections if not isinstance(c, LineCollection)]
+        assert sorted(x for c in points for x, _ in c.get_offsets()) == sorted(evaluation.truth)
+        assert ax.get_title().startswith(method or "ensemble")

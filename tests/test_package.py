@@ -1,0 +1,50 @@
+"""The package's surface, its import and its compilation."""
+
+import inspect
+from pathlib import Path
+
+from support import python
+
+import nx_tropical as nxt
+
+
+def test_nothing_is_public_by_accident():
+    assert {*nxt.__all__} == {
+        *("algebra", "datasets", "factorization", "metrics"),
+        *("four_partition", "tropical_trifactorize", "tropical_ensemble", "predict_edges"),
+        *("FourPartition", "TriFactorization", "TropicalEnsemble", "Evaluation"),
+        *("evaluate", "hold_out_edges", "read_network", "write_network", "load_result"),
+        *("draw_four_partition", "draw_predictions"),
+        *("plot_factors", "plot_convergence", "plot_evaluation"),
+    }
+    modules = {path.stem for path in Path(nxt.__file__).parent.glob("[a-z]*")} - {"py"}
+    assert modules == {name for name in nxt.__all__ if inspect.ismodule(getattr(nxt, name))}
+
+
+def test_heavy_libraries_are_imported_only_when_needed():
+    script = """
+import sys, networkx as nx, nx_tropical as nxt
+assert "numba" not in sys.modules
+nxt.predict_edges(nx.karate_club_graph())
+assert not {"matplotlib", "dask", "openpyxl", "pooch"} & {*sys.modules}
+"""
+    python("-c", script)
+
+
+PRODUCT = "import nx_tropical as nxt; print(nxt.algebra.max_plus([[1]], [[2]]))"
+
+
+def test_compilation_is_announced_and_then_cached(tmp_path):
+    first, second = (python("-c", PRODUCT, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
+    assert first.stderr.count("compiling") == 1 and second.stderr == ""
+
+
+def test_it_works_where_no_cache_can_be_written():
+    nowhere = """
+import tempfile, numba
+def denied(*args, **options):
+    raise PermissionError
+tempfile.TemporaryFile = denied  # how numba tries each cache folder
+"""
+    done = python("-c", nowhere + PRODUCT)
+    assert done.stdout == "[[3.]]\n" and "compiling" in done.stderr

@@ -1,0 +1,141 @@
+"""The same estimates wherever and however the work is run."""
+
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import joblib
+import pytest
+from support import estimates, python
+
+import nx_tropical as nxt
+
+
+def everything(seed=0, n_jobs=None):
+    G, run = nxt.datasets.simulated_society(24, seed=0), {"seed": seed, "n_jobs": n_jobs}
+    restarted = nxt.tropical_trifactorize(G, n_init=3, **run)
+    return (
+        estimates(nxt.predict_edges(G, nxt.tropical_ensemble(G, n_members=12, **run), **run)),
+        estimates(nxt.predict_edges(G, restarted, **run)),
+        nxt.evaluate(G, ["triFastSTMF-calibrated"], repeats=2, **run)["triFastSTMF-calibrated"].mae,
+    )
+
+
+def test_any_n_jobs_and_processes():
+    expected = everything(n_jobs=1)
+    assert everything(n_jobs=3) == expected != everything(seed=1)
+    with joblib.parallel_config(backend="loky", n_jobs=2):
+        assert everything() == expected
+
+
+def test_calls_from_several_threads():
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(everything, [0, 1, 0, 1])) == [everything(0), everything(1)] * 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="fork is safe on Linux only")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_calls_from_forked_processes():
+    expected = everything()
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(everything, [0, 0]).get(120) == [expected] * 2
+
+
+def test_any_hash_seed():
+    script = """
+import networkx as nx, nx_tropical as nxt
+G = nx.les_miserables_graph()
+parts = nxt.four_partition(G, map(set, nxt.four_partition(G, seed=0).sets))
+ensemble = nxt.tropical_ensemble(G, n_members=4, seed=0)
+for result in (nxt.tropical_trifactorize(G, parts, seed=0), ensemble):
+    print(list(nxt.predict_edges(G, result).edges(data=True)))
+"""
+    first, second = (python("-c", script, PYTHONHASHSEED=seed).stdout for seed in "12")
+    assert "weight_low" in first and first == second
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
+def test_ctrl_c_ends_a_fit_and_its_threads():
+    script = """
+import signal, threading, nx_tropical as nxt
+signal.signal(signal.SIGINT, signal.default_int_handler)
+R = nxt.datasets.synthetic_matrix((900, 900), seed=0)
+nxt.factorization.tri_fast_stmf(R[:9, :9], (2, 2))
+try:
+    print(flush=True)
+    nxt.factorization.tri_fast_stmf(R, (9, 9), tol=0, max_iter=10**6, n_init=2, n_jobs=2)
+except KeyboardInterrupt:
+    for thread in threading.enumerate():
+        if "worker" in thread.name:
+            thread.join()
+    print("stopped")
+"""
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, text=True
+    ) as child:
+        try:
+            child.stdout.readline()
+            time.sleep(1)
+            child.send_signal(signal.SIGINT)
+            assert child.communicate(timeout=60)[0] == "stopped\n"
+        finally:
+            child.kill()
+
+
+def test_progress_is_silent_unless_asked_for(society, capsys):
+    for progress in (None, True):
+        nxt.tropical_ensemble(society, n_members=4, progress=progress)
+        assert ("Fitting" in capsys.readouterr().err) == bool(progress)
+
+
+@pytest.fixture(scope="module")
+def client():
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with (
+        distributed.LocalCluster(n_workers=2, **options) as cluster,
+        cluster.get_client() as client,
+    ):
+        yield client
+
+
+def test_dask_gives_the_same_and_gets_the_edges_once(client, society, monkeypatch):
+    expected, sent, scatter = everything(n_jobs=1), [], client.scatter
+    with joblib.parallel_config(backend="dask"):
+        assert everything() == expected
+        monkeypatch.setattr(client, "scatter", lambda *a, **k: sent.append(k) or scatter(*a, **k))
+        before = _executed(client)
+        nxt.tropical_ensemble(society, seed=0)
+    assert [options["broadcast"] for options in sent] == [True]
+    assert all(count > before[worker] for worker, count in _executed(client).items())
+
+
+def _executed(client):
+    """How many tasks each worker has run."""
+    return client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+
+def test_dask_gives_the_same_when_a_worker_is_killed_midway(client):
+    G = nxt.datasets.simulated_society(120, seed=0)
+    expected = estimates(nxt.predict_edges(G, seed=0))
+    victim, killed, over = next(iter(client.nthreads())), threading.Event(), threading.Event()
+    pid, executed = client.run(os.getpid)[victim], _executed(client)[victim]
+
+    def kill_once_busy():
+        while not over.wait(0.01):
+            if _executed(client)[victim] > executed + 2 and client.processing()[victim]:
+                os.kill(pid, signal.SIGKILL)
+                return killed.set()
+
+    threading.Thread(target=kill_once_busy).start()
+    try:
+        with joblib.parallel_config(backend="dask"):
+            assert estimates(nxt.predict_edges(G, seed=0)) == expected
+    finally:
+        over.set()
+    assert killed.is_set()
