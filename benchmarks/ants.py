@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 from common import Sample, parser, print_row, published_samples, rmse, rmse_of_mean, timed
+from published import PUBLISHED
 
 import nx_tropical as nxt
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import naive
 
-PUBLISHED_XZ = (1.90, 1.07, 2.32, 1.09, 1.15, 1.78, 0.88, 0.88, 1.38, 2.05)  # the paper's Table 2
+PUBLISHED_XZ = PUBLISHED["X–Z", "RMSE-P", "triFastSTMF"]
 
 
 def errors(sample: Sample, seed: int) -> list[float]:

@@ -1,7 +1,6 @@
 """Time and memory on large inputs, the gain from a second core, and the cost of starting."""
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -37,7 +36,8 @@ def _measure(make: Callable[[], nx.Graph]) -> tuple[int, int, float, float]:
     nxt.predict_edges(nx.karate_club_graph())
     G = make()
     _, seconds = timed(nxt.predict_edges, G, ebunch=G.edges, seed=0)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9  # Linux counts in KiB
+    status = Path("/proc/self/status").read_text()  # Linux only; getrusage would count the parent
+    peak = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
     return G.number_of_edges(), max(degree for _, degree in G.degree), seconds, peak
 
 

@@ -38,7 +38,7 @@ def kernel(function: Function) -> Function:
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call. It cannot allocate, so it counts no references."""
     options: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(function, error_model="numpy", **options))
+    return cast(Function, numba.njit(function, error_model="numpy", forceinline=True, **options))
 
 
 class _CompilationNotice(event.Listener):

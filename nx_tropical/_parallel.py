@@ -72,17 +72,22 @@ def run(
     return results
 
 
+def _backend_and_jobs(n_jobs: int | None) -> tuple[Any, int]:
+    backend, configured = get_active_backend()
+    # Inside someone else's parallel loop, the cores are taken already.
+    return backend, n_jobs or configured or (1 if backend.nesting_level else -1)
+
+
 def workers(n_jobs: int | None) -> int:
     """How many tasks :func:`run` performs at a time."""
-    backend, configured = get_active_backend(prefer="threads")
-    return 1 if n_jobs == 1 else max(backend.effective_n_jobs(n_jobs or configured or -1), 1)
+    backend, n_jobs = _backend_and_jobs(n_jobs)
+    return 1 if n_jobs == 1 else max(backend.effective_n_jobs(n_jobs), 1)
 
 
 def _results(
     work: Callable[..., Result], shared: Any, tasks: Sequence[Any], n_jobs: int | None, local: bool
 ) -> Iterator[Result]:
-    backend, configured = get_active_backend(prefer="threads")
-    n_jobs = n_jobs or configured or -1
+    backend, n_jobs = _backend_and_jobs(n_jobs)
     if n_jobs == 1 or len(tasks) <= 1:
         for task in tasks:
             checkpoint()

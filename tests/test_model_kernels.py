@@ -37,18 +37,18 @@ def test_the_gradients_are_those_of_the_loss(edges, kind, monkeypatch):
     monkeypatch.setattr(member, "_descend", lambda *arguments: calls.append(arguments))
     member.fit_member(edges, kind, 3, 120, seed=0)
     monkeypatch.undo()
-    G, S, b, work, u, v, targets, log_link, huber, signs, ridges, start, schedule = calls[0]
+    G, S, b, work, problem, schedule = calls[0]
     G.value[:] *= 4
+    work.E[:] = np.exp(G.value / schedule[0, 0])
     values = [parameter.value.astype(float) for parameter in (G, S, b)]
-    member._descend(
-        G, S, b, work, u, v, targets, log_link, huber, signs, ridges, start, schedule[:1]
-    )
+    member._descend(G, S, b, work, problem, schedule[:1])
 
     def loss():
-        scores = naive.member_scores(*values, signs, u, v, schedule[0, 0])
-        errors = np.abs((np.exp(scores / 2) if log_link else scores) - targets[: len(u)])
+        scores = naive.member_scores(*values, problem.signs, edges.u, edges.v, schedule[0, 0])
+        log, huber = problem.log_link, problem.huber
+        errors = np.abs((np.exp(scores / 2) if log else scores) - problem.targets[: len(edges)])
         hubers = np.where(errors < huber, errors**2 / 2, huber * (errors - huber / 2))
-        return (4 if log_link else 1) * hubers.sum() + (ridges * values[0] ** 2).sum() / 2
+        return (4 if log else 1) * hubers.sum() + (problem.ridges * values[0] ** 2).sum() / 2
 
     for value, parameter, cells in (
         (values[0], G, [(5, 1, 0)]),

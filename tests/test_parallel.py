@@ -14,6 +14,7 @@ import pytest
 from support import estimates, python
 
 import nx_tropical as nxt
+from nx_tropical import _parallel
 
 
 def everything(seed=0, n_jobs=None):
@@ -31,6 +32,16 @@ def test_any_n_jobs_and_processes():
     assert everything(n_jobs=3) == expected != everything(seed=1)
     with joblib.parallel_config(backend="loky", n_jobs=2):
         assert everything() == expected
+
+
+def test_every_core_is_used_unless_joblib_is_told_otherwise(monkeypatch):
+    def threads():
+        return {*_parallel.run(lambda *_: threading.get_ident(), None, range(4), None)}
+
+    monkeypatch.setattr("joblib._parallel_backends.cpu_count", lambda: 2)
+    assert threading.get_ident() not in threads()
+    with joblib.parallel_config(n_jobs=1):
+        assert threads() == {threading.get_ident()}
 
 
 def test_calls_from_several_threads():

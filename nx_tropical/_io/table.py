@@ -82,7 +82,7 @@ def from_text(text: str, request: Request) -> Table:
 
 
 def _split(lines: list[str], delimiter: str, request: Request) -> Iterator[tuple[int, Row]]:
-    """Each row with its line's number. Rows are tuples, which the garbage collector forgets."""
+    """Each row with the number of its line."""
     if delimiter == WHITESPACE:
         if not any('"' in line for line in lines):
             yield from enumerate((tuple(line.split()) for line in lines), start=1)

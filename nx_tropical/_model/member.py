@@ -24,8 +24,8 @@ from .._simd import (
     log2,
     maximum,
     minimum,
-    padded,
     plain,
+    prefetch,
     sqrt,
     store,
     total,
@@ -41,6 +41,7 @@ DIAGONAL = 0.6  # by how much the diagonal of S starts above or below the rest
 OFFSET_RIDGE = S_RIDGE = 1.0
 # Bounds that keep a path's 2 ** (length / temperature) within float32.
 G_BOUND, S_BOUND = 1.9, 1.4
+LOOK_AHEAD = 12  # edges; on a large graph, waiting for the far ends' rows is most of the time
 LOG2_E = 1.442695
 VISITS_PER_CALL = 2_000_000  # of edges and nodes, between looks at Ctrl-C
 
@@ -99,17 +100,33 @@ class Trained(NamedTuple):
     square: np.ndarray
 
 
+class Problem(NamedTuple):
+    """Edges in the order of their lower end, and the loss on them."""
+
+    start: np.ndarray  # of each node's edges
+    upper: np.ndarray  # each edge's other end
+    targets: np.ndarray
+    log_link: bool
+    huber: float
+    signs: np.ndarray
+    ridges: np.ndarray
+    S_start: np.ndarray
+
+
 class Workspace(NamedTuple):
-    """With E = exp(G / T) and L = E · exp(S / T), an edge's soft maximum is a dot product."""
+    """With E = exp(G / T) and L = E · exp(S / T), an edge's soft maximum is a dot product.
+
+    A name with d is the gradient of the loss in that array.
+    """
 
     E: np.ndarray
-    L: np.ndarray
-    ES: np.ndarray
     dE: np.ndarray
-    dL: np.ndarray
+    ES: np.ndarray
     dS: np.ndarray
+    L: np.ndarray  # of the node at hand only
+    dL: np.ndarray
     db: np.ndarray
-    edge: np.ndarray  # each edge's score, and then the loss's slope in it
+    edge: np.ndarray  # for that node's edges, the score and then the loss's slope in it
 
 
 def fit_member(edges: Edges, kind: Kind, rank: int, steps: int, seed: int) -> Member:
@@ -124,36 +141,49 @@ def fit_member(edges: Edges, kind: Kind, rank: int, steps: int, seed: int) -> Me
         centre, spread = float(values.mean()), float(values.std()) or 1.0
         targets = (values - centre) / spread
 
+    u, v = np.sort([edges.u, edges.v + shift], axis=0)  # the model is symmetric
+    order, degrees = np.argsort(u, kind="stable"), np.bincount(u, minlength=n)
+    min_plus = np.arange(TERMS) < kind.min_plus_terms
+    S_start = np.repeat((np.eye(rank) - 1)[:, :, None] * DIAGONAL * kind.diagonal, TERMS, axis=2)
+    problem = Problem(
+        np.r_[0, np.cumsum(degrees)],
+        np.r_[v[order], np.zeros(LOOK_AHEAD)].astype(np.uint32),
+        np.r_[targets[order], np.zeros(TERMS)].astype(np.float32),
+        link == "log",
+        kind.huber,
+        np.where(min_plus, -TERM_WEIGHT, TERM_WEIGHT).astype(np.float32),
+        np.where(min_plus, kind.min_plus_ridge, kind.ridge).astype(np.float32),
+        S_start.astype(np.float32),
+    )
+
     def zeros(*shapes: tuple[int, ...]) -> list[np.ndarray]:
         return [aligned(shape, np.float32) for shape in shapes]
 
-    nodes, inner, offsets = (n, rank, TERMS), (rank, rank, TERMS), (n + TERMS - n % TERMS,)
-    G, S, b = (Trained(*zeros(shape, shape, shape)) for shape in (nodes, inner, offsets))
-    targets = padded(targets.astype(np.float32), 0)
-    work = Workspace(*zeros(nodes, nodes, inner, nodes, nodes, inner, offsets, targets.shape))
-    min_plus = np.arange(TERMS) < kind.min_plus_terms
-    signs = np.where(min_plus, -TERM_WEIGHT, TERM_WEIGHT).astype(np.float32)
-    ridges = np.where(min_plus, kind.min_plus_ridge, kind.ridge).astype(np.float32)
+    nodes, inner, offsets = (n, rank, TERMS), S_start.shape, (n + TERMS - n % TERMS,)
+    E, dE, *rest = aligned((5, *nodes), np.float32)  # in one piece, which gets large pages sooner
+    G, S, b = Trained(*rest), Trained(*zeros(*[inner] * 3)), Trained(*zeros(*[offsets] * 3))
+    scratch = (nodes[1:], nodes[1:], offsets, (int(degrees.max()) + TERMS,))
+    work = Workspace(E, dE, *zeros(inner, inner, *scratch))
     G.value[:] = START_NOISE * np.random.default_rng(seed).standard_normal(nodes, np.float32)
-    S.value[:] = (np.eye(rank) - 1)[:, :, None] * DIAGONAL * kind.diagonal
-    hot = TEMPERATURES[0]
-    b.value[n] = -signs.sum() * hot * np.log(np.exp(S.value[:, :, 0] / hot).sum())
+    S.value[:], hot = S_start, TEMPERATURES[0]
+    b.value[n] = -problem.signs.sum() * hot * np.log(np.exp(S_start[:, :, 0] / hot).sum())
+    np.exp(G.value / hot, out=work.E)
 
-    ends = (edges.u.astype(np.uint32), (edges.v + shift).astype(np.uint32))
-    problem = (*ends, targets, link == "log", kind.huber, signs, ridges, S.value.copy())
     schedule, stride = _schedule(steps), max(VISITS_PER_CALL // ((len(edges) + n) * rank), 1)
     for first in range(0, steps, stride):
         _parallel.checkpoint()
-        _descend(G, S, b, work, *problem, schedule[first : first + stride])
-    return Member(G.value, S.value, b.value[: n + 1], signs, link, centre, spread, shift)
+        _descend(G, S, b, work, problem, schedule[first : first + stride])
+    return Member(
+        G.value.copy(), S.value, b.value[: n + 1], problem.signs, link, centre, spread, shift
+    )
 
 
 def _schedule(steps: int) -> np.ndarray:
-    """Each step's temperature and rate. The rate has Adam's bias correction, and fades."""
-    step = np.arange(1, steps + 1)
+    """Each step's temperature, the next one's, and its rate with Adam's bias correction."""
+    step, temperatures = np.arange(1, steps + 1), np.geomspace(*TEMPERATURES, steps + 1)
     fading = np.minimum(1, 0.05 + 3 * (1 - step / steps))
     rates = RATE * fading * np.sqrt(1 - 0.99**step) / (1 - 0.9**step)
-    return np.column_stack([np.geomspace(*TEMPERATURES, steps), rates])
+    return np.column_stack([temperatures[:-1], temperatures[1:], rates])
 
 
 @kernel
@@ -176,81 +206,48 @@ def _hard_scores(
 
 
 @subroutine
-def _soft_scores(
-    G: np.ndarray,
-    S: np.ndarray,
-    b: np.ndarray,
-    work: Workspace,
-    u: np.ndarray,
-    v: np.ndarray,
-    signs: np.ndarray,
-    temperature: float,
-) -> None:
-    E, L, ES, rank, sharpness = work.E, work.L, work.ES, len(S), LOG2_E / temperature
-    for j in range(rank):
-        for k in range(rank):
-            store(ES, (j, k, 0), exp2(load(S, (j, k, 0)) * sharpness))
-    for node in range(len(G)):
-        for k in range(rank):
-            store(E, (node, k, 0), exp2(load(G, (node, k, 0)) * sharpness))
-        for k in range(rank):
-            paths = full_like(G, 0)
-            for j in range(rank):
-                paths += load(E, (node, j, 0)) * load(ES, (j, k, 0))
-            store(L, (node, k, 0), paths)
-    weights, level = load(signs, (0,)) / sharpness, b[len(G)]
-    for e in range(len(u)):
-        paths = full_like(G, 0)
-        for k in range(rank):
-            paths += load(L, (u[e], k, 0)) * load(E, (v[e], k, 0))
-        work.edge[e] = total(log2(paths) * weights) + b[u[e]] + b[v[e]] + level
+def _edges_of(u: int, b: np.ndarray, work: Workspace, problem: Problem, temperature: float) -> None:
+    """Add the gradients of the edges whose lower end is u to dL, dE and db."""
+    E, dE, ES, _, L, dL, db, edge = work
+    first, degree, rank = problem.start[u], problem.start[u + 1] - problem.start[u], len(L)
+    for k in range(rank):
+        paths = full_like(E, 0)
+        for j in range(rank):
+            paths += load(E, (u, j, 0)) * load(ES, (j, k, 0))
+        store(L, (k, 0), paths)
+        store(dL, (k, 0), 0)
 
+    signs, own = load(problem.signs, (0,)), b[u] + b[len(E)]
+    scale = signs * (temperature / LOG2_E)
+    for e in range(degree):
+        v, paths = problem.upper[first + e], full_like(E, 0)
+        for k in range(rank):
+            paths += load(L, (k, 0)) * load(E, (v, k, 0))
+            prefetch(E, (problem.upper[first + e + LOOK_AHEAD], k, 0))
+            prefetch(dE, (problem.upper[first + e + LOOK_AHEAD], k, 0))
+        edge[e] = total(log2(paths) * scale) + b[v] + own
 
-@subroutine
-def _loss_slopes(edge: np.ndarray, targets: np.ndarray, log_link: bool, huber: float) -> None:
-    for e in range(0, len(edge), TERMS):
-        fitted, chain = load(edge, (e,)), full_like(edge, 1)
-        if log_link:
+    for e in range(0, degree, TERMS):
+        fitted, chain = load(edge, (e,)), full_like(E, 1)
+        if problem.log_link:
             fitted = exp2(minimum(maximum(fitted, -30), 12) * (LOG2_E / 2))
             chain = 2 * fitted
-        store(edge, (e,), chain * minimum(maximum(fitted - load(targets, (e,)), -huber), huber))
+        error = fitted - load(problem.targets, (first + e,))
+        store(edge, (e,), chain * minimum(maximum(error, -problem.huber), problem.huber))
 
-
-@subroutine
-def _gradients(work: Workspace, u: np.ndarray, v: np.ndarray, signs: np.ndarray) -> None:
-    """From the slopes in `work.edge` to the gradients of G (left in dE), S and b."""
-    E, L, ES, dE, dL, dS, db, slopes = work
-    n, rank, _ = E.shape
-    for node in range(n):
-        db[node] = 0
+    slopes = 0.0
+    for e in range(degree):
+        v, paths = problem.upper[first + e], full_like(E, 0)
         for k in range(rank):
-            store(dE, (node, k, 0), 0)
-            store(dL, (node, k, 0), 0)
-    level, weights = 0.0, load(signs, (0,))
-    for e in range(len(u)):
-        a, z, slope, paths = u[e], v[e], slopes[e], full_like(E, 0)
+            paths += load(L, (k, 0)) * load(E, (v, k, 0))
+        pull = edge[e] * signs / paths
         for k in range(rank):
-            paths += load(L, (a, k, 0)) * load(E, (z, k, 0))
-        pull = slope * weights / paths
-        for k in range(rank):
-            store(dL, (a, k, 0), load(dL, (a, k, 0)) + pull * load(E, (z, k, 0)))
-            store(dE, (z, k, 0), load(dE, (z, k, 0)) + pull * load(L, (a, k, 0)))
-        db[a] += slope
-        db[z] += slope
-        level += slope
-    db[n] = level
-    for j in range(rank):
-        for k in range(rank):
-            store(dS, (j, k, 0), 0)
-    for node in range(n):
-        for j in range(rank):
-            own, as_target = load(E, (node, j, 0)), load(dE, (node, j, 0))
-            gradient = own * as_target
-            for k in range(rank):
-                as_source = own * load(ES, (j, k, 0)) * load(dL, (node, k, 0))
-                gradient += as_source
-                store(dS, (j, k, 0), load(dS, (j, k, 0)) + as_source)
-            store(dE, (node, j, 0), gradient)
+            store(dL, (k, 0), load(dL, (k, 0)) + pull * load(E, (v, k, 0)))
+            store(dE, (v, k, 0), load(dE, (v, k, 0)) + pull * load(L, (k, 0)))
+        db[v] += edge[e]
+        slopes += edge[e]
+    db[u] += slopes
+    db[len(E)] += slopes
 
 
 @subroutine
@@ -267,36 +264,41 @@ def _adam(
 
 @kernel
 def _descend(
-    G: Trained,
-    S: Trained,
-    b: Trained,
-    work: Workspace,
-    u: np.ndarray,
-    v: np.ndarray,
-    targets: np.ndarray,
-    log_link: bool,
-    huber: float,
-    signs: np.ndarray,
-    ridges: np.ndarray,
-    S_start: np.ndarray,
-    schedule: np.ndarray,
+    G: Trained, S: Trained, b: Trained, work: Workspace, problem: Problem, schedule: np.ndarray
 ) -> None:
-    n, rank, _ = G.value.shape
+    """Full-batch steps, each in one sweep over memory.
+
+    Once a node's own edges are done, no later edge touches it: its gradient is complete, and it
+    can take its step while it is still in the cache.
+    """
+    E, dE, ES, dS, _, dL, db, _ = work
+    n, rank, _ = E.shape
     for step in range(len(schedule)):
-        temperature, rate = schedule[step, 0], schedule[step, 1]
-        _soft_scores(G.value, S.value, b.value, work, u, v, signs, temperature)
-        _loss_slopes(work.edge, targets, log_link, huber)
-        _gradients(work, u, v, signs)
-        for node in range(n):
-            work.db[node] += OFFSET_RIDGE * b.value[node]
+        temperature, colder, rate = schedule[step, 0], schedule[step, 1], schedule[step, 2]
+        for j in range(rank):
             for k in range(rank):
-                at = (node, k, 0)
-                penalty = load(ridges, (0,)) * load(G.value, at)
-                _adam(G, at, load(work.dE, at) + penalty, rate, G_BOUND)
+                store(ES, (j, k, 0), exp2(load(S.value, (j, k, 0)) * (LOG2_E / temperature)))
+                store(dS, (j, k, 0), 0)
+        for u in range(n):
+            _edges_of(u, b.value, work, problem, temperature)
+            db[u] += OFFSET_RIDGE * b.value[u]
+            for j in range(rank):
+                at = (u, j, 0)
+                gradient = load(E, at) * load(dE, at) + load(problem.ridges, (0,)) * load(
+                    G.value, at
+                )
+                for k in range(rank):
+                    through = load(E, at) * load(ES, (j, k, 0)) * load(dL, (k, 0))
+                    gradient += through
+                    store(dS, (j, k, 0), load(dS, (j, k, 0)) + through)
+                _adam(G, at, gradient, rate, G_BOUND)
+                store(E, at, exp2(load(G.value, at) * (LOG2_E / colder)))
+                store(dE, at, 0)
         for j in range(rank):
             for k in range(rank):
                 at = (j, k, 0)
-                penalty = S_RIDGE * (load(S.value, at) - load(S_start, at))
-                _adam(S, at, load(work.dS, at) + load(work.dS, (k, j, 0)) + penalty, rate, S_BOUND)
-        for node in range(0, len(b.value), TERMS):
-            _adam(b, (node,), load(work.db, (node,)), rate, np.inf)
+                penalty = S_RIDGE * (load(S.value, at) - load(problem.S_start, at))
+                _adam(S, at, load(dS, at) + load(dS, (k, j, 0)) + penalty, rate, S_BOUND)
+        for u in range(0, len(db), TERMS):
+            _adam(b, (u,), load(db, (u,)), rate, np.inf)
+            store(db, (u,), 0)
