@@ -21,7 +21,6 @@ from ._model.edges import Pairs
 from ._model.strength import strength
 from ._partition import four_partition, numbered
 from .factorization._descent import TOLERANCE, Stopping
-from .factorization._fast_nmtf import NMTF_TOLERANCE
 from .factorization._result import ORDINARY, SIGNS
 from .metrics import rmse
 
@@ -181,11 +180,9 @@ class Trial:
         plan, measured, name = self.plan, self.network.known, method.removesuffix(CALIBRATED)
         parts = four_partition(self.training, plan.strategy, weight=plan.weight, seed=rng)
         layers = numbered(self.network.index, measured.directed, parts.sets)
-        semiring, tol = (
-            (plan.semiring, TOLERANCE) if name in TROPICAL_METHODS else (ORDINARY, NMTF_TOLERANCE)
-        )
-        recipe = Recipe(name, "random_acol" if parts.latent else "fixed", semiring, None, tol)
-        fit = recipe.fit(layers.matrices(measured), measured, Stopping(None, tol, None), rng)
+        semiring = plan.semiring if name in TROPICAL_METHODS else ORDINARY
+        recipe = Recipe(name, "random_acol" if parts.latent else "fixed", semiring, None, TOLERANCE)
+        fit = recipe.fit(layers.matrices(measured), measured, Stopping(None, TOLERANCE, None), rng)
         model = BlockModel(layers, recipe, fit.factors, measured, self.known, self.counts)
         if name == method:
             return model.raw(pairs)[:, None]

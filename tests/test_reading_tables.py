@@ -54,6 +54,8 @@ ABC = undirected(("a", "b", 1.5), ("b", "c", 2), ("a", "c", 3))
         ",a,b,c\na,NA,NA,NA\nb,1.5,NA,NA\nc,3,2,NA\n",
         "a b c\na 0\nb 1.5 0\nc 3 2 0\n",
         ",a,b\nb,1.5,\nc,3,2\n",
+        ",a,b,c,Total\na,0,1.5,3,4.5\nb,1.5,0,2,3.5\nc,3,2,0,5\n",
+        ",A,B,C\na,0,1.5,3\nb,1.5,0,2\nc,3,2,0\n",
     ],
 )
 def test_many_ways_to_write_one_graph(text):
@@ -95,6 +97,17 @@ def test_labels_survive_any_encoding(encoding):
 def test_a_named_encoding_and_gzip():
     assert list(read("Łoś,Żubr,1".encode("cp1250"), encoding="cp1250")) == ["Łoś", "Żubr"]
     assert weights(read(gzip.compress(b"a,b,1.5\nb,c,2\na,c,3"))) == ABC
+
+
+def test_code_pages_are_not_guessed_wildly():
+    assert list(read("Белка,Стрелка,1".encode("cp1251"))) == ["Белка", "Стрелка"]
+    for data in ("a,b,1\n猴子,大象,1".encode("gbk"), "é,ü,1\nñ".encode() + b"\xff,a,1"):
+        with refused("line 2: .*encoding="):
+            read(data)
+
+
+def test_labels_that_look_the_same_are_one_node():
+    assert list(read("Zoe\u0308 A,b,1\nZoë\xa0A,c,2\n")) == ["Zoë A", "b", "c"]
 
 
 def test_zero_and_unknown():
@@ -193,7 +206,7 @@ def test_a_clean_file_is_read_in_silence():
         ("from,to,weight\na,b,1\nc\n", "line 3: .* lacks its target"),
         ('from,to,weight\na,"b,1\nb,c,2\n', "line 2: .*never closed"),
         ("a\tb\t1,234\n", "line 1: '1,234' could have a decimal comma"),
-        (",a,b,C\na,0,1,2\nb,1,0,3\nc,2,3,0\n", "but not 'c', 'C'"),
+        (",a,b,k\na,0,1,2\nb,1,0,3\nc,2,3,0\n", "but not 'c', 'k'"),
         (",a,a\np,0,1\nq,1,0\n", "more than one column"),
         ("", "no table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0", "not text"),
@@ -219,7 +232,9 @@ def workbook(**sheets):
 def test_workbooks():
     edges = [[None, "Title"], [], [None, "From", "To", "Weight"], [None, "007", 8.0, 1.5]]
     matrix = [[None, "a", "b", "c"], ["a", None, 1.5, 3], ["b", None, None, 2], ["c"]]
-    assert weights(read(workbook(edges=edges))) == undirected(("007", "8", 1.5))
+    assert weights(read(workbook(notes=[["Read me"]], edges=edges))) == undirected(
+        ("007", "8", 1.5)
+    )
     assert weights(read(workbook(edges=edges, matrix=matrix), sheet="Matrix")) == ABC
     with refused("'edges', 'matrix' all hold data; choose one with sheet="):
         read(workbook(edges=edges, matrix=matrix))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import gzip
 import re
+import unicodedata
 import zlib
 
 from .._checks import InputError
@@ -22,6 +23,8 @@ BYTE_ORDER_MARKS = {  # UTF-32's come first, since one of them begins like UTF-1
     codecs.BOM_UTF8: "utf-8",
 }
 CODE_PAGES = ("cp1252", "mac_roman", "cp850")  # of Windows, old Macs and DOS
+NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+CYRILLIC = re.compile(r"\b[А-Я]?[а-яё]{3,}\b")
 # What accented names look like when the code page is the right one.
 PLAUSIBLE = re.compile(
     r"[ß-öø-ÿœ]|(?<![a-z])[À-ÖØ-ÞŠŽŒ]|(?<=[a-z])[šž]|’(?=s\b)|(?<!\w)[–“”°€£\xa0]"
@@ -56,18 +59,40 @@ def decoded(data: bytes, request: Request) -> str:
     except LookupError:
         raise request.error(f"encoding {encoding!r} is unknown.") from None
     except UnicodeDecodeError as error:
-        if encoding:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise request.error(f"this is not {encoding}; name it with encoding=.", line) from None
-        readings = {page: data.decode(page, "replace") for page in CODE_PAGES}
-        page = max(CODE_PAGES, key=lambda page: len(PLAUSIBLE.findall(readings[page][:1_000_000])))
+        line = data.count(b"\n", 0, error.start) + 1
+        if encoding or not (
+            page := _likeliest_code_page(data[:1_000_000] + data[error.start :][:99])
+        ):
+            raise request.error(
+                f"this is not text in {encoding or 'UTF-8 or a common code page'}. "
+                "Save it as UTF-8, or give encoding=.",
+                line,
+            ) from None
         request.say(f"not UTF-8, so read as {page} (encoding= names another)")
-        text = readings[page].replace("\ufffd", "\0")
+        text = data.decode(page, "replace").replace("\ufffd", "\0")
     if "\0" in text:
         raise request.error(
             "this is not text in a known encoding. Save it as CSV or xlsx, or give encoding=."
         )
     return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _likeliest_code_page(data: bytes) -> str | None:
+    as_utf8 = NOT_ASCII.findall(data.decode("utf-8", "replace"))
+    if len(as_utf8) > 2 * as_utf8.count("\ufffd"):  # UTF-8 with stray bytes
+        return None
+    foreign = len(NOT_ASCII.findall(data.decode("latin-1")))
+    if 2 * len("".join(CYRILLIC.findall(data.decode("cp1251", "replace")))) > foreign:
+        return "cp1251"
+    found = {page: len(PLAUSIBLE.findall(data.decode(page, "replace"))) for page in CODE_PAGES}
+    page = max(found, key=found.__getitem__)
+    western = 2 * found[page] >= foreign and not re.search(rb"[\x80-\xff]{4}", data)
+    return page if western else None
+
+
+def normalised(text: str) -> str:
+    """Labels that look the same must be the same node."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -157,13 +157,16 @@ def end_columns(header: list[str], body: Table, request: Request) -> tuple[int, 
     free = [k for k in free if not names.is_weight(header[k])]
     texts = [k for k in free if not mostly_numbers(body[:SAMPLE].column(k))]
     wanted = [option for option in ("source", "target") if option not in given]
-    if len(texts) == len(wanted) and header[0] != _unnamed(0):
-        free = texts
-    elif wanted and len(texts) > 2 and header[0] != _unnamed(0):
-        raise request.error(
-            f"any of {listing([header[k] for k in texts])} could hold the nodes; "
-            "choose with source= and target=."
-        )
+    if header[0] != _unnamed(0):  # without a header, the nodes come first
+        weighted = request.weight is not None or any(map(names.is_weight, header))
+        if len(texts) == len(wanted):
+            free = texts
+        elif wanted and (len(texts) > 2 or (not weighted and {*texts} - {*free[:2]})):
+            candidates = [header[k] for k in (texts if len(texts) > 2 else free)]
+            raise request.error(
+                f"any of {listing(candidates)} could hold the nodes; "
+                "choose with source= and target=."
+            )
     given |= dict(zip(wanted, free, strict=False))
     if given.get("source") is None or given.get("target") in (None, given["source"]):
         raise request.error(

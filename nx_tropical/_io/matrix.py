@@ -14,6 +14,8 @@ from .records import Records, two_sides
 from .request import Request, counted, listing
 from .table import WHITESPACE, Table
 
+TOTALS = ("total", "totals", "sum", "grand total")  # as the last row or column
+
 
 def read(grid: Grid, request: Request) -> Records:
     table = grid.cells
@@ -22,6 +24,10 @@ def read(grid: Grid, request: Request) -> Records:
     if not (grid.row_labels or grid.column_labels or request.bipartite):
         cells, lines = _with_diagonal(cells, lines)
     rows, columns = _labels(grid, len(cells), cells.shape[1], request)
+    if rows[-1].lower() in TOTALS or columns[-1].lower() in TOTALS:
+        request.say("the totals left out")
+        rows, columns = (x[:-1] if x[-1].lower() in TOTALS else x for x in (rows, columns))
+        cells = cells[: len(rows), : len(columns)]
     one_mode = _is_one_mode(grid, rows, columns, request)
     if not one_mode and {*rows} & {*columns}:
         rows, columns = [f"row {x}" for x in rows], [f"column {x}" for x in columns]
@@ -101,10 +107,11 @@ def _labels(grid: Grid, height: int, width: int, request: Request) -> list[Seque
             raise request.error(f"more than one {side} of the matrix is labelled {listing(twice)}.")
         found.append(labels)
     if {*found[0]} != {*found[1]}:  # R's read.csv makes "X007" of "007" and "a.b" of "a b"
-        as_r_has_them = {_r_name(label): label for label in found[0]}
-        if {*as_r_has_them} == {*found[1]} and height == width:
-            request.say("columns matched to rows through R's changes to their names")
-            found[1] = [as_r_has_them[label] for label in found[1]]
+        rows = {_r_name(label).casefold(): label for label in found[0]}
+        columns = [_r_name(label).casefold() for label in found[1]]
+        if {*rows} == {*columns} and len(rows) == height == width:
+            request.say("columns matched to rows in spite of letter case or R's changes to names")
+            found[1] = [rows[label] for label in columns]
         elif found[1] == [f"V{k + 1}" for k in range(height)] and not request.bipartite:
             request.say("R's columns V1, V2, ... taken to be in the order of the rows")
             found[1] = found[0]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from .._checks import shown
 from . import names
-from .content import MAX_CELLS, too_large
+from .content import MAX_CELLS, normalised, too_large
 from .numbers import is_missing, is_number
 from .request import Request, counted
 
@@ -51,7 +51,7 @@ class Table:
 
 
 def from_text(text: str, request: Request) -> Table:
-    lines = text.split("\n")
+    lines = normalised(text).split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):  # Excel's hint
         lines[0] = ""
     comments = (

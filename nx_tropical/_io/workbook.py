@@ -46,7 +46,9 @@ def _chosen_sheet(data: bytes, request: Request) -> list[tuple[str, ...]]:
             raise request.error(f"sheet must be one of {listing(titles)}; got {request.sheet!r}.")
         titles = [titles[found]]
     sheets = {title: _rows(book[title], request) for title in titles}
-    used = [title for title, (rows, _) in sheets.items() if any(rows)] or titles[:1]
+    used = [
+        title for title, (rows, _) in sheets.items() if any(len(row) > 1 for row in rows)
+    ] or titles[:1]
     if len(used) > 1:
         raise request.error(f"the sheets {listing(used)} all hold data; choose one with sheet=.")
     rows, formulas = sheets[used[0]]
@@ -84,4 +86,4 @@ def _rows(sheet: Any, request: Request) -> tuple[list[tuple[str, ...]], list[tup
 def _text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
-    return "" if value is None else str(value).strip()
+    return "" if value is None else content.normalised(str(value)).strip()

@@ -12,12 +12,10 @@ from .. import _checks
 from .._checks import InputError, Seed
 from .._compile import kernel
 from ..metrics import b_norm
-from ._descent import Factors, Run, Stopping, descend
+from ._descent import TOLERANCE, Factors, Run, Stopping, descend
 from ._frame import Method, checked_problem, factorize
 from ._result import ORDINARY, Factorization, multiply
 from ._start import column_means, filled
-
-NMTF_TOLERANCE = 1e-5  # coordinate descent crosses long plateaus, which a wider one would end on
 
 
 def fast_nmtf(
@@ -26,7 +24,7 @@ def fast_nmtf(
     *,
     init: str | Sequence[ArrayLike] = "random_acol",
     max_iter: int | None = None,
-    tol: float = NMTF_TOLERANCE,
+    tol: float = TOLERANCE,
     time_limit: float | None = None,
     n_init: int = 1,
     n_jobs: int | None = None,
@@ -36,7 +34,8 @@ def fast_nmtf(
     """Factorize a non-negative R ≈ G1 · S · G2 with non-negative factors.
 
     Exact coordinate descent on the squared error over the known entries, which is also the
-    result's `history`. The parameters are those of :func:`tri_fast_stmf`.
+    result's `history`. Nothing but the stopping rule keeps high ranks from overfitting. The
+    parameters are those of :func:`tri_fast_stmf`; the Random Acol start is scattered by noise.
 
     Examples
     --------
@@ -97,7 +96,8 @@ def _solve(R: np.ndarray, ranks: tuple[int, ...], start: Factors | None, run: Ru
         raise InputError(f"Fast-NMTF needs non-negative values; got {least}.")
     if start is None:
         G1, G2 = column_means(R, ranks[0], run.rng), column_means(R.T, ranks[1], run.rng).T
-        S = run.rng.random(ranks)
+        # Means of columns are all alike, and from them the descent would end on a rank-1 plateau.
+        G1, S, G2 = (F * run.rng.random(F.shape) ** 3 for F in (G1, np.ones(ranks), G2))
     else:
         G1, S, G2 = (filled(factor, R, run.rng) for factor in start)
     # A product of three factors on the scale of R is far too large, and the first steps would
