@@ -19,7 +19,7 @@ docs: .venv/dev/installed
 	.venv/dev/bin/python -m sphinx -q -W --keep-going docs docs/_build/html
 
 wheel: .venv/dev/installed
-	rm -rf build dist
+	rm -rf dist
 	.venv/dev/bin/python -m build
 	PYTHON=$(PYTHON) bash .ci/try-install dist/*.whl
 

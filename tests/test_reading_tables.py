@@ -197,6 +197,7 @@ def test_a_clean_file_is_read_in_silence():
         ("from,to,p,q\na,b,1,2\n", "'p', 'q' could be the weight; choose one with weight="),
         ("site,x,y,p\nn,a,b,1\n", "'site', 'x', 'y' could hold the nodes.*source="),
         ("from,to,weight\n\na,b,1\nb,c,lots\n", "line 4: 'lots' is not a number"),
+        ("from,to,count\na,b,many\n", "line 2: 'many'"),
         ("a,b,oops\nb,c,2\na,c,3\n", "line 1: 'oops'"),
         ("a,b,1\nb,c,1_0\n", "line 2: '1_0'"),
         (",a,b,c\na,0,1,2\nb,1,0,?\nc,2,3,0\n", r"line 3: '\?'"),

@@ -61,8 +61,9 @@ def find(name: str, among: Sequence[str]) -> int | None:
 def choose_weight(names: Sequence[str], numeric: Sequence[str], request: Request) -> str | None:
     """The one of `names` that holds the weight: by its name, or as the only number."""
     numeric = [n for n in numeric if plain(n) not in NEVER_WEIGHTS and n not in ESTIMATE_ATTRIBUTES]
-    named = [name for name in names if plain(name) in WEIGHTS[0]]
-    named = named or [name for name in numeric if plain(name) in WEIGHTS[1]]
+    first, second = ([name for name in names if plain(name) in rank] for rank in WEIGHTS)
+    # A weight column full of mistakes is still the weight, if no other column could be.
+    named = first or [name for name in second if name in numeric or not numeric]
     if not named and len(numeric) == 1 and plain(numeric[0]) in TIMES:
         request.say(f"{numeric[0]!r} taken for a time and not a weight (weight= overrules)")
         return None
