@@ -32,5 +32,5 @@ sphinx_gallery_conf = {
 html_theme = "pydata_sphinx_theme"
 html_title = "nx_tropical"
 html_show_sourcelink = False
-html_theme_options = {"navigation_with_keys": False}
+html_theme_options = {"secondary_sidebar_items": []}  # the tables need the width
 html_sidebars = {"index": []}

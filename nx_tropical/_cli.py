@@ -41,8 +41,8 @@ AS_FLAGS = (
         r"^(interval|repeats|methods?|test_fraction) must",
         lambda m: f"--{m[1].replace('_', '-')} must",
     ),
-    (r"\bG has\b", "The network has"),
-    (r"\bof G\b", "of the network"),
+    (r"^G\b", "The network"),
+    (r"(?<= )G(?= has)", "the network"),
 )
 
 

@@ -139,7 +139,7 @@ def test_dask_gives_the_same_when_a_worker_is_killed_midway(client):
 
     def kill_once_busy():
         while not over.wait(0.01):
-            if _executed(client)[victim] > executed + 2 and client.processing()[victim]:
+            if _executed(client)[victim] > executed and client.processing()[victim]:
                 os.kill(pid, signal.SIGKILL)
                 return killed.set()
 

@@ -97,7 +97,7 @@ def _direction(
         ~np.isclose(there, home, rtol=1e-9, atol=0) & ~np.isnan(there) & ~np.isnan(home)
     )
     if not unequal:
-        if both.any():
+        if both.any() and request.directed is None:
             request.say(
                 "pairs listed both ways with equal weights are one undirected edge "
                 "(directed=True keeps both)"
