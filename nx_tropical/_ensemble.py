@@ -17,7 +17,7 @@ from ._model.ensemble import Ensemble, fit_ensemble, memory_needed
 from ._model.zeros import with_zeros
 
 ABSENT = ("unknown", "zero")
-RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 only slower
+RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 gains little
 MAX_MEMORY = 16e9  # bytes of members; past it a request is more likely a slip than a plan
 
 

@@ -17,7 +17,7 @@ from ._evaluation import Evaluation, Score
 from ._hold_out import hold_out_edges
 from ._model.block_calibration import BlockModel, calibrated
 from ._model.blocks import METHODS, TROPICAL_METHODS, Recipe
-from ._model.edges import Pairs
+from ._model.edges import Pairs, joined
 from ._model.strength import strength
 from ._partition import four_partition, numbered
 from .factorization._descent import TOLERANCE, Stopping
@@ -91,7 +91,8 @@ def evaluate(
     """
     _graph.read(G, weight)
     if methods is None:
-        methods = ("strength", "triFastSTMF", "ensemble") if len(G) in PAPER_NODES else NAMES[1:3]
+        paper = ["triFastSTMF"] if len(G) in PAPER_NODES else []
+        methods = ["strength", *paper, "ensemble"]
     names = methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
     repeats, n_jobs = _checks.integer("repeats", repeats), _checks.jobs(n_jobs)
     plan = Plan(
@@ -125,8 +126,8 @@ def _trial(plan: Plan, seed: int) -> tuple[np.ndarray, dict[str, np.ndarray], di
     )
     trial = Trial(plan, training, *_checks.draw_seeds(rng, 1))
     fitted = trial.known[rng.permutation(len(trial.known))[:MAX_FITTED]]
-    u, v = trial.network.pairs(hidden, len(hidden))
-    pairs, truth = (np.r_[u, fitted.u], np.r_[v, fitted.v]), np.array([w for *_, w in hidden])
+    pairs = joined(trial.network.pairs(hidden, len(hidden)), (fitted.u, fitted.v))
+    truth = np.array([w for *_, w in hidden])
     estimates, scores = {}, {}
     for method in plan.methods:
         began = time.perf_counter()

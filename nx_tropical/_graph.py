@@ -1,4 +1,4 @@
-"""From a graph to arrays and back. No other module reads or writes edge attributes."""
+"""From a graph to arrays and back. The models reach edge attributes only through here."""
 
 from __future__ import annotations
 

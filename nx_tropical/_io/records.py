@@ -12,6 +12,7 @@ import networkx as nx
 import numpy as np
 
 from .._graph import ESTIMATE_ATTRIBUTES, is_estimate
+from .._model.edges import pair_keys
 from .request import Request, counted
 
 
@@ -32,7 +33,7 @@ def graph(records: Records, request: Request) -> nx.Graph:
     numbers = np.fromiter(map(index.__getitem__, ends), np.int64, len(ends))
     u, v, n = numbers[0::2], numbers[1::2], len(index)
 
-    arcs, unordered = u * n + v, np.minimum(u, v) * n + np.maximum(u, v)
+    arcs, unordered = pair_keys(n, True, u, v), pair_keys(n, False, u, v)
     measured = records.weights.copy()
     if records.attributes:
         measured[[is_estimate(data) for data in records.attributes]] = np.nan

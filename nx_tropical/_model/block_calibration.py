@@ -22,14 +22,13 @@ from ..factorization._descent import Factors, Stopping
 from . import intervals
 from .blending import combine, mixture
 from .blocks import BLOCKS, Layers, Recipe
-from .edges import Edges, Pairs
+from .edges import Edges, Pairs, joined
 from .strength import offsets, strength
 
 FOLDS = 5
 ENOUGH_ROWS = 3000  # held-out edges; each further fold would cost another fit
 EXACT_EVIDENCE = 10  # entries of R; fewer might be matched by chance
 PRIOR = np.array([0.0, 0.8, 0.2, 0.0])  # believed of a block with few edges
-SIZE_FLOOR = 0.3  # of the mean weight: errors grow with the estimate but do not vanish with it
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,8 +100,8 @@ def calibrated(
     known, unit = model.known, model.unit
     truth, blocks = known.w / unit, model.layers.block_of(*pairs)
     seen, unknown = np.flatnonzero(model.known_blocks >= 0), known.find(*pairs) < 0
-    wanted = model.ingredients(pairs, unit)
-    fitted = model.ingredients((known.u[seen], known.v[seen]), unit)
+    both = joined(pairs, (known.u[seen], known.v[seen]))
+    wanted, fitted = np.split(model.ingredients(both, unit), [len(blocks)])
     values = _mixed(model, seen, fitted, wanted, blocks)
     spread, scores = np.ones(len(values)), truth - truth.mean()  # if no edge can be held out
 
@@ -111,10 +110,12 @@ def calibrated(
         values[unknown] = _mixed(model, held_out, rows, wanted[unknown], blocks[unknown])
         own_blocks = model.known_blocks[held_out]
         estimates = _mixed(model, held_out, rows, rows, own_blocks)
-        errors = (truth[held_out] - estimates) / _size(estimates, truth)
+        errors = (truth[held_out] - estimates) / np.sqrt(
+            intervals.error_scale(estimates, truth.min())
+        )
         typical = _typical_errors(errors, own_blocks)
         scores = intervals.scores(errors, typical[own_blocks], model.counts[held_out])
-        spread = typical[blocks] * _size(values, truth)
+        spread = typical[blocks] * np.sqrt(intervals.error_scale(values, truth.min()))
     if interval is None:
         return unit * values[:, None]
     return unit * intervals.with_bounds(values, spread, scores, interval, truth.min())
@@ -141,7 +142,6 @@ def _held_out(
     progress: bool | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Some known edges, and their ingredients from refits without them."""
-
     folds = np.array_split(rng.permutation(seen), min(FOLDS, len(seen)))
     folds = folds[: math.ceil(ENOUGH_ROWS / len(folds[0]))]
     tasks = list(zip(folds, _checks.draw_seeds(rng, len(folds)), strict=True))
@@ -159,10 +159,6 @@ def _refit(model: BlockModel, task: tuple[np.ndarray, int]) -> np.ndarray:
     fit = recipe.fit(model.layers.matrices(measured), known, stopping, seed)
     without = replace(model, factors=fit.factors, known=known)
     return without.ingredients((model.known.u[fold], model.known.v[fold]), model.unit)
-
-
-def _size(estimates: np.ndarray, truth: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.maximum(estimates, 0) * (truth.min() >= 0) + SIZE_FLOOR)
 
 
 def _typical_errors(errors: np.ndarray, blocks: np.ndarray) -> np.ndarray:

@@ -18,9 +18,9 @@ from . import intervals
 from .blending import combine, mixture, ridge
 from .evidence import table
 from .forest import Forest, Job, grow
+from .intervals import error_scale
 from .strength import signed_root
 
-SIZE_FLOOR = 0.3  # errors grow with the estimate, but do not vanish with it
 TEMPERING = 0.25  # an edge counts by size ** -TEMPERING: at 0 a few heavy edges decide all
 CHANCE_GAIN = 4  # in rows' worth of variance: what the mixture gains on pure noise
 OUTLIER = 4  # standard deviations at which the ridge's features are cut off
@@ -59,7 +59,7 @@ class Calibration:
     def estimate(self, members: np.ndarray, evidence: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The estimates, and the size of error to expect in each."""
         blend = combine(_ingredients(members, evidence, self.mean), self.blend)
-        size, features = _size(blend, self.least), table(blend, members, evidence)
+        size, features = error_scale(blend, self.least), table(blend, members, evidence)
         linear = (blend + size * self.ratio_regression(features)).clip(self.least, self.largest)
         features = table(features, linear)
         corrected = blend + size * self.ratio_trees.estimate(features)
@@ -67,7 +67,7 @@ class Calibration:
         estimates = self.mean + self.trust * (combine(results, self.shares) - self.mean)
         estimates = estimates.clip(self.least, self.largest)
         log_spread = self.spread_regression(table(features, estimates))
-        return estimates, _size(estimates, self.least) * np.exp(log_spread)
+        return estimates, error_scale(estimates, self.least) * np.exp(log_spread)
 
 
 def calibrate(
@@ -87,11 +87,11 @@ def calibrate(
     mean = float(np.average(truth, weights=counts))
 
     ingredients = _ingredients(members, evidence, mean)
-    weights = counts * _size(ingredients[:, :-1].mean(axis=1), least) ** -TEMPERING
+    weights = counts * error_scale(ingredients[:, :-1].mean(axis=1), least) ** -TEMPERING
     blend_shares = _shares(ingredients, truth, weights)
     blend = combine(ingredients, blend_shares)
 
-    size, features = _size(blend, least), table(blend, members, evidence)
+    size, features = error_scale(blend, least), table(blend, members, evidence)
     weights = counts * size**-TEMPERING
     effort = 2 if len(truth) < FEW_ROWS else 1
     ratios = Job((truth - blend) / size, weights * size**2, effort * RATIO_TREES, LEAF)
@@ -109,7 +109,7 @@ def calibrate(
     trust = _trust(counts * (truth - mixed) ** 2, counts * (truth - mean) ** 2)
     estimates = (mean + trust * (mixed - mean)).clip(least, largest)
 
-    errors = (truth - estimates) / _size(estimates, least)
+    errors = (truth - estimates) / error_scale(estimates, least)
     logs = np.log(np.abs(errors) + ERROR_FLOOR * np.abs(errors).mean() + 1e-30)
     spread_regression, log_spread = _regression(
         table(features, estimates), logs - logs.mean(), counts
@@ -122,10 +122,6 @@ def calibrate(
 
 def _ingredients(members: np.ndarray, evidence: np.ndarray, mean: float) -> np.ndarray:
     return np.column_stack([members, evidence[:, 0], np.full(len(evidence), mean)])
-
-
-def _size(estimates: np.ndarray, least: float) -> np.ndarray:
-    return np.ones(len(estimates)) if least < 0 else np.maximum(estimates, 0) + SIZE_FLOOR
 
 
 def _standard(features: np.ndarray, centres: np.ndarray, deviations: np.ndarray) -> np.ndarray:

@@ -24,7 +24,7 @@ class Edges:
     @classmethod
     def summed(cls, n: int, directed: bool, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> Edges:
         """Edges from any list of them; the weights of repeated ones are added."""
-        keys, place = np.unique(_keys(n, directed, u, v), return_inverse=True)
+        keys, place = np.unique(pair_keys(n, directed, u, v), return_inverse=True)
         return cls(n, directed, keys // n, keys % n, np.bincount(place, w).astype(float))
 
     def __len__(self) -> int:
@@ -45,13 +45,13 @@ class Edges:
         """The position of each pair among the edges, or -1."""
         if not len(self):
             return np.full(len(u), -1)
-        keys = _keys(self.n, self.directed, u, v)
+        keys = pair_keys(self.n, self.directed, u, v)
         place = np.searchsorted(self._keys, keys).clip(max=len(self) - 1)
         return np.where(self._keys[place] == keys, place, -1)
 
     def distinct(self, u: np.ndarray, v: np.ndarray) -> Pairs:
         """Pairs as edges would hold them: each once, in order, and no node with itself."""
-        keys = np.unique(_keys(self.n, self.directed, u, v)[u != v])
+        keys = np.unique(pair_keys(self.n, self.directed, u, v)[u != v])
         return keys // self.n, keys % self.n
 
     def block(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
@@ -77,7 +77,8 @@ class Edges:
         return np.bincount(self.u, at_u, self.n) + np.bincount(self.v, at_v, self.n)
 
 
-def _keys(n: int, directed: bool, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+def pair_keys(n: int, directed: bool, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """One number for each pair, the same for both ways unless they are directed."""
     return u * n + v if directed else np.minimum(u, v) * n + np.maximum(u, v)
 
 

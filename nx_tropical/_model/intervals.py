@@ -4,14 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
+SCALE_FLOOR = 0.3  # of the mean weight: errors grow with the estimate but do not vanish with it
 MAX_SCORES = 4001  # more held-out errors than this are summarised by as many quantiles
 
 
-def scores(errors: np.ndarray, spread: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+def error_scale(estimates: np.ndarray, least: float) -> np.ndarray:
+    """What an error is measured against; the same for all if the `least` weight is negative."""
+    return np.ones(len(estimates)) if least < 0 else np.maximum(estimates, 0) + SCALE_FLOOR
+
+
+def scores(errors: np.ndarray, spread: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The ratios of truth minus estimate to the expected spread, in rising order."""
     ratios = np.divide(errors, spread, out=np.zeros(len(errors)), where=spread > 0)
     order = np.argsort(ratios)
-    shares = np.cumsum(np.ones(len(errors)) if weights is None else weights[order])
+    shares = np.cumsum(weights[order])
     count = min(len(errors), MAX_SCORES)
     return ratios[order[np.searchsorted(shares, (np.arange(count) + 0.5) / count * shares[-1])]]
 
