@@ -1,7 +1,7 @@
 # Each target makes the virtual environment that it needs, under .venv/.
 PYTHON ?= python3
 
-.PHONY: demo test lint docs wheel paper-quick benchmarks clean
+.PHONY: demo test lint docs wheel least paper-quick benchmarks clean
 .PRECIOUS: .venv/%/installed
 
 demo: .venv/demo/installed
@@ -23,6 +23,9 @@ wheel: .venv/dev/installed
 	rm -rf dist
 	.venv/dev/bin/python -m build
 	PYTHON=$(PYTHON) bash .ci/try-install dist/*.whl
+
+least:
+	PYTHON=$(PYTHON) bash .ci/try-least
 
 paper-quick: .venv/dev/installed
 	.venv/dev/bin/python benchmarks/paper.py --quick --out build/paper

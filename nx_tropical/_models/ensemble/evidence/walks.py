@@ -14,7 +14,10 @@ MAX_NEIGHBOURS = 128
 
 
 class Column(IntEnum):
-    """What a walk from the near end of a pair to its far end finds out."""
+    """What a walk from the near end of a pair to its far end finds out.
+
+    Kernels index with ``.value``, since numba before 0.68 takes no member of an enum as an index.
+    """
 
     COMMON = 0  # the number of common neighbours
     COMMON_SHARE = 1  # their share of the neighbours of either end
@@ -139,21 +142,21 @@ def _common_neighbours(graph: Adjacency, u: int, v: int, view: Viewpoint, row: n
         close_weight += near * near * far
 
     # The small constants are priors, which a mean of few paths stays close to.
-    row[Column.COMMON] = count
-    row[Column.COMMON_SHARE] = count / (_degree(graph, u) + _degree(graph, v) - count + 1)
-    row[Column.RARE_COMMON] = rare
-    row[Column.COSINE] = products / np.sqrt(graph.size[u] * graph.size[v])
-    row[Column.FLOW] = flow
-    row[Column.WIDEST_PATH] = widest
-    row[Column.SHORTEST_PATH] = shortest if count else 0.0
-    row[Column.LARGEST_GAP] = largest_gap
-    row[Column.SQUARED_GAP] = (squared_gaps + 0.3) / (count + 1)
-    row[Column.COVARIANCE] = covariance / (count + 3)
-    row[Column.MEAN_TO_COMMON] = near_total / max(count, 1.0)
-    row[Column.LARGEST_TO_COMMON] = near_largest
-    row[Column.NEIGHBOURS_SHARED] = count / (_degree(graph, u) + 1)
-    row[Column.STRENGTH_SHARED] = shared / graph.size[u]
-    row[Column.CLOSEST_NEIGHBOURS] = (close_weight + 0.01) / (closeness + 0.01)
+    row[Column.COMMON.value] = count
+    row[Column.COMMON_SHARE.value] = count / (_degree(graph, u) + _degree(graph, v) - count + 1)
+    row[Column.RARE_COMMON.value] = rare
+    row[Column.COSINE.value] = products / np.sqrt(graph.size[u] * graph.size[v])
+    row[Column.FLOW.value] = flow
+    row[Column.WIDEST_PATH.value] = widest
+    row[Column.SHORTEST_PATH.value] = shortest if count else 0.0
+    row[Column.LARGEST_GAP.value] = largest_gap
+    row[Column.SQUARED_GAP.value] = (squared_gaps + 0.3) / (count + 1)
+    row[Column.COVARIANCE.value] = covariance / (count + 3)
+    row[Column.MEAN_TO_COMMON.value] = near_total / max(count, 1.0)
+    row[Column.LARGEST_TO_COMMON.value] = near_largest
+    row[Column.NEIGHBOURS_SHARED.value] = count / (_degree(graph, u) + 1)
+    row[Column.STRENGTH_SHARED.value] = shared / graph.size[u]
+    row[Column.CLOSEST_NEIGHBOURS.value] = (close_weight + 0.01) / (closeness + 0.01)
 
 
 @subroutine
@@ -177,9 +180,9 @@ def _similar_nodes(graph: Adjacency, u: int, v: int, view: Viewpoint, row: np.nd
         nearnesses += nearness
         by_covariance += covariance * graph.surprise[edge]
         covariances += abs(covariance)
-    row[Column.ALIKE_BY_COSINE] = by_cosine / cosines
-    row[Column.ALIKE_BY_DISTANCE] = by_nearness / nearnesses
-    row[Column.ALIKE_BY_COVARIANCE] = by_covariance / covariances
+    row[Column.ALIKE_BY_COSINE.value] = by_cosine / cosines
+    row[Column.ALIKE_BY_DISTANCE.value] = by_nearness / nearnesses
+    row[Column.ALIKE_BY_COVARIANCE.value] = by_covariance / covariances
 
 
 @kernel
