@@ -8,7 +8,8 @@ from rivals import RIVALS
 import nx_tropical as nxt
 from nx_tropical._models.ensemble.fitting import fit_ensemble
 from nx_tropical._observations.copies import estimates_of
-from nx_tropical._observations.reading import observe, read_ebunch
+from nx_tropical._observations.pairs import read_ebunch
+from nx_tropical._observations.reading import observe
 from nx_tropical._runtime.parallel import Work
 
 
@@ -16,7 +17,7 @@ def without_members(split: Split) -> np.ndarray:
     """The calibration on its evidence alone."""
     observations = observe(split.known)
     model, _ = fit_ensemble(observations, np.random.default_rng(0), Work(), kinds=())
-    pairs = read_ebunch(observations, split.pairs, len(split.pairs))
+    pairs = read_ebunch(observations.index, split.pairs, len(split.pairs))
     return model.estimate(observations, pairs, calibrated=True, work=Work()).values
 
 

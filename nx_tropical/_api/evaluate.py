@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from .._models.methods import WITHOUT_CONTEXT, all_methods
+from .._models.methods import WITHOUT_CONTEXT, all_methods, is_factorization
+from .._observations.attributes import Node
 from .._observations.hiding import GAPS
 from .._observations.observations import Observations
 from .._observations.reading import observe
-from .._observations.settings import Settings
+from .._observations.settings import Settings, has_written_zeros
+from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
+from .._support.errors import named, warn
 from ..factorization._result import SIGNS
+from . import notices
 from .score_table import Evaluation, Score
 from .trials import Plan, remarks, run_trial
 
+TEST_FRACTION = 0.2
 PAPER_NODES = range(4, 1001)  # where the paper's method is among the defaults: its block is dense
 
 
@@ -27,7 +32,7 @@ def evaluate(
     G: nx.Graph,
     methods: Iterable[str] | None = None,
     *,
-    test_fraction: float = 0.2,
+    test_fraction: float | None = None,
     repeats: int = 3,
     strategy: Any = "louvain",
     semiring: str = "max_plus",
@@ -35,6 +40,7 @@ def evaluate(
     gaps: str = "random",
     absent: str | None = None,
     missed: float | None = None,
+    impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
     related: Mapping[str, nx.Graph] | None = None,
     effort: Hashable | None = None,
@@ -58,8 +64,8 @@ def evaluate(
         ``"Fast-NMTF"`` and each `method` of :func:`tropical_trifactorize` give raw values, as in
         the paper; ``"triFastSTMF-calibrated"`` and its like give calibrated ones. ``"mean"`` is
         always included. The default is the first two and, up to 1,000 nodes, ``"triFastSTMF"``.
-    test_fraction : float
-        The share of the known weights to hide.
+    test_fraction : float, optional
+        The share of the known weights to hide; 0.2 by default, or `missed` if that is given.
     repeats : int
         How often to hide and recover, each time with other edges.
     strategy, semiring
@@ -67,7 +73,7 @@ def evaluate(
         These methods have no estimate for a pair inside one set, which gets the mean.
     gaps : {"random", "nodes", "own"}
         What to hide; see :func:`hold_out_edges`. Choose what is most like your real gaps.
-    interval, absent, missed, traits, related, effort, weight, n_jobs, seed, progress
+    interval, absent, missed, impossible, traits, related, effort, weight, n_jobs, seed, progress
         As in :func:`predict_edges`.
 
     Returns
@@ -81,7 +87,14 @@ def evaluate(
     >>> scores["ensemble"].rmse_p < scores["mean"].rmse_p
     True
     """
-    settings = Settings(absent=absent, missed=missed, traits=traits, related=related, effort=effort)
+    settings = Settings(
+        absent=absent,
+        missed=missed,
+        impossible=impossible,
+        traits=traits,
+        related=related,
+        effort=effort,
+    )
     observations = observe(G, weight, settings)
     gaps = checks.choice("gaps", gaps, GAPS)
     repeats = checks.integer("repeats", repeats)
@@ -95,10 +108,12 @@ def evaluate(
         names.insert(names.index("ensemble"), WITHOUT_CONTEXT)
     if observations.effort is not None and gaps == "random":
         names.insert(1, "raw")
+    notices.of_unsure(observations)
+    _note_unused(names, observations, strategy=strategy, semiring=semiring)
     plan = Plan(
         observations=observations,
         methods={name: offered[name] for name in names},
-        test_fraction=checks.fraction("test_fraction", test_fraction),
+        test_fraction=_fraction(test_fraction, missed),
         gaps=gaps,
         interval=checks.fraction("interval", interval),
         work=Work(work.n_jobs if repeats == 1 else 1),
@@ -106,6 +121,7 @@ def evaluate(
     seeds = checks.draw_seeds(checks.generator(seed), repeats)
     trials = work.run(run_trial, plan, seeds, label="Evaluating")
 
+    fills_zeros = has_written_zeros(G) and observations.unlisted == State.UNKNOWN
     scores = {}
     estimates = {}
     for name in plan.methods:
@@ -117,15 +133,46 @@ def evaluate(
         estimates=estimates,
         interval=plan.interval,
         repeats=repeats,
-        _remarks=remarks(plan, trials),
+        _remarks=remarks(plan, trials, fills_zeros=fills_zeros),
     )
 
 
 def _names(methods: Any, observations: Observations) -> list[Any]:
     if methods is None:
-        is_plain = observations.absent != "unsure" and observations.effort is None
+        is_plain = observations.unlisted != State.UNSURE and observations.effort is None
         paper = ["triFastSTMF"] if is_plain and len(observations.nodes) in PAPER_NODES else []
         return ["mean", "strength", *paper, "ensemble"]
     if isinstance(methods, str) or not isinstance(methods, Iterable):
         return ["mean", methods]
     return ["mean", *methods]
+
+
+def _fraction(test_fraction: float | None, missed: float | None) -> float:
+    """The ties that are hidden stand for the missed ones."""
+    if test_fraction is None:
+        return TEST_FRACTION if missed is None else float(missed)
+    if missed not in (None, test_fraction):
+        warn(
+            named("missed"),
+            " has no effect, since ",
+            named("test_fraction"),
+            " says how many ties are hidden.",
+        )
+    return checks.fraction("test_fraction", test_fraction)
+
+
+def _note_unused(
+    names: list[str], observations: Observations, *, strategy: Any, semiring: str
+) -> None:
+    for_factors = {
+        "strategy": not (isinstance(strategy, str) and strategy == "louvain"),
+        "semiring": semiring != "max_plus",
+    }
+    for_ensemble = {"traits": observations.traits, "related": observations.related}
+    for options, is_used, user in (
+        (for_factors, any(map(is_factorization, names)), "a tri-factorization"),
+        (for_ensemble, "ensemble" in names, "the ensemble"),
+    ):
+        for option, is_given in options.items():
+            if is_given and not is_used:
+                warn(named(option), f" has no effect, since it is for {user} and no method is one.")

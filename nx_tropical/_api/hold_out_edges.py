@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 
 import networkx as nx
 
 from .._observations.attributes import Node
-from .._observations.copies import simple_copy
+from .._observations.copies import result_copy
 from .._observations.hiding import GAPS, choose_hidden, stays_as_edge
 from .._observations.reading import observe
 from .._observations.settings import Settings
@@ -21,6 +21,7 @@ def hold_out_edges(
     *,
     weight: Hashable = "weight",
     absent: str | None = None,
+    impossible: Iterable[Sequence[Node]] | None = None,
     gaps: str = "random",
     seed: Seed = None,
 ) -> tuple[nx.Graph, list[tuple[Node, Node, float]]]:
@@ -41,6 +42,8 @@ def hold_out_edges(
         With ``"zero"``, non-edges are known zeros and are hidden at the same rate, and a hidden
         pair stays as an edge without a weight. Among more than 50,000 zeros, a smaller share of
         both is hidden.
+    impossible : iterable of node pairs, optional
+        As in :func:`predict_edges`. They are never hidden, and `training` lists them.
     gaps : {"random", "nodes", "own"}
         Hide weights at random, or all those of some nodes, or in the shape of the graph's own
         edges without a weight. The last two come as near to `fraction` as their shape allows.
@@ -63,11 +66,11 @@ def hold_out_edges(
     fraction = checks.fraction("fraction", fraction)
     gaps = checks.choice("gaps", gaps, GAPS)
     rng = checks.generator(seed)
-    observations = observe(G, weight, Settings(absent=absent))
+    observations = observe(G, weight, Settings(absent=absent, impossible=impossible))
     chosen = choose_hidden(observations, fraction, gaps, rng)
 
     pairs = list(observations.named(chosen.pairs))
-    training = simple_copy(G, weight)
+    training = result_copy(G, observations, effort=None)
     training.remove_edges_from(pairs)
     if stays_as_edge(observations, gaps):
         training.add_edges_from(pairs)

@@ -8,13 +8,17 @@ import networkx as nx
 import numpy as np
 
 from .._observations.attributes import HIGH, LOW, PROBABILITY, Node
-from .._observations.copies import simple_copy, with_estimates
+from .._observations.copies import result_copy, with_estimates
 from .._observations.settings import Settings
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
+from .._support.errors import Option, named, warn
+from . import notices
 from .question import pose
 from .results import TriFactorization, TropicalEnsemble
+
+INTERVAL = 0.9
 
 
 def predict_edges(
@@ -25,11 +29,12 @@ def predict_edges(
     weight: Hashable = "weight",
     absent: str | None = None,
     missed: float | None = None,
+    impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
     related: Mapping[str, nx.Graph] | None = None,
     effort: Hashable | None = None,
     calibrate: bool = True,
-    interval: float | None = 0.9,
+    interval: float | None = INTERVAL,
     n_jobs: int | None = None,
     seed: Seed = None,
     progress: bool | None = None,
@@ -43,7 +48,7 @@ def predict_edges(
         an earlier call. Parallel edges are summed; self-loops are kept but not fitted.
     result : TriFactorization or TropicalEnsemble, optional
         A model fitted to a graph with the same nodes. By default an ensemble is fitted. A given
-        ensemble brings its own `absent`, `missed`, `traits`, `related` and `effort`.
+        ensemble brings its own `absent`, `missed`, `impossible`, `traits`, `related` and `effort`.
     ebunch : iterable of node pairs, optional
         The pairs to estimate. By default every pair, up to 2,000,000: across the sides only
         where nodes have the ``bipartite`` attribute, and between sets only with a
@@ -55,7 +60,7 @@ def predict_edges(
 
         ``"unknown"``
             A pair that nobody measured. Its estimate is the weight it would have as an edge,
-            and an edge without a weight says that a tie exists.
+            and an edge without a weight says that a tie exists, unless some edges have weight 0.
         ``"zero"``
             A measured 0, which is learned from and not added. The unknown pairs are the edges
             without a weight, and `ebunch`.
@@ -64,10 +69,14 @@ def predict_edges(
             and its estimate is the weight to expect.
     missed : float, optional
         With ``absent="unsure"``, the share of all ties that were missed; 0.2 by default. It
-        scales the probabilities, and leaves their order alone.
+        is your own guess. A wrong one makes all probabilities too high or too low, but ranks the
+        pairs in the same way.
+    impossible : iterable of node pairs, optional
+        Pairs that could not meet; by default ``G.graph["impossible"]``. They are not learned from
+        and not estimated, and are no edges of the copy. On a digraph, list each direction.
     traits : list of str, optional
-        Node attributes to learn from: numbers, or text and booleans as categories. A trait that
-        was computed from the weights themselves leaks the answer.
+        Node attributes to learn from. Numbers and dates are quantities, also as text; other text
+        and booleans are categories. A trait that was computed from the weights leaks the answer.
     related : dict of graphs, optional
         Other weighted networks on the same or overlapping nodes, by name. In them a non-edge is
         0, and an edge without a weight is unknown.
@@ -109,8 +118,19 @@ def predict_edges(
         interval = checks.fraction("interval", interval)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(absent=absent, missed=missed, traits=traits, related=related, effort=effort)
+    settings = Settings(
+        absent=absent,
+        missed=missed,
+        impossible=impossible,
+        traits=traits,
+        related=related,
+        effort=effort,
+    )
     question = pose(G, result, ebunch=ebunch, weight=weight, settings=settings)
+    if seed is not None and result is not None:
+        notices.of_seed()
+    if interval not in (None, INTERVAL) and not calibrate:
+        warn(named("interval"), " has no effect with ", Option("calibrate", False), ".")
 
     estimates = question.answer(rng, work, calibrated=calibrate)
     details = {}
@@ -118,5 +138,5 @@ def predict_edges(
         details[LOW], details[HIGH] = np.where(question.is_uncertain, bounds, np.nan)
     if estimates.probabilities is not None:
         details[PROBABILITY] = estimates.probabilities
-    H = simple_copy(G, weight, question.effort)
+    H = result_copy(G, question.observations, question.effort)
     return with_estimates(H, question.observations, question.pairs, estimates.values, details)

@@ -14,7 +14,7 @@ from .._models.ensemble.model import Ensemble
 from .._models.field import FieldModel
 from .._models.protocol import Fit
 from .._observations.attributes import Node
-from .._observations.observations import node_numbers, numbering
+from .._observations.nodes import node_numbers, numbering
 from .._storage import saving
 from .._support import checks
 from .._support.errors import InputError, Option, shown

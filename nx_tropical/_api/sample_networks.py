@@ -10,12 +10,14 @@ import numpy as np
 
 from .._models.protocol import Chance, Uncertainty
 from .._observations.attributes import Node
-from .._observations.copies import forget_estimate, simple_copy
+from .._observations.copies import forget_estimate, result_copy
 from .._observations.edges import subset
 from .._observations.settings import Settings
+from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
+from . import notices
 from .question import Question, pose
 from .results import TriFactorization, TropicalEnsemble
 
@@ -29,6 +31,7 @@ def sample_networks(
     weight: Hashable = "weight",
     absent: str | None = None,
     missed: float | None = None,
+    impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
     related: Mapping[str, nx.Graph] | None = None,
     effort: Hashable | None = None,
@@ -50,7 +53,7 @@ def sample_networks(
     result : TriFactorization or TropicalEnsemble, optional
     count : int
         The number of networks.
-    ebunch, weight, absent, missed, traits, related, effort, n_jobs, seed, progress
+    ebunch, weight, absent, missed, impossible, traits, related, effort, n_jobs, seed, progress
         As in :func:`predict_edges`.
 
     Returns
@@ -58,7 +61,8 @@ def sample_networks(
     iterator of Graph or DiGraph
         Each is a new copy of G with a drawn weight on every unknown pair. Known weights are kept,
         unless `effort` makes them uncertain too. Where ``absent`` is ``"zero"`` or ``"unsure"``,
-        a pair that is drawn as 0 has no edge.
+        a pair that is drawn as 0 has no edge. The zeros of a matrix from :func:`read_network` stay
+        zeros.
 
     See Also
     --------
@@ -74,12 +78,21 @@ def sample_networks(
     count = checks.integer("count", count)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(absent=absent, missed=missed, traits=traits, related=related, effort=effort)
+    settings = Settings(
+        absent=absent,
+        missed=missed,
+        impossible=impossible,
+        traits=traits,
+        related=related,
+        effort=effort,
+        fills_written_zeros=False,
+    )
     question = pose(G, result, ebunch=ebunch, weight=weight, settings=settings)
     question = replace(question, pairs=subset(question.pairs, question.is_uncertain))
+    notices.of_draws(G, question.observations, len(question.pairs[0]))
     uncertainty = question.answer(rng, work, calibrated=True).uncertainty
 
-    template = simple_copy(G, weight, question.effort)
+    template = result_copy(G, question.observations, question.effort)
     for *_, data in template.edges(data=True):
         forget_estimate(data)
     [seed] = checks.draw_seeds(rng, 1)  # the user may go on using a generator that they gave
@@ -101,7 +114,7 @@ def _draws(
         H = template.copy()
         if uncertainty is not None:
             weights = uncertainty.draw(Chance(rng, rng.standard_normal(len(template))))
-            is_edge = (weights != 0) | (observations.absent == "unknown")
+            is_edge = (weights != 0) | (observations.unlisted == State.UNKNOWN)
             H.add_edges_from(
                 (*pairs[k], attributes[k] | {observations.weight: drawn})
                 for k, drawn in zip(

@@ -11,8 +11,9 @@ from .._models.effort.thinning import set_aside
 from .._models.methods import Method
 from .._observations.edges import Pairs, joined, subset
 from .._observations.exposure import exposure_of
-from .._observations.hiding import split, stays_as_edge
+from .._observations.hiding import hidden_state, split
 from .._observations.observations import Observations
+from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.errors import Message, Option, Part
@@ -111,7 +112,19 @@ def _estimates(
     return rows
 
 
-def remarks(plan: Plan, trials: list[Trial]) -> tuple[Part, ...]:
+def remarks(plan: Plan, trials: list[Trial], *, fills_zeros: bool) -> tuple[Part, ...]:
+    """What the table is about. `fills_zeros`: the zeros of a matrix were taken for unknown."""
+    if not fills_zeros:
+        return _on_hiding(plan, trials)
+    advice = (
+        "The matrix's zeros are taken for unknown; ",
+        Option("absent", "zero"),
+        " scores them too.",
+    )
+    return *_on_hiding(plan, trials), Message(*advice)
+
+
+def _on_hiding(plan: Plan, trials: list[Trial]) -> tuple[Part, ...]:
     """What was hidden, and whether the graph's own gaps are unlike that."""
     observations = plan.observations
     count = sum(len(trial.truth) for trial in trials) // len(trials)
@@ -120,14 +133,15 @@ def remarks(plan: Plan, trials: list[Trial]) -> tuple[Part, ...]:
         return (
             f"{plan.test_fraction:.0%} of the observations of {count:,} pairs set aside; their own "
             "noise is part of every error.",
+            "Nobody has seen the true rates, so the intervals cannot be checked.",
         )
-    if observations.absent == "unsure" and not stays_as_edge(observations, plan.gaps):
+    if hidden_state(observations, plan.gaps) == State.UNSURE:
         return (
             f"{plan.test_fraction:.0%} of the ties hidden {how[plan.gaps]}; the errors are over "
             f"{count:,} non-edges.",
         )
     hidden = f"{count:,} weights hidden {how[plan.gaps]}."
-    if plan.gaps != "random" or not len(observations.weightless[0]):
+    if plan.gaps != "random" or not len(observations.gaps[0]):
         return (hidden,)
     own = exposure_of(observations)
     if not own.is_uneven:

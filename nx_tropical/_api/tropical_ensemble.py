@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import networkx as nx
 
 from .._models.ensemble.fitting import RANK
 from .._models.field import fit_field_model
+from .._observations.attributes import Node
 from .._observations.reading import observe
 from .._observations.settings import Settings
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
+from . import notices
 from .fitting import described
 from .results import TropicalEnsemble
 
@@ -24,6 +26,7 @@ def tropical_ensemble(
     rank: int = RANK,
     absent: str | None = None,
     missed: float | None = None,
+    impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
     related: Mapping[str, nx.Graph] | None = None,
     effort: Hashable | None = None,
@@ -45,7 +48,7 @@ def tropical_ensemble(
         they gain nothing there. Fewer than 40 leave fewer edges to calibrate on.
     rank : int
         The latent nodes in each inner layer of each of a member's 16 terms.
-    absent, missed, traits, related, effort
+    absent, missed, impossible, traits, related, effort
         As in :func:`predict_edges`. The result carries them. With ``absent="zero"``, first mark
         the unknown pairs as edges without a weight.
     weight, n_jobs, seed, progress
@@ -67,7 +70,16 @@ def tropical_ensemble(
     rank = checks.integer("rank", rank)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(absent=absent, missed=missed, traits=traits, related=related, effort=effort)
+    settings = Settings(
+        absent=absent,
+        missed=missed,
+        impossible=impossible,
+        traits=traits,
+        related=related,
+        effort=effort,
+    )
     observations = observe(G, weight, settings)
+    notices.of_unsure(observations)
     model = fit_field_model(observations, rng, work, n_members=n_members, rank=rank)
+    notices.of_context(model, observations)
     return TropicalEnsemble(described(model, G, observations, settings))

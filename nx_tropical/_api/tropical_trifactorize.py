@@ -17,6 +17,7 @@ from .._models.protocol import Fit
 from .._observations.attributes import Node
 from .._observations.observations import Observations
 from .._observations.reading import observe
+from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
@@ -99,7 +100,10 @@ def tropical_trifactorize(
         tol=float(tol),
     )
     model = fit_blocks(observations, parts, recipe, rng, work, time_limit=time_limit, n_init=n_init)
-    return TriFactorization(Fit(model, observations.nodes, observations.directed))
+    impossible = observations.marked(State.IMPOSSIBLE)
+    return TriFactorization(
+        Fit(model, observations.nodes, observations.directed, impossible=impossible)
+    )
 
 
 def _current_parts(

@@ -218,6 +218,13 @@ def _add_field(group: Any) -> None:
         help="with --absent unsure, the share of all ties that were missed (default: 0.2)",
     )
     add(
+        "--impossible",
+        action="append",
+        metavar="TEXT",
+        help="the text in the cells of pairs that could not meet, or else a file that lists those "
+        "pairs; may be given several times",
+    )
+    add(
         "--nodes",
         type=Path,
         metavar="FILE",
@@ -273,7 +280,7 @@ def _add_reading(group: Any) -> None:
         action="append",
         metavar="TEXT",
         help="a text that means no partner, so that its rows are skipped, or a code for an "
-        "unknown weight, as in --missing=-999; may be given several times",
+        "unknown weight, as in --missing 99; may be given several times",
     )
     add("--blank", choices=("unknown", "zero"), help="what a blank cell means (default: unknown)")
     add(

@@ -12,7 +12,8 @@ import networkx as nx
 from .._io import reading
 from .._io.request import Request, counted, listing
 from .._io.tables import side_tables
-from .._observations.settings import Settings
+from .._observations.pairs import IMPOSSIBLE
+from .._observations.settings import Settings, has_written_zeros
 from .._support.errors import InputError, Message, Option
 from .flags import say
 
@@ -38,6 +39,8 @@ READER_OPTIONS = (
     "index",
     "transpose",
 )
+FIELD_OPTIONS = ("absent", "missed", "traits", "related", "effort")
+TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 MOST_NEW_PAIRS = 2_000_000  # that individuals who were never observed may add as NA cells
 
 
@@ -49,7 +52,7 @@ class Study:
 
     @property
     def keywords(self) -> dict[str, Any]:
-        return vars(self.settings)
+        return {name: getattr(self.settings, name) for name in FIELD_OPTIONS}
 
     @property
     def absent(self) -> str:
@@ -58,13 +61,21 @@ class Study:
 
 def input_paths(options: Namespace) -> list[Path]:
     paths = [options.file, options.nodes, getattr(options, "pairs", None), *(options.related or ())]
-    return [path for path in paths if path]
+    return [path for path in [*paths, *_lists_of_impossible(options)] if path]
 
 
 def read_study(options: Namespace) -> Study:
     given = {name: getattr(options, name) for name in READER_OPTIONS}
     has_groups = options.layout == "groups" or options.member is not None
-    request = Request(options.file, effort=None if has_groups else options.effort, **given)
+    lists = _lists_of_impossible(options)
+    request = Request(
+        options.file,
+        effort=None if has_groups else options.effort,
+        impossible=[text for text in options.impossible or () if Path(text) not in lists] or None,
+        **given,
+    )
+    if options.effort is not None and not has_groups:
+        request.given.remove("effort")  # in a graph format it names an attribute for the fit
     G = _read(request)
     settings = Settings(
         absent=options.absent,
@@ -76,11 +87,18 @@ def read_study(options: Namespace) -> Study:
     study = Study(G, settings, never_observed=[])
     if options.nodes:
         _add_individuals(study, _beside(options.nodes, options))
+    for path in lists:
+        G.graph[IMPOSSIBLE] = [*G.graph.get(IMPOSSIBLE, ()), *read_pairs(path, options, G)]
     return study
 
 
-def read_pairs(options: Namespace, G: nx.Graph) -> list[tuple[str, str]]:
-    request = _beside(options.pairs, options)
+def _lists_of_impossible(options: Namespace) -> list[Path]:
+    """A value of --impossible is a file if it has the suffix of a table."""
+    return [Path(text) for text in options.impossible or () if Path(text).suffix.lower() in TABLES]
+
+
+def read_pairs(path: Path, options: Namespace, G: nx.Graph) -> list[tuple[str, str]]:
+    request = _beside(path, options)
     return side_tables.read_pairs(reading.read_table(request), G, request)
 
 
@@ -129,13 +147,9 @@ def _add_individuals(study: Study, request: Request) -> None:
     G.add_nodes_from(traits.items())
     if sides:
         _put_on_sides(G, study.never_observed, sides)
-    if study.never_observed and study.absent == "unsure":
-        raise InputError(
-            "An individual that was never observed cannot go with ",
-            Option("absent", "unsure"),
-            ", which would take it for a loner. Leave it out of the table.",
-        )
-    if study.absent == "zero":  # its pairs are NA cells, and no zeros
+    if study.never_observed and (study.absent == "unsure" or has_written_zeros(G)):
+        G.graph["absent"] = "zero"  # so that an edge without a weight is an NA cell, and no tie
+    if study.absent != "unknown":  # its pairs are NA cells, and no zeros
         if len(study.never_observed) * len(G) > MOST_NEW_PAIRS:
             raise InputError(
                 f"The individuals that were never observed would add more than {MOST_NEW_PAIRS:,} "

@@ -16,7 +16,6 @@ import nx_tropical as nxt
 from .._observations.reading import observe
 from .._support import checks
 from . import outputs
-from .flags import say
 from .inputs import read_study
 
 MEASURES = ("strength", "eigenvector")
@@ -42,11 +41,6 @@ def run(options: Namespace) -> None:
     )
     found: Any = nxt.measure_intervals(draws, _measures, interval=options.interval)
     observed = _measures(as_observed)
-    if all(interval.low == interval.high for interval in found.values()):
-        say(
-            "every weight is taken as exact, so the bounds have no width (see --effort and "
-            "--absent)."
-        )
 
     header = ["node", *(f"{measure}_{column}" for measure in MEASURES for column in COLUMNS)]
     rows = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from argparse import Namespace
 from collections.abc import Sequence
 from functools import partial
@@ -15,9 +16,10 @@ from .._api.fitting import require_plain
 from .._io.writers import writing
 from .._io.writers.edge_rows import ESTIMATE_COLUMNS
 from .._io.writers.matrix_rows import Matrix
-from .._observations.attributes import PROBABILITY, weightless_edges
+from .._observations.attributes import PROBABILITY, measured_weight
 from .._support.errors import InputError
 from . import outputs
+from .flags import say
 from .inputs import Study, read_pairs, read_study, unobserved_pairs
 
 
@@ -34,16 +36,18 @@ def run(options: Namespace) -> None:
 
         require_drawable(study.G)
 
+    result = _factorization(study, options)
     H = nxt.predict_edges(
         study.G,
-        _factorization(study, options),
+        result,
         ebunch=pairs,
         calibrate=not options.raw,
         interval=options.interval,
-        seed=options.seed,
+        seed=options.seed if result is None else None,
         n_jobs=options.jobs,
         **study.keywords,
     )
+    pairs = pairs and [pair for pair in pairs if H.has_edge(*pair)]  # the others could not meet
     if options.output:
         is_whole = pairs is None or options.matrix
         nxt.write_network(H if is_whole else H.edge_subgraph(pairs), options.output, layout=layout)
@@ -67,11 +71,15 @@ def _print(
 
 def _pairs(study: Study, options: Namespace) -> Sequence[tuple[Any, Any]] | None:
     if options.pairs:
-        return read_pairs(options, study.G)
+        return read_pairs(options.pairs, options, study.G)
     if not options.only_weightless:
         return None
-    pairs = weightless_edges(study.G, "weight")
-    if study.absent != "zero":
+    pairs = [
+        (u, v)
+        for u, v, data in study.G.edges(data=True)
+        if u != v and math.isnan(measured_weight(u, v, data, "weight"))
+    ]
+    if study.absent == "unknown":
         pairs += unobserved_pairs(study)
     if not pairs:
         raise InputError("--only-weightless was given, but every edge has a weight.")
@@ -91,6 +99,8 @@ def _count_rows(study: Study, pairs: Sequence[tuple[Any, Any]] | None) -> int:
 
 
 def _factorization(study: Study, options: Namespace) -> nxt.TriFactorization | None:
+    if options.method == "ensemble" and (options.strategy or options.semiring):
+        say("--strategy and --semiring have no effect with --method ensemble.")
     if options.method == "ensemble" or not (options.method or options.strategy or options.semiring):
         return None
     require_plain(study.settings, study.G)

@@ -50,9 +50,14 @@ def draw_four_partition(
 
     ax = style.axes(ax, 8, 6)
     factors = (parts.G1, parts.S, parts.G2)
+
+    def is_drawn(factor: np.ndarray) -> np.ndarray:
+        """A measured 0 is no tie, but a fitted 0 is an entry like any other."""
+        return ~np.isnan(factor) & ((factor != 0) | (result is not None))
+
     heights = [1 - (np.arange(len(nodes)) + 0.5) / len(nodes) for nodes in sets]
     for x, factor in enumerate(factors):
-        i, j = np.nonzero(~np.isnan(factor))
+        i, j = np.nonzero(is_drawn(factor))
         sizes = (
             style.relative(factor[i, j] - factor[i, j].min(initial=np.inf))
             if result
@@ -93,7 +98,7 @@ def draw_four_partition(
                 )
 
     shown = "fitted factor entry" if result else "known edge"
-    crowded = any(np.sum(~np.isnan(factor)) > MOST_LINES for factor in factors)
+    crowded = any(np.sum(is_drawn(factor)) > MOST_LINES for factor in factors)
     keys = [
         style.key(
             f"{shown} ({'the largest only' if crowded else 'wider is larger'})", color=style.GREY

@@ -16,8 +16,10 @@ from scipy.spatial.distance import pdist
 
 from .._models.strength import signed_root
 from .._observations.attributes import Node
-from .._observations.copies import estimates_of
-from .._observations.observations import Observations, node_numbers
+from .._observations.copies import estimated_edges, estimates_of
+from .._observations.edges import Edges, Pairs, joined
+from .._observations.nodes import node_numbers
+from .._observations.observations import Observations
 from .._observations.reading import observe, require_graph
 from .._support import checks
 from .._support.errors import InputError
@@ -29,6 +31,7 @@ MOST_SORTED = 400  # nodes, up to which the leaves of the tree are put in their 
 PROFILE = 40  # dimensions in which the nodes' weights are compared
 FIGURE_SIZE = (8.2, 6.6)  # inches; wide enough that the height limits the square, beside its scales
 UNKNOWN = "#C8C8C8"
+IMPOSSIBLE = "#6E6E6E"
 
 
 def plot_matrix(
@@ -42,8 +45,8 @@ def plot_matrix(
     """Draw a network's weights as a heat map, with the estimates told from the measurements.
 
     Measured weights are blue and estimated ones orange, on the same scale. If weights are signed,
-    both share one colour scale and each estimate has a dot. A pair with no edge is drawn as 0, and
-    an edge without a weight is grey.
+    both share one colour scale and each estimate has a dot. A pair with no edge is drawn as 0,
+    unless other zeros are listed as edges. Unknown pairs are light grey, and impossible ones dark.
 
     Parameters
     ----------
@@ -71,11 +74,14 @@ def plot_matrix(
     rows, columns = _arranged(weights, observations, order)
     cells = np.ix_(rows, columns)
 
+    impossible = np.zeros(weights.shape, bool)
+    impossible[_cells(observations.all_pairs.impossible)] = True
+
     ax = style.axes(ax, *FIGURE_SIZE)
     if show == "width":
         _draw_widths(ax, widths[cells])
     else:
-        _draw_weights(ax, weights[cells], estimated[cells], str(weight))
+        _draw_weights(ax, weights[cells], estimated[cells], impossible[cells], str(weight))
     for axis, numbers, role in ((ax.yaxis, rows, "source"), (ax.xaxis, columns, "target")):
         if len(numbers) <= MOST_LABELLED:
             labels = [style.label(observations.nodes[number]) for number in numbers]
@@ -101,16 +107,24 @@ def require_drawable(H: nx.Graph) -> None:
 def _matrices(H: nx.Graph, observations: Observations) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The weights, which of them are estimates, and the widths of the intervals."""
     known = observations.known
-    weights = np.zeros((known.n, known.n))
+    # Where zeros are listed as edges, a pair without an edge is not one of them.
+    is_blank = H.graph.get("absent", "zero" if known.w.all() else "unknown") == "unknown"
+    weights = np.full((known.n, known.n), np.nan if is_blank else 0.0)
+    np.fill_diagonal(weights, 0)
+    weights[_cells(observations.marks)] = np.nan
     estimated = np.zeros(weights.shape, bool)
     widths = np.full(weights.shape, np.nan)
-    for pairs, is_estimate in ((known.pairs, False), (observations.weightless, True)):
-        values, low, high = estimates_of(H, observations.named(pairs)).T
-        for cells in [pairs] if known.directed else [pairs, pairs[::-1]]:
-            weights[cells] = values if is_estimate else known.w
-            estimated[cells] = is_estimate & ~np.isnan(values)
-            widths[cells] = high - low
+    for edges, is_estimate in ((known, False), (estimated_edges(H, observations), True)):
+        _, low, high = estimates_of(H, observations.named(edges.pairs)).T
+        copies = 1 if known.directed else 2
+        weights[_cells(edges)] = np.tile(edges.w, copies)
+        estimated[_cells(edges)] = is_estimate
+        widths[_cells(edges)] = np.tile(high - low, copies)
     return weights, estimated, widths
+
+
+def _cells(edges: Edges) -> Pairs:
+    return edges.pairs if edges.directed else joined(edges.pairs, (edges.v, edges.u))
 
 
 def _arranged(
@@ -162,8 +176,12 @@ def _colour_bar(ax: Axes, image: Any, place: int, count: int, label: str) -> Non
     ax.figure.colorbar(image, cax=box, label=label.strip())
 
 
-def _draw_weights(ax: Axes, weights: np.ndarray, estimated: np.ndarray, name: str) -> None:
-    keys: list[Any] = [Patch(color=UNKNOWN, label="unknown")] if np.isnan(weights).any() else []
+def _draw_weights(
+    ax: Axes, weights: np.ndarray, estimated: np.ndarray, impossible: np.ndarray, name: str
+) -> None:
+    keys: list[Any] = []
+    if np.isnan(weights[~impossible]).any():
+        keys.append(Patch(color=UNKNOWN, label="unknown"))
     if (weights < 0).any():
         colours = colormaps["RdBu"].with_extremes(bad=UNKNOWN)
         _colour_bar(ax, _image(ax, weights, colours, CenteredNorm()), 0, 1, name)
@@ -180,12 +198,15 @@ def _draw_weights(ax: Axes, weights: np.ndarray, estimated: np.ndarray, name: st
             colours = style.ramp("#FFF1D6", style.ORANGE, style.VERMILION, "#4A1A00")
             image = _image(ax, np.where(estimated, weights, np.nan), colours, norm)
             _colour_bar(ax, image, 1, count, f"estimated {name}\n{note}")
+    if impossible.any():
+        _image(ax, np.where(impossible, 1, np.nan), style.ramp(IMPOSSIBLE, IMPOSSIBLE), Normalize())
+        keys.append(Patch(color=IMPOSSIBLE, label="could not meet"))
     if keys:
         ax.legend(
             handles=keys,
             loc="lower right",
             bbox_to_anchor=(1, 1),
-            ncols=2,
+            ncols=3,
             frameon=False,
             fontsize=9,
         )

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
 from .._observations.attributes import Node
-from .._observations.copies import estimates_of
+from .._observations.copies import estimated_edges
 from .._observations.edges import Edges
 from .._observations.reading import observe
 from .._support import checks
@@ -61,15 +61,14 @@ def draw_predictions(
     Axes
     """
     observations = observe(H, weight)
-    known = observations.known
     nodes = observations.nodes
-    values = estimates_of(H, observations.named(observations.weightless))[:, 0]
-    u, v = observations.weightless
-    recovered = replace(known, u=u, v=v, w=values)[~np.isnan(values)]
+    known = observations.known[observations.known.w != 0]
+    recovered = estimated_edges(H, observations)
+    recovered = recovered[recovered.w != 0]
     if max_recovered is None:
         max_recovered = max(len(H), 50)
     max_recovered = checks.integer("max_recovered", max_recovered, least=0)
-    largest = float(np.abs(np.r_[known.w, recovered.w]).max()) or 1.0
+    largest = float(np.abs(np.r_[known.w, recovered.w]).max(initial=0)) or 1.0
     xy = _positions(nodes, replace(known, w=known.w / largest), pos, seed)
 
     ax = style.axes(ax, 7.5, 7)
@@ -109,7 +108,9 @@ class _Scale:
     count: int  # of all lines; the more there are, the thinner each is
 
     def widths(self, weights: np.ndarray) -> np.ndarray:
-        return (0.2 + 4 * np.abs(weights) / self.largest) * np.clip(25 / self.count**0.5, 0.5, 1)
+        return (0.2 + 4 * np.abs(weights) / self.largest) * np.clip(
+            25 / max(self.count, 1) ** 0.5, 0.5, 1
+        )
 
     def keys(self, name: str) -> list[Line2D]:
         weights = np.array([float(f"{self.largest / step:.2g}") for step in (1, 4)])

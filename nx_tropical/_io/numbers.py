@@ -71,22 +71,15 @@ def parse(
     return values
 
 
-def parse_weights(
-    cells: Sequence[str], lines: Sequence[int], request: Request, delimiter: str
-) -> np.ndarray:
-    """As :func:`parse`, in a table that may have its own code for "unknown", such as -999."""
-    codes = {text for text in request.missing or () if _CODE.fullmatch(text) or not is_number(text)}
-    if codes:
-        cells = ["NA" if cell and cell in codes else cell for cell in cells]
-    weights = parse(cells, lines, request, delimiter)
-    negative = {cells[k] for k in np.flatnonzero(weights < 0).tolist()}
+def note_codes(weights: np.ndarray, request: Request) -> None:
+    """Where the only negative weights are such as -999, they more likely mean "unknown"."""
+    negative = sorted(f"{weight:.15g}" for weight in np.unique(weights[weights < 0])[:5])
     if negative and all(map(_CODE.fullmatch, negative)):
         request.say(
-            f"{listing(sorted(negative))} read as a weight (",
-            Option("missing", sorted(negative)),
+            f"{listing(negative)} read as a weight (",
+            Option("missing", negative),
             " makes it unknown)",
         )
-    return weights
 
 
 def _value(cell: str, decimal: str) -> float | None:

@@ -9,10 +9,11 @@ from functools import partial
 import networkx as nx
 
 from .._observations.attributes import OBSERVED, PREDICTED
+from .._observations.pairs import IMPOSSIBLE
 from .._support.collector import collector_paused
 from .._support.errors import Message, Option
 from .._support.files import PathLike, as_path
-from . import content, formats, records
+from . import content, formats, marks, records
 from .graphs import matrix_market, pajek, ucinet, via_networkx
 from .request import Request, counted
 from .tables import edge_table, groups, layout, matrix, table, workbook
@@ -41,6 +42,7 @@ def read_network(
     encoding: str | None = None,
     count: bool = False,
     missing: Iterable[str] | None = None,
+    impossible: Iterable[str] | None = None,
     blank: str | None = None,
     labels: str | int | None = None,
     default_weight: float | None = None,
@@ -75,7 +77,10 @@ def read_network(
         The column with the amount of observation behind each row. A count is divided by it.
     missing : list of str, optional
         Texts that mean no partner, such as ``["NA", ""]``. Those rows are skipped and counted.
-        In place of a weight, such a text or a code like ``"-999"`` means unknown.
+        In place of a weight, such a text or a code like ``"99"`` means unknown.
+    impossible : list of str, optional
+        Texts that stand in place of a weight where the two could not meet. Such pairs get no
+        edge, and are listed in ``G.graph["impossible"]``.
     blank : {"unknown", "zero"}, optional
         What a blank cell means; by default unknown.
     default_weight : float, optional
@@ -109,7 +114,8 @@ def read_network(
     -------
     Graph or DiGraph
         Labels are text, and weights are floats under ``weight``. An edge of unknown weight has
-        no such attribute. A matrix with both zeros and NA gets ``G.graph["absent"] = "zero"``.
+        no such attribute. A matrix with both zeros and NA gets ``G.graph["absent"] = "zero"``,
+        and one with zeros alone ``G.graph["written_zeros"] = True``.
 
     Examples
     --------
@@ -131,6 +137,7 @@ def read_network(
         encoding=encoding,
         count=count,
         missing=missing,
+        impossible=impossible,
         blank=blank,
         labels=labels,
         default_weight=default_weight,
@@ -151,24 +158,39 @@ def read_network(
 def read(request: Request) -> nx.Graph:
     data = content.read_bytes(request)
     found = _table_or_text(data, request)
-    if not isinstance(found, table.Table):
-        kind, text = found
-        if request.layout == "groups":
-            raise request.error(
-                f"this is {kind}, and ", Option("layout", "groups"), " is for tables."
-            )
-        return records.graph(GRAPH_READERS[kind](text, request), request)
+    container = "workbook" if data.startswith(ZIP) else "text"
+    if isinstance(found, table.Table):
+        kind, G = _from_table(found, request)
+    else:
+        kind, G = found[0], _from_graph_format(*found, request)
+    if (kind, container) == ("matrix", "workbook") and not request.transpose:
+        _restore_estimates(G, data, request)
+    request.note_unusable(kind, container)
+    marks.note_unfound(request)
+    return G
+
+
+def _from_table(found: table.Table, request: Request) -> tuple[str, nx.Graph]:
+    """The layout, and the graph."""
     if request.layout == "groups":
-        return groups.read(found, request)
+        return "groups", groups.read(found, request)
     if request.transpose:
         found = found.transposed()
-    grid = layout.as_matrix(found, request)
-    listed = matrix.read(grid, request) if grid else edge_table.read(found, request)
-    del found  # the graph needs the memory
-    G = records.graph(listed, request)
-    if grid and data.startswith(ZIP) and not request.transpose:
-        _restore_estimates(G, data, request)
-    return G
+    found = found.marked(marks.marks_for(request))
+    if grid := layout.as_matrix(found, request):
+        return "matrix", records.graph(matrix.read(grid, request), request)
+    listed = edge_table.read(found, request)
+    found.rows.clear()  # the graph needs the memory
+    return "edges", records.graph(listed, request)
+
+
+def _from_graph_format(kind: str, text: str, request: Request) -> nx.Graph:
+    if request.layout == "groups":
+        raise request.error(f"this is {kind}, and ", Option("layout", "groups"), " is for tables.")
+    listed = GRAPH_READERS[kind](text, request)
+    listed.weights, impossible = marks.explain((), listed.weights, request)
+    listed.set_apart(impossible)
+    return records.graph(listed, request)
 
 
 def read_table(request: Request) -> table.Table:
@@ -199,13 +221,17 @@ def _restore_estimates(G: nx.Graph, data: bytes, request: Request) -> None:
 
 def summary(G: nx.Graph, request: Request) -> Message:
     """One line on how the file was understood."""
-    unknown = sum(w is None for *_, w in G.edges(data="weight"))
+    weights = [w for *_, w in G.edges(data="weight")]
+    unknown = weights.count(None)
+    zeros = weights.count(0)
+    impossible = len(G.graph.get(IMPOSSIBLE, ()))
     facts = [
         "directed" if G.is_directed() else "undirected",
         *(["bipartite"] if nx.get_node_attributes(G, "bipartite") else []),
         counted(len(G), "node"),
-        counted(G.number_of_edges(), "edge")
-        + (f" ({unknown:,} of unknown weight)" if unknown else ""),
+        counted(len(weights) - zeros, "edge") + f" ({unknown:,} of unknown weight)" * bool(unknown),
+        *[f"{counted(zeros, 'pair')} measured as 0"] * bool(zeros),
+        *[f"{counted(impossible, 'pair')} that could not meet"] * bool(impossible),
     ]
     reading = f"{request.path.name} read as {request.understood_as}: {', '.join(facts)}"
     return Message(reading, *(Message("; ", choice) for choice in request.choices), ".")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, compress
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -13,8 +13,10 @@ import numpy as np
 
 from .._observations.attributes import ESTIMATE_ATTRIBUTES, is_estimate
 from .._observations.edges import pair_keys
-from .._observations.observations import numbering
-from .._support.errors import Option
+from .._observations.nodes import numbering
+from .._observations.pairs import IMPOSSIBLE
+from .._observations.settings import WRITTEN_ZEROS
+from .._support.errors import Option, shown
 from .direction import Ways, is_directed, takes_mean
 from .request import Request, counted
 
@@ -38,6 +40,34 @@ class Records:
     count_name: str | None = COUNT  # the attributes that counts and efforts are kept in
     effort_name: str = EFFORT
     graph: dict[str, Any] = field(default_factory=dict)  # the attributes of the graph itself
+    impossible: list[tuple[Any, Any]] = field(default_factory=list)
+
+    def set_apart(self, impossible: np.ndarray) -> None:
+        """Turn some of the records into pairs that could not meet."""
+        if not impossible.any():
+            return
+        pairs = list(zip(self.sources, self.targets, strict=True))
+        self.nodes |= {node: {} for pair in pairs for node in pair if node not in self.nodes}
+        self.impossible += compress(pairs, impossible)
+        kept = ~impossible
+        self.sources = [*compress(self.sources, kept)]
+        self.targets = [*compress(self.targets, kept)]
+        self.weights = self.weights[kept]
+        self.attributes = self.attributes and [*compress(self.attributes, kept)]
+        self.efforts = None if self.efforts is None else self.efforts[kept]
+
+    def note_zeros(self, request: Request) -> None:
+        """The records are the cells of a matrix, and some zeros have been left out."""
+        if np.isnan(self.weights).any():
+            request.say(
+                "it holds both zeros and NA, so the zeros are taken as measured (",
+                Option("absent", "unknown"),
+                " would estimate them too)",
+            )
+        elif request.blank != "zero" and not self.impossible:
+            self.graph[WRITTEN_ZEROS] = True
+            return
+        self.graph["absent"] = "zero"
 
 
 class Merged(NamedTuple):
@@ -89,7 +119,24 @@ def graph(records: Records, request: Request) -> nx.Graph:
     G.add_nodes_from(records.nodes.items())
     G.add_nodes_from(nodes)
     G.add_edges_from(edges())
-    return G.to_directed() if request.directed and not directed else G
+    G = G.to_directed() if request.directed and not directed else G
+    if records.impossible:
+        both_ways = G.is_directed() and not directed
+        reverse = [(v, u) for u, v in records.impossible] * both_ways
+        _mark_impossible(G, [*records.impossible, *reverse], request)
+    return G
+
+
+def _mark_impossible(G: nx.Graph, pairs: list[tuple[Any, Any]], request: Request) -> None:
+    for u, v in pairs:
+        if weight := G.get_edge_data(u, v, {}).get("weight"):
+            raise request.error(
+                f"{shown(u)} and {shown(v)} are marked as a pair that could not meet, but also "
+                f"have the weight {weight:g}."
+            )
+    G.remove_edges_from(pairs)
+    distinct = {(u, v) if G.is_directed() else frozenset((u, v)): (u, v) for u, v in pairs[::-1]}
+    G.graph[IMPOSSIBLE] = list(distinct.values())[::-1]
 
 
 def _merge(

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._observations.edges import Edges, Pairs
 from .._observations.observations import Observations
+from .._observations.states import State
 from .._runtime.parallel import Work
 from .protocol import Estimates, Scope
 from .strength import strength
@@ -24,18 +25,20 @@ class Baseline:
     def scope(self, observations: Observations) -> Scope:
         return observations.all_pairs
 
-    def learned_from(self, pairs: Pairs) -> np.ndarray:
-        return self.edges.find(*pairs) >= 0
+    def learned_weights(self, pairs: Pairs) -> np.ndarray:
+        return self.edges.weights_of(*pairs)
 
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
     ) -> Estimates:
         values = self.formula(*pairs)
-        if observations.absent != "unsure":
+        if observations.unlisted != State.UNSURE:
             return Estimates(values)
-        non_edges = observations.all_pairs.count_pairs() - len(observations.edges)
-        chance = min(observations.n_missed / max(non_edges, 1), 1)
-        return Estimates(values * np.where(observations.edges.find(*pairs) < 0, chance, 1))
+        ties = observations.n_ties + observations.n_missed
+        chances = np.ones(len(State))
+        chances[State.UNSURE] = observations.n_missed / max(observations.n_unlisted, 1)
+        chances[State.UNKNOWN] = ties / (len(observations.known) + observations.n_unlisted)
+        return Estimates(values * chances.clip(max=1)[observations.states(pairs)])
 
 
 def fit_mean(observations: Observations, rng: np.random.Generator, work: Work) -> Baseline:

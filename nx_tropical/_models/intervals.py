@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._observations.edges import Pairs
 from .outcomes import shared_levels, weighted_quantiles
-from .protocol import Chance, Uncertainty
+from .protocol import Chance, Estimates, Uncertainty
 
 SCALE_FLOOR = 0.3  # of the mean weight: errors grow with the estimate but do not vanish with it
 MAX_SCORES = 4001  # more held-out errors than this are summarised by as many quantiles
@@ -68,3 +68,12 @@ class Patchwork:
         for places, part in self.parts:
             weights[places] = part.draw(chance)
         return weights
+
+
+def patched(estimates: Estimates, places: np.ndarray, patch: Estimates) -> Estimates:
+    """The estimates, with those at some positions replaced."""
+    assert estimates.uncertainty is not None and patch.uncertainty is not None
+    values = estimates.values.copy()
+    values[places] = patch.values
+    parts = [(np.arange(len(values)), estimates.uncertainty), (places, patch.uncertainty)]
+    return replace(estimates, values=values, uncertainty=Patchwork(len(values), parts))

@@ -43,5 +43,9 @@ def all_methods(*, strategy: Any, semiring: str) -> dict[str, Method]:
     return methods
 
 
+def is_factorization(name: str) -> bool:
+    return name.removesuffix("-calibrated") in METHODS
+
+
 def _fit_without_context(observations: Observations, rng: np.random.Generator, work: Work) -> Model:
     return fit_field_model(replace(observations, traits=(), related=()), rng, work)

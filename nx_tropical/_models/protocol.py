@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from .._observations.attributes import Node
-from .._observations.edges import Pairs
+from .._observations.edges import NO_PAIRS, Edges, Pairs
 from .._observations.observations import Observations
 from .._runtime.parallel import Work
 
@@ -63,8 +63,8 @@ class Model(Protocol):
 
     def scope(self, observations: Observations) -> Scope: ...
 
-    def learned_from(self, pairs: Pairs) -> np.ndarray:
-        """Which of the pairs had a measured weight in the fit."""
+    def learned_weights(self, pairs: Pairs) -> np.ndarray:
+        """The weight that each pair had in the fit, or NaN."""
 
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
@@ -90,6 +90,8 @@ class Fit:
     absent: str | None = None
     absent_was_stated: bool = False
     missed: float | None = None
+    impossible: Pairs = NO_PAIRS
     effort: Hashable | None = None
+    efforts: Edges | None = None  # unknown for a result of format version 2
     traits: tuple[str, ...] = ()  # names; the model holds the values
     related: tuple[str, ...] = ()

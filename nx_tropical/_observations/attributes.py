@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping
+from decimal import Decimal
 from numbers import Number
 from typing import Any, TypeAlias
 
@@ -50,13 +51,31 @@ def measured_weight(u: Node, v: Node, data: Mapping[Any, Any], weight: Hashable)
     return number
 
 
+#: An edge as a record.
+EDGE = [
+    ("u", np.int64),
+    ("v", np.int64),
+    ("w", float),  # NaN if it is no measurement
+    ("estimate", bool),
+    ("doubted", bool),  # whether an estimate came with the probability of a tie
+    ("unwatched", bool),  # whether its effort is 0
+]
+
+
 def edge_table(G: nx.Graph, index: Mapping[Node, int], weight: Hashable) -> np.ndarray:
-    """A record for each edge but the loops: its ends u and v, its weight w, and `estimate`."""
+    """A record for each edge but the loops."""
     rows = (
-        (index[u], index[v], measured_weight(u, v, data, weight), is_estimate(data))
+        (
+            index[u],
+            index[v],
+            measured_weight(u, v, data, weight),
+            is_estimate(data),
+            PROBABILITY in data,
+            False,
+        )
         for u, v, data in G.edges(data=True)
     )
-    table = np.fromiter(rows, [("u", np.int64), ("v", np.int64), ("w", float), ("estimate", bool)])
+    table = np.fromiter(rows, EDGE)
     return table[table["u"] != table["v"]]
 
 
@@ -64,16 +83,9 @@ def is_missing(value: Any) -> bool:
     """None, NaN, an empty text or pandas' missing value."""
     if isinstance(value, str):
         return not value.strip()
-    if isinstance(value, float | np.floating):
-        return math.isnan(value)
+    if isinstance(value, float | np.floating | Decimal | np.datetime64 | np.timedelta64):
+        return bool(value != value)
     return value is None or type(value).__name__ in ("NAType", "NaTType")
-
-
-def weightless_edges(G: nx.Graph, weight: Hashable) -> list[tuple[Node, Node]]:
-    edges = G.edges(data=True)
-    return [
-        (u, v) for u, v, data in edges if u != v and math.isnan(measured_weight(u, v, data, weight))
-    ]
 
 
 def numeric_attributes(G: nx.Graph) -> list[Any]:

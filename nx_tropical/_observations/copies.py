@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -21,8 +22,10 @@ from .attributes import (
     is_estimate,
     measured_weight,
 )
-from .edges import Pairs
+from .edges import Edges, Pairs, subset
 from .observations import Observations
+from .pairs import IMPOSSIBLE, numbered
+from .states import State
 
 
 @collector_paused()
@@ -54,6 +57,16 @@ def simple_copy(G: nx.Graph, weight: Hashable, effort: Hashable | None = None) -
                 merged[effort] = float(efforts.sum())
                 merged[weight] = float(np.average(known, weights=efforts))
         H.add_edges_from([(u, v, merged)])
+    return H
+
+
+def result_copy(G: nx.Graph, observations: Observations, effort: Hashable | None) -> nx.Graph:
+    """A simple copy in which the impossible pairs are no edges, and are listed for later calls."""
+    H = simple_copy(G, observations.weight, effort)
+    impossible = list(observations.named(observations.marked(State.IMPOSSIBLE)))
+    H.remove_edges_from(impossible)
+    if impossible or IMPOSSIBLE in H.graph:
+        H.graph[IMPOSSIBLE] = impossible
     return H
 
 
@@ -98,6 +111,16 @@ def forget_estimate(data: dict[Any, Any]) -> None:
         data.pop(PROBABILITY, None)
     for name in ESTIMATE_ATTRIBUTES:
         data.pop(name, None)
+
+
+def estimated_edges(H: nx.Graph, observations: Observations) -> Edges:
+    """The pairs that are not measured and have an estimate in H, with that estimate."""
+    index = observations.index
+    listed = [(u, v) for u, v, data in H.edges(data=True) if is_estimate(data)]
+    pairs = observations.known.distinct(*numbered(index, listed, "H"))
+    pairs = subset(pairs, ~np.isin(observations.states(pairs), (State.MEASURED, State.IMPOSSIBLE)))
+    values = estimates_of(H, observations.named(pairs))[:, 0]
+    return replace(observations.known.only(pairs), w=values)[~np.isnan(values)]
 
 
 def estimates_of(H: nx.Graph, pairs: Iterable[Sequence[Node]]) -> np.ndarray:

@@ -54,6 +54,10 @@ class Edges:
         place = np.searchsorted(self._keys, keys).clip(max=len(self) - 1)
         return np.where(self._keys[place] == keys, place, -1)
 
+    def weights_of(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """The weight of each pair, or NaN if it is no edge."""
+        return np.r_[self.w, np.nan][self.find(u, v)]
+
     def distinct(self, u: np.ndarray, v: np.ndarray) -> Pairs:
         """Pairs as edges would hold them: each once, in order, and no node with itself."""
         keys = np.unique(pair_keys(self.n, self.directed, u, v)[u != v])
@@ -129,18 +133,29 @@ def places(n: int, nodes: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class AllPairs:
-    """Every pair of `n` nodes, or every pair across two sides."""
+    """Every pair that could meet: of all nodes, or across two sides."""
 
-    n: int
-    directed: bool
     sides: np.ndarray | None
+    impossible: Edges
+
+    @property
+    def n(self) -> int:
+        return self.impossible.n
+
+    @cached_property
+    def _excluded(self) -> Edges:
+        return self.impossible[self._are_across(self.impossible.pairs)]
+
+    def _are_across(self, pairs: Pairs) -> np.ndarray:
+        u, v = pairs
+        return u != v if self.sides is None else self.sides[u] != self.sides[v]
 
     def count_pairs(self) -> int:
         if self.sides is None:
             count = self.n * (self.n - 1) // 2
         else:
             count = int(self.sides.sum()) * int((~self.sides).sum())
-        return count * (2 if self.directed else 1)
+        return count * (2 if self.impossible.directed else 1) - len(self._excluded)
 
     def pairs(self) -> Pairs:
         """An undirected pair comes once."""
@@ -148,13 +163,16 @@ class AllPairs:
             u, v = np.triu_indices(self.n, 1)
         else:
             u, v = product_pairs(np.flatnonzero(~self.sides), np.flatnonzero(self.sides))
-        return joined((u, v), (v, u)) if self.directed else (u, v)
+        pairs = joined((u, v), (v, u)) if self.impossible.directed else (u, v)
+        return subset(pairs, self.impossible.find(*pairs) < 0)
 
     def partners(self) -> np.ndarray:
-        """How many nodes each node can be paired with."""
+        """(2, nodes): how many nodes each can be paired with, as a source and as a target."""
         if self.sides is None:
-            return np.full(self.n, self.n - 1)
-        return np.where(self.sides, np.sum(~self.sides), np.sum(self.sides))
+            others = np.full(self.n, self.n - 1)
+        else:
+            others = np.where(self.sides, np.sum(~self.sides), np.sum(self.sides))
+        return others - self._excluded.role_sums(1.0)
 
     def covers(self, pairs: Pairs) -> np.ndarray:
         """A pair within one side is not offered, but may be asked for."""
@@ -162,17 +180,18 @@ class AllPairs:
 
     def crossing(self, pairs: Pairs) -> np.ndarray:
         """Which of the pairs are among those counted."""
-        u, v = pairs
-        return u != v if self.sides is None else self.sides[u] != self.sides[v]
+        return self._are_across(pairs) & (self.impossible.find(*pairs) < 0)
 
     def sample(self, count: int, rng: np.random.Generator) -> Pairs:
-        """Random pairs, among which some may repeat or join a node to itself."""
+        """Up to `count` random pairs, among which some may repeat or join a node to itself."""
         if self.sides is None:
-            return rng.integers(self.n, size=count), rng.integers(self.n, size=count)
-        u = rng.choice(np.flatnonzero(self.sides), count)
-        v = rng.choice(np.flatnonzero(~self.sides), count)
-        turned = rng.random(count) < 0.5
-        return np.where(turned, v, u), np.where(turned, u, v)
+            pairs = rng.integers(self.n, size=count), rng.integers(self.n, size=count)
+        else:
+            u = rng.choice(np.flatnonzero(self.sides), count)
+            v = rng.choice(np.flatnonzero(~self.sides), count)
+            turned = rng.random(count) < 0.5
+            pairs = np.where(turned, v, u), np.where(turned, u, v)
+        return subset(pairs, self.impossible.find(*pairs) < 0)
 
 
 def product_pairs(rows: np.ndarray, columns: np.ndarray) -> Pairs:

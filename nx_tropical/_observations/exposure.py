@@ -11,8 +11,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from .edges import Edges, Pairs, joined, subset
+from .edges import Edges, Pairs, subset
 from .observations import Observations
+from .states import State
 
 SHY = 0.4  # a shy node has less than this of the share of known pairs that the median node has
 UNMARKED_SHY = 0.2  # or, where no gap is marked, less than this of its degree
@@ -51,10 +52,12 @@ class Exposure:
 
 def exposure_of(observations: Observations) -> Exposure:
     known = observations.known
-    is_marked = observations.absent == "zero" or len(observations.ties[0]) > 0
-    gaps = _gaps(observations)
+    is_dense = _n_measured(observations) > DENSE * observations.all_pairs.count_pairs()
+    gaps = _gaps(observations, is_dense)
+    # Beside measured zeros, or as a listed pair, a gap cannot be a tie that does not exist.
+    is_marked = len(observations.gaps[0]) > 0 or (observations.has_zeros and is_dense)
     n_gaps = gaps.role_sums(1.0)
-    if observations.absent == "zero":
+    if observations.unlisted == State.MEASURED:
         n_known = observations.all_pairs.partners() - n_gaps
     else:
         n_known = known.role_sums(1.0)
@@ -68,7 +71,7 @@ def exposure_of(observations: Observations) -> Exposure:
     else:
         shares = _relative_degrees(known, observations.sides)
         levels[shares < UNMARKED_SHY] = Level.SHY
-    is_tied = known.only(observations.ties).role_sums(1.0).any(axis=0)
+    is_tied = known.only(observations.marked(State.TIE)).role_sums(1.0).any(axis=0)
     levels[many & (n_known == 0)] = Level.UNWEIGHED
     levels[(n_known == 0) & (many | ~n_known.any(axis=0)) & ~is_tied] = Level.LOST
     shares[levels < Level.SHY] = 0
@@ -99,18 +102,19 @@ def _relative_degrees(known: Edges, sides: np.ndarray | None) -> np.ndarray:
     return np.array([relative, relative])
 
 
-def _gaps(observations: Observations) -> Edges:
+def _n_measured(observations: Observations) -> int:
+    zeros = observations.n_unlisted if observations.unlisted == State.MEASURED else 0
+    return len(observations.known) + zeros
+
+
+def _gaps(observations: Observations, is_dense: bool) -> Edges:
     """The pairs that the field work should have measured, and did not."""
-    known = observations.known
     everyone = observations.all_pairs
-    if observations.absent == "zero":
-        pairs = known.lacking(*joined(observations.weightless, observations.asked))
-        pairs = subset(pairs, everyone.crossing(pairs))
-    elif not len(observations.ties[0]) and len(known) > DENSE * everyone.count_pairs():
-        pairs = known.lacking(*everyone.pairs())
-    else:
-        pairs = observations.ties
-    return known.only(pairs)
+    pairs = observations.gaps
+    has_ties = len(observations.marked(State.TIE)[0]) > 0
+    if is_dense and not has_ties and observations.unlisted != State.MEASURED:
+        pairs = observations.known.lacking(*everyone.pairs())
+    return observations.known.only(subset(pairs, everyone.crossing(pairs)))
 
 
 def _form_blocks(gaps: Edges, observations: Observations) -> bool:
@@ -125,10 +129,6 @@ def _form_blocks(gaps: Edges, observations: Observations) -> bool:
     is_path = (third != first.u) & (fourth != first.v) & (fourth % gaps.n != first.u)
     closing: Pairs = (first.u[is_path], fourth[is_path] % gaps.n)
     closed = int(np.sum(gaps.find(*closing) >= 0))
-    if observations.absent == "zero":
-        tried = len(closing[0])
-        chance = len(gaps) / observations.all_pairs.count_pairs()
-    else:
-        tried = closed + int(np.sum(observations.known.find(*closing) >= 0))
-        chance = len(gaps) / (len(gaps) + len(observations.known))
+    tried = closed + int(np.sum(observations.states(closing) == State.MEASURED))
+    chance = len(gaps) / (len(gaps) + _n_measured(observations))
     return bool(tried > WALKS / 20 and closed / tried > chance + BLOCK_CLOSURE * (1 - chance))

@@ -8,10 +8,11 @@ import numpy as np
 
 from .._support.errors import InputError, Option
 from . import patterns
-from .edges import Edges, joined, subset
+from .edges import Edges
 from .exposure import Exposure, Level, exposure_of
 from .observations import Observations
 from .reading import THE_GRAPH
+from .states import State
 from .zeros import Measurements, with_zeros
 
 GAPS = ("random", "nodes", "own")
@@ -74,7 +75,7 @@ def _whole_nodes(edges: Edges, fraction: float, rng: np.random.Generator) -> np.
 
 
 def _own_shape(observations: Observations) -> Exposure:
-    if not len(observations.weightless[0]):
+    if not len(observations.gaps[0]):
         raise InputError(
             Option("gaps", "own"),
             " copies the edges without a weight, and ",
@@ -103,9 +104,16 @@ def _like_own(
     return hidden
 
 
+def hidden_state(observations: Observations, gaps: str) -> State:
+    """What a hidden pair becomes. It must not depend on the weight that is hidden."""
+    if gaps == "own":
+        return State.TIE if len(observations.marked(State.TIE)[0]) else State.UNKNOWN
+    return State.UNSURE if observations.unlisted == State.UNSURE else State.UNKNOWN
+
+
 def stays_as_edge(observations: Observations, gaps: str) -> bool:
     """Whether a hidden pair remains as an edge without a weight."""
-    return observations.absent == "zero" or gaps == "own"
+    return observations.unlisted == State.MEASURED or gaps == "own"
 
 
 def split(
@@ -113,21 +121,13 @@ def split(
 ) -> Split:
     """What is left to learn from, and the weights to recover."""
     hidden = choose_hidden(observations, fraction, gaps, rng)
-    known = observations.known
-    kept = hidden.find(*known.pairs) < 0
-    effort = None if observations.effort is None else observations.effort[kept]
-    training = replace(observations, known=known[kept], effort=effort)
-    if stays_as_edge(observations, gaps):
-        weightless = known.distinct(*joined(observations.weightless, hidden.pairs))
-        ties = known.distinct(*joined(observations.ties, subset(hidden.pairs, hidden.w != 0)))
-        training = replace(
-            training,
-            weightless=weightless,
-            ties=observations.ties if observations.absent == "zero" else ties,
-        )
-    elif observations.absent == "unsure":
-        # The hidden ties are the missed ones now, and are to be found among all the non-edges.
-        training = replace(training, missed=len(hidden) / (len(hidden) + training.n_ties))
-        among = with_zeros(hidden, observations.edges.pairs, observations.all_pairs, rng)
-        return Split(training, among.edges, among.counts)
-    return Split(training, hidden)
+    state = hidden_state(observations, gaps)
+    training = observations.marking(hidden.pairs, state)
+    if not stays_as_edge(observations, gaps):
+        training = replace(training, marks=observations.marks)
+    if state != State.UNSURE:
+        return Split(training, hidden)
+    # The hidden ties are the missed ones now, and are to be found among all the non-edges.
+    training = replace(training, missed=len(hidden) / (len(hidden) + max(training.n_ties, 1)))
+    among = with_zeros(hidden, observations.listed.pairs, observations.all_pairs, rng)
+    return Split(training, among.edges, among.counts)

@@ -1,29 +1,26 @@
-"""From a graph, and from pairs of its nodes, to arrays."""
+"""From a graph to observations."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import islice
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
-from operator import length_hint
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from .._support import checks
-from .._support.errors import InputError, Option, shown, warn
-from .attributes import (
-    ESTIMATE_ATTRIBUTES,
-    Node,
-    edge_table,
-    numeric_attributes,
-)
-from .context import read_related, read_trait, related_graphs, trait_names
-from .edges import Edges, Pairs
+from .._support.errors import InputError, Option, named, shown, warn
+from .attributes import ESTIMATE_ATTRIBUTES, Node, edge_table, numeric_attributes
+from .edges import Edges, Pairs, pair_keys
 from .effort import SIGHTINGS, pooled_rates, read_effort
-from .observations import Observations, node_numbers, numbering
-from .settings import Settings
+from .nodes import numbering
+from .observations import Observations
+from .pairs import read_impossible
+from .related import read_related, related_graphs
+from .settings import Settings, has_written_zeros
+from .states import NON_EDGES, decide
+from .traits import read_trait, trait_names
 
 THE_GRAPH = Option("G", text="G")
 ONLY_WEIGHTS = Settings(absent="unknown")
@@ -38,8 +35,6 @@ def observe(
 ) -> Observations:
     """Check a graph and number its nodes, in the given order if it has the same nodes."""
     require_graph(G)
-    absent = settings.absent_in(G) or "unknown"
-    missed = settings.missed_under(absent)
     if weight is None or not isinstance(weight, Hashable) or weight in ESTIMATE_ATTRIBUTES:
         raise checks.bad_argument("weight", weight, "the name of the measured edge attribute")
     if order is not None:
@@ -49,8 +44,9 @@ def observe(
     _warn_of_lookalikes(index)
 
     table = edge_table(G, index, weight)
-    is_known = ~np.isnan(table["w"])
-    is_tie = ~is_known & ~table["estimate"] & (absent != "zero")
+    impossible = read_impossible(G, index, settings.impossible)
+    is_possible = _are_possible(table, impossible, nodes, G.is_directed())
+    is_known = ~np.isnan(table["w"]) & is_possible
     if not is_known.any():
         raise _no_weights(G, weight)
     if settings.effort is None:
@@ -61,8 +57,8 @@ def observe(
         effort = None
     else:
         efforts = read_effort(G, table, nodes, settings.effort)
+        table["unwatched"] = efforts == 0
         is_known &= efforts > 0
-        is_tie &= efforts != 0
         if not is_known.any():
             raise InputError(
                 f"Every known weight has {settings.effort} 0, so nothing was observed."
@@ -70,21 +66,24 @@ def observe(
         known, effort = pooled_rates(
             len(nodes), G.is_directed(), table[is_known], efforts[is_known]
         )
+
+    others = table[~is_known & is_possible]
+    absent = _absent(G, settings, has_gaps=not others["estimate"].all())
     if absent == "unsure" and not known.w.any():
         raise InputError(
             Option("absent", "unsure"), " learns from the known ties, and every weight is 0."
         )
-
+    lists_zeros = not known.w.all()
+    has_zeros = absent == "zero" or lists_zeros or (absent == "unsure" and has_written_zeros(G))
     related = related_graphs(settings.related)
     return Observations(
         nodes=nodes,
         weight=weight,
         known=known,
-        weightless=known.lacking(table["u"][~is_known], table["v"][~is_known]),
-        ties=known.lacking(table["u"][is_tie], table["v"][is_tie]),
-        sides=_sides(G, nodes, table["u"], table["v"]),
-        absent=absent,
-        missed=missed,
+        marks=decide(others, known, impossible, absent=absent, has_zeros=has_zeros),
+        unlisted=NON_EDGES[absent],
+        sides=_sides(G, nodes, table["u"][is_possible], table["v"][is_possible]),
+        missed=settings.missed_under(absent),
         effort=effort,
         from_sightings=effort is not None and bool(nx.get_node_attributes(G, SIGHTINGS)),
         traits=tuple(read_trait(G, nodes, name) for name in trait_names(settings.traits)),
@@ -92,27 +91,25 @@ def observe(
     )
 
 
-def read_ebunch(observations: Observations, ebunch: Any, limit: int) -> Pairs:
-    """The pairs of an iterable, which is read once, and no further than `limit`."""
-    if not isinstance(ebunch, Iterable) or isinstance(ebunch, str):
-        raise checks.bad_argument("ebunch", ebunch, "an iterable of node pairs")
-    if length_hint(ebunch) <= limit:
-        nodes = (node for pair in islice(ebunch, limit + 1) for node in _ends(pair))
-        ends = node_numbers(observations.index, nodes, "ebunch")
-        if len(ends) <= 2 * limit:
-            return ends[0::2], ends[1::2]
-    raise InputError(
-        f"ebunch has more than {limit:,} pairs, the limit for this graph. Fit "
-        "tropical_ensemble(G) once, and pass it as result with a part of the pairs at a time."
-    )
+def _absent(G: nx.Graph, settings: Settings, *, has_gaps: bool) -> str:
+    keeps_zeros = has_written_zeros(G) and (has_gaps or not settings.fills_written_zeros)
+    return settings.absent_in(G) or ("zero" if keeps_zeros else "unknown")
 
 
-def _ends(pair: Any) -> Sequence[Node]:
-    """The two nodes of ``(u, v)``, or of ``(u, v, key, data)`` and its shorter forms."""
-    ends = tuple(pair) if isinstance(pair, Iterable) and not isinstance(pair, str) else ()
-    if not 2 <= len(ends) <= 4:
-        raise checks.bad_argument("Each item of ebunch", pair, "a pair of nodes")
-    return ends[:2]
+def _are_possible(
+    table: np.ndarray, impossible: Pairs, nodes: Sequence[Node], directed: bool
+) -> np.ndarray:
+    """Which records are not of impossible pairs. Those may be listed, but not as ties."""
+    keys = pair_keys(len(nodes), directed, table["u"], table["v"])
+    is_impossible = np.isin(keys, pair_keys(len(nodes), directed, *impossible))
+    if len(met := table[is_impossible & (np.abs(table["w"]) > 0)]):
+        u, v, w = met[0][["u", "v", "w"]]
+        raise InputError(
+            f"Edge ({shown(nodes[u])}, {shown(nodes[v])}) has the weight {w:g}, but ",
+            named("impossible"),
+            " says that the two could not meet.",
+        )
+    return ~is_impossible
 
 
 def require_graph(G: Any) -> None:

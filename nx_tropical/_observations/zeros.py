@@ -36,7 +36,9 @@ def with_zeros(
         candidates = everyone.pairs()
     else:
         candidates = known.distinct(*everyone.sample(2 * wanted, rng))
-    chosen = rng.permutation(np.flatnonzero(taken.find(*candidates) < 0))[:wanted]
+    chosen = np.flatnonzero(taken.find(*candidates) < 0)
+    if len(chosen) > wanted:  # else no chance is used, so zeros give one fit, listed or not
+        chosen = rng.permutation(chosen)[:wanted]
     edges = known.plus(subset(candidates, chosen), 0.0)
     n_zeros = n_pairs - everyone.crossing(taken.pairs).sum()
     zeros_each = max(n_zeros / max(len(chosen), 1), 1)

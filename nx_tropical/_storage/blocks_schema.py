@@ -9,7 +9,7 @@ from .._models.blocks.model import Blocks
 from .._models.blocks.partition import FourPartition, latent_layers, numbered
 from .._models.blocks.recipe import STARTS, TROPICAL_METHODS, Recipe
 from .._observations.attributes import Node
-from .._observations.observations import numbering
+from .._observations.nodes import numbering
 from ..factorization._result import SIGNS
 from .archive import Document
 from .record import Record
@@ -53,12 +53,12 @@ def decode(record: Record, nodes: tuple[Node, ...], directed: bool) -> Blocks:
             init=record.text("init", STARTS),
             semiring=record.text("semiring", SIGNS),
             max_iter=record.integer("max_iter") if record.has("max_iter") else None,
-            tol=record.number("tol", least=0),
+            tol=record.number("tol", least=0, finite=False),
         ),
         factors=tuple(
             record.child("factors").array(name, float, *shapes[name]) for name in FACTORS
         ),
-        b_norm=record.number("b_norm"),
+        b_norm=record.number("b_norm", finite=False),
         history=history,
         times=record.array("times", float, len(history)),
         converged=record.flag("converged"),

@@ -50,7 +50,7 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
         edges=edges,
         units=Units(
             origin=record.number("origin"),
-            unit=record.number("unit", least=0),
+            unit=record.positive("unit"),
             least=record.number("least"),
             largest=record.number("largest"),
         ),
@@ -96,6 +96,6 @@ def decode_member(record: Record, n: int) -> Member:
         S=record.array("S", np.float32, rank, rank, TERMS),
         offsets=record.array("offsets", np.float32, n + shift + 1),
         signs=record.array("signs", np.float32, TERMS),
-        link=Link(record.text("link", LINKS), record.number("centre"), record.number("spread")),
+        link=Link(record.text("link", LINKS), record.number("centre"), record.positive("spread")),
         target_shift=shift,
     )

@@ -23,6 +23,7 @@ def encode(model: FieldModel) -> Document:
         "ensemble": ensemble_schema.encode(model.ensemble),
         "rates": model.rates and _encode_rates(model.rates),
         "presence": model.presence and _encode_presence(model.presence),
+        "for_gaps": model.for_gaps and ensemble_schema.encode(model.for_gaps),
     }
 
 
@@ -33,9 +34,11 @@ def decode(record: Record, n: int, directed: bool) -> FieldModel:
         rates = _decode_rates(record.child("rates"), n, directed)
     if record.text("absent") == "unsure":
         presence = _decode_presence(record.child("presence"), n, directed)
-    return FieldModel(
-        ensemble_schema.decode(record.child("ensemble"), n, directed), rates, presence
-    )
+    for_gaps = None
+    if record.has("for_gaps"):
+        for_gaps = ensemble_schema.decode(record.child("for_gaps"), n, directed)
+    ensemble = ensemble_schema.decode(record.child("ensemble"), n, directed)
+    return FieldModel(ensemble, rates, presence, for_gaps)
 
 
 def _encode_rates(rates: Rates) -> Document:
@@ -57,16 +60,16 @@ def _encode_rates(rates: Rates) -> Document:
 def _decode_rates(record: Record, n: int, directed: bool) -> Rates:
     return Rates(
         held_out=edges_schema.decode(record.child("held_out"), n, directed),
-        rate_unit=record.number("rate_unit", least=0),
-        event_effort=record.number("event_effort", least=0),
+        rate_unit=record.positive("rate_unit"),
+        event_effort=record.positive("event_effort"),
         around_model=GammaPrior(
-            shape=record.number("shape", least=0),
+            shape=record.positive("shape"),
             power=record.number("power"),
             floor=record.number("floor", least=0),
             bend=record.number("bend", least=0),
         ),
-        around_sociability=LogNormalPrior(record.number("variance_around_sociability", least=0)),
-        for_all=LogNormalPrior(record.number("variance_for_all", least=0)),
+        around_sociability=LogNormalPrior(record.positive("variance_around_sociability")),
+        for_all=LogNormalPrior(record.positive("variance_for_all")),
         shares=record.array("shares", float, 3),
         in_groups=record.flag("in_groups"),
     )
@@ -110,7 +113,7 @@ def _decode_presence(record: Record, n: int, directed: bool) -> Presence:
         calibration=calibration_schema.decode(record.child("calibration")),
         sampling=Sampling(
             ties,
-            per_pair=record.number("per_pair", least=0),
+            per_pair=record.positive("per_pair"),
             per_path=record.number("per_path", least=0),
         ),
     )

@@ -39,9 +39,20 @@ class Record:
     def flag(self, name: str) -> bool:
         return bool(self._typed(name, bool))
 
-    def number(self, name: str, least: float = -math.inf) -> float:
+    def number(self, name: str, least: float = -math.inf, *, finite: bool = True) -> float:
         value = float(self._typed(name, int, float))
-        self.require(value >= least, name, f"is {value}")
+        self.require(value >= least and (math.isfinite(value) or not finite), name, f"is {value}")
+        return value
+
+    def positive(self, name: str) -> float:
+        """A number that is divided by, or whose logarithm is taken."""
+        value = self.number(name)
+        self.require(value > 0, name, f"is {value}")
+        return value
+
+    def share(self, name: str) -> float:
+        value = self.positive(name)
+        self.require(value < 1, name, f"is {value}")
         return value
 
     def integer(self, name: str, least: int = 0, most: float = math.inf) -> int:

@@ -13,17 +13,17 @@ from .._models.blocks.model import Blocks
 from .._models.field import FieldModel
 from .._models.protocol import Fit
 from .._observations.attributes import Node
-from .._observations.settings import ABSENT
+from .._observations.states import NON_EDGES
 from .._support.errors import InputError, shown
 from .._support.files import PathLike, as_path, replacing
-from . import archive, blocks_schema, field_schema, version_1
+from . import archive, blocks_schema, edges_schema, field_schema, version_1, version_2
 from .archive import Document
 from .record import Record
 
 FORMAT = "nx_tropical result"
-VERSION = 2
+VERSION = 3
 #: From each earlier version to the next.
-MIGRATIONS = {1: version_1.migrated}
+MIGRATIONS = {1: version_1.migrated, 2: version_2.migrated}
 
 #: What zipfile, json and NumPy raise on a damaged file, and a migration on a field that it lacks.
 DAMAGE = (
@@ -55,6 +55,7 @@ def save(path: PathLike, fit: Fit) -> None:
         "version": VERSION,
         "nodes": fit.nodes,
         "directed": fit.directed,
+        "impossible": {"u": fit.impossible[0], "v": fit.impossible[1]},
     }
     if isinstance(fit.model, Blocks):
         document["trifactorization"] = blocks_schema.encode(fit.model)
@@ -69,6 +70,7 @@ def save(path: PathLike, fit: Fit) -> None:
             "absent_was_stated": fit.absent_was_stated,
             "missed": fit.missed,
             "effort": None if fit.effort is None else [fit.effort],
+            "efforts": None if fit.efforts is None else edges_schema.encode(fit.efforts),
             "traits": fit.traits,
             "related": fit.related,
         }
@@ -101,16 +103,22 @@ def _decode(record: Record) -> Fit:
     nodes = tuple(map(_label, record.items("nodes")))
     record.require(len(set(nodes)) == len(nodes), "nodes", "holds a label twice")
     directed = record.flag("directed")
+    impossible = edges_schema.decode_pairs(record.child("impossible"), len(nodes), directed)
     if record.has("trifactorization"):
         blocks = blocks_schema.decode(record.child("trifactorization"), nodes, directed)
-        return Fit(blocks, nodes, directed)
+        return Fit(blocks, nodes, directed, impossible=impossible)
+    efforts = None
+    if record.has("efforts"):
+        efforts = edges_schema.decode(record.child("efforts"), len(nodes), directed)
     return Fit(
         model=field_schema.decode(record, len(nodes), directed),
         nodes=nodes,
         directed=directed,
-        absent=record.text("absent", ABSENT),
+        absent=record.text("absent", NON_EDGES),
         absent_was_stated=record.flag("absent_was_stated"),
-        missed=record.number("missed", least=0) if record.has("missed") else None,
+        missed=record.share("missed") if record.has("missed") else None,
+        impossible=impossible,
+        efforts=efforts,
         effort=_label(record.items("effort")[0]) if record.has("effort") else None,
         traits=record.texts("traits"),
         related=record.texts("related"),

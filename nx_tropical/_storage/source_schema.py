@@ -9,7 +9,8 @@ from .._models.ensemble.evidence.low_rank import LowRankSource
 from .._models.ensemble.evidence.related import RelatedSource
 from .._models.ensemble.evidence.ties import TieSource
 from .._models.ensemble.evidence.traits import TraitSource
-from .._observations.context import Related, Trait
+from .._observations.related import Related
+from .._observations.traits import Trait
 from . import edges_schema
 from .archive import Document
 from .record import Record

@@ -152,3 +152,10 @@ def test_a_tree_that_runs_in_a_circle_is_refused():
         if key == "right":
             owner[key] = np.zeros_like(owner[key])
     assert_refused(document)
+
+
+@pytest.mark.parametrize("field", ["unit", "missed"])
+def test_a_number_that_would_give_nan_is_refused(field):
+    document = document_of(VERSION_2 / "unsure.nxt")
+    (document["ensemble"] if field == "unit" else document)[field] = 0
+    assert_refused(document)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+from collections import defaultdict
 from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -11,12 +12,15 @@ from xml.etree.ElementTree import Element
 import networkx as nx
 
 from ..._observations.attributes import numeric_attributes
+from ..._observations.pairs import IMPOSSIBLE
+from ..._observations.settings import WRITTEN_ZEROS
 from ..content import xml_bytes
 from ..request import Request
 
 #: Before an attribute's title, so that NetworkX does not take "id" or "key" for its own.
 GUARD = "attribute:"
-ZERO_KEYWORD = "absent=zero"  # in the keywords, since GEXF has no attributes of the whole graph
+#: GEXF has no attributes of the whole graph, so these stand in its keywords, a line each.
+KEYWORDS = {"absent": "zero", WRITTEN_ZEROS: True, IMPOSSIBLE: None}
 NAMESPACE = re.compile(r"""(xmlns(?::\w+)?=["'])https?://(?:www\.)?gexf\.net/1\.[23](?:draft)?""")
 TYPES = {"short": "long", "byte": "long", "biginteger": "long", "bigdecimal": "double"}
 KNOWN_TYPES = ("integer", "long", "float", "double", "boolean", "string")
@@ -28,6 +32,7 @@ def parse(text: str, request: Request) -> nx.Graph:
     root = ElementTree.fromstring(xml_bytes(text, request))
     _mend_attributes(root)
     _mend_edges(root)
+    changing = _changing_values(root)
     G = nx.read_gexf(io.BytesIO(ElementTree.tostring(root)))
 
     for node, data in G.nodes(data=True):
@@ -36,17 +41,34 @@ def parse(text: str, request: Request) -> nx.Graph:
         _unguard(data, G.graph.get("node_default", {}))
     edges = [data for *_, data in G.edges(data=True)]
     for data in edges:
-        data.pop("id", None)
+        number = int(data.pop("id"))
         _unguard(data, G.graph["edge_default"])
+        data.update(changing[number])
     is_from_gephi = "gephi" in root.findtext("{*}meta/{*}creator", "").lower()
     weighted = ["weight" in data for data in edges]
     uses_weights = any(weighted) or not numeric_attributes(G)
     if is_from_gephi and uses_weights and not all(weighted) and request.default_weight is None:
         request.say("Gephi omits a weight of 1, so edges without a weight have that")
         request.default_weight = 1.0
-    if root.findtext("{*}meta/{*}keywords") == ZERO_KEYWORD:
-        G.graph["absent"] = "zero"
+    for line in root.findtext("{*}meta/{*}keywords", "").split("\n"):
+        name, _, text = line.partition("=")
+        if name in KEYWORDS and (KEYWORDS[name] is None or text == str(KEYWORDS[name])):
+            G.graph[name] = KEYWORDS[name] or text
     return G
+
+
+def _changing_values(root: Element) -> list[dict[str, list[str]]]:
+    """For each edge, the attributes that have several values in the course of time."""
+    declared = root.iterfind("{*}graph/{*}attributes[@class='edge']/{*}attribute")
+    titles = {attribute.get("id"): attribute.attrib["title"] for attribute in declared}
+    titles.pop("weight", None)  # under this id it is the edge's own weight, whatever its title
+    found = []
+    for edge in root.iterfind("{*}graph/{*}edges/{*}edge"):
+        values = defaultdict(list)
+        for value in edge.iterfind("{*}attvalues/{*}attvalue"):
+            values[titles.get(value.get("for"), "weight")].append(value.get("value", ""))
+        found.append({k.removeprefix(GUARD): x for k, x in values.items() if len(x) > 1})
+    return found
 
 
 def _mend_attributes(root: Element) -> None:

@@ -57,7 +57,7 @@ def read(text: str, request: Request) -> Records:
 
     is_mirrored = {*zip(sources, targets, strict=True)} == {*zip(targets, sources, strict=True)}
     request.understood_as = "Matrix Market"
-    return Records(
+    records = Records(
         sources=sources,
         targets=targets,
         weights=weights,
@@ -65,6 +65,11 @@ def read(text: str, request: Request) -> Records:
         directed=False if is_two_mode or symmetry == "symmetric" else None if is_mirrored else True,
         zero_is_no_edge=form == "array",
     )
+    if form == "array" and any(
+        u != v and w == 0 for u, v, w in zip(sources, targets, weights, strict=True)
+    ):
+        records.note_zeros(request)
+    return records
 
 
 def _check_entries(body: Table, count: int, width: int, request: Request) -> None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..._observations.settings import WRITTEN_ZEROS
 from ..._support.errors import Option, named
 from .. import names, numbers
 from ..content import require_plausible
@@ -71,7 +72,9 @@ def read(text: str, request: Request) -> Records:
     lines = [link.line for link in links]
     weights = numbers.parse([link.weight for link in links], lines, request)
     request.understood_as = "Pajek"
+    is_matrix = bool(links) and all(link.kind == "*matrix" for link in links)
     return Records(
+        graph={WRITTEN_ZEROS: True} if is_matrix else {},
         sources=labelled([link.source for link in links], lines, labels, request),
         targets=labelled([link.target for link in links], lines, labels, request),
         weights=with_default(weights, np.array([not link.weight for link in links], bool), request),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import warnings
 from typing import Any
@@ -10,6 +11,7 @@ import networkx as nx
 import numpy as np
 
 from ..._observations.attributes import numeric_attributes
+from ..._observations.pairs import IMPOSSIBLE
 from ..._support.errors import InputError, Option, named, shown
 from .. import names, numbers
 from ..records import Records, with_default
@@ -29,10 +31,16 @@ def read(kind: str, text: str, request: Request) -> Records:
     except Exception as error:  # the parsers let through whatever their conversions raise
         raise request.error(f"this is not valid {kind} ({' '.join(str(error).split())}).") from None
     edges = list(G.edges(data=True))
+    impossible = _impossible_pairs(G, request)
     weight = None if request.count else _weight_attribute(G, request)
     request.understood_as = f"{kind} (weights in {weight})" if weight else f"{kind} without weights"
 
     def value(u: str, v: str, given: Any) -> float:
+        if isinstance(given, list) and kind == "GEXF":
+            raise request.error(
+                f"the {weight} of edge ({u!r}, {v!r}) changes over time, and a network needs one "
+                "weight for each edge. Export one period, or the sum or the mean over time."
+            )
         try:
             return math.nan if given is None or numbers.is_missing(str(given)) else float(given)
         except (TypeError, ValueError, OverflowError):
@@ -57,7 +65,21 @@ def read(kind: str, text: str, request: Request) -> Records:
         ],
         directed=G.is_directed(),
         graph={k: x for k, x in G.graph.items() if k not in PARSER_NOTES and x != ""},
+        impossible=impossible,
     )
+
+
+def _impossible_pairs(G: nx.Graph, request: Request) -> list[tuple[str, str]]:
+    """We write them as JSON, in an attribute of the graph."""
+    text = G.graph.pop(IMPOSSIBLE, "[]")
+    try:
+        pairs = [(u, v) for u, v in json.loads(text)]
+        if all(u in G and v in G for u, v in pairs):
+            return pairs
+    except (TypeError, ValueError, RecursionError):
+        pass
+    request.say(f"the attribute {IMPOSSIBLE!r} is no list of pairs, and is left out")
+    return []
 
 
 def _weight_attribute(G: nx.Graph, request: Request) -> str | None:
@@ -69,7 +91,10 @@ def _weight_attribute(G: nx.Graph, request: Request) -> str | None:
                 named("weight"), f" must be one of {listing(present)}; got {request.weight!r}."
             )
         return str(present[found])
-    numeric = numeric_attributes(G)
+    changing = (
+        name for *_, data in G.edges(data=True) for name in data if type(data[name]) is list
+    )
+    numeric = list(dict.fromkeys([*numeric_attributes(G), *filter(names.is_measure, changing)]))
     able = [name for name in numeric if not names.is_never_weight(name) and not names.is_time(name)]
     candidates = names.named_weights(present, able) or able
     if len(candidates) > 1:

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..._observations.attributes import ESTIMATE_ATTRIBUTES, OBSERVED
 from .. import numbers
+from ..marks import unmarked
 from ..numbers import is_missing
 from ..request import Request
 from .columns import Column
@@ -27,7 +28,7 @@ def attributes(columns: Sequence[Column], body: Table, request: Request) -> list
 
 def _typed(column: Column, body: Table, request: Request) -> list[Any]:
     """Truth values where all cells are, numbers where all are, or text. None is missing."""
-    cells = body.column(column.place)
+    cells = unmarked(body.column(column.place))
     present = {cell for cell in cells if not is_missing(cell)}
     values: dict[str, Any]
     if {cell.lower() for cell in present} <= {"true", "false"}:

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ..._observations.pairs import IMPOSSIBLE
+from ..._observations.settings import WRITTEN_ZEROS
 from ..._support.errors import Option, shown
 from .. import names
-from ..numbers import is_whole
+from ..numbers import is_number, is_whole
 from ..records import Records, two_kinds, two_sides
 from ..request import Request, counted
 from . import doubts
@@ -23,7 +25,12 @@ from .table import Table
 from .weights import Measures, find_measures, read_numbers, read_weights
 
 DIRECTIONS = {"directed": True, "undirected": False}  # in the column "type", as Gephi has it
-STATEMENTS = ("", "zero", *DIRECTIONS)  # what a row may hold beside a node that has no edge
+STATEMENTS = (
+    "",
+    "zero",
+    WRITTEN_ZEROS,
+    *DIRECTIONS,
+)  # what a row may hold beside a node that has no edge
 KONECT = re.compile(r"%\s*(asym|sym|bip)\b")
 SNAP = re.compile(r"#\s*(directed|undirected) graph", re.I)
 TWO_MODE_ROWS = 5  # from which two columns that share no label are two kinds of node
@@ -48,10 +55,11 @@ def read(table: Table, request: Request) -> Records:
     weight = measures.weight.name if measures.weight else "counted"
     request.understood_as = f"an edge table ({ends[0].name}, {ends[1].name}, {weight})"
 
+    weights, impossible = read_weights(columns, measures.weight, request)
     records = Records(
         sources=columns.labels(ends[0]),
         targets=columns.labels(ends[1]),
-        weights=read_weights(columns, measures.weight, request),
+        weights=weights,
         nodes=nodes,
         directed=stated,
         are_events=measures.weight is None,
@@ -62,13 +70,27 @@ def read(table: Table, request: Request) -> Records:
         _add_effort(records, columns, measures, request)
         used.add(measures.effort)
     others = [c for c in columns.listed if c.is_named and c not in used and c.name != "weight"]
+    if flags := _impossible_column(others, weights, columns.body):
+        impossible |= np.array([bool(cell) for cell in columns.body.column(flags.place)])
+        others.remove(flags)
     others = _without_statements(others, columns.body, records)
     doubts.note_relations(others, request)
     records.attributes = attributes(others, columns.body, request)
     _note_roles(records, ends, request)
     if _is_two_mode(records, ends, request):
         _mark_sides(records, ends, request)
+    records.set_apart(impossible)
     return records
+
+
+def _impossible_column(others: list[Column], weights: np.ndarray, body: Table) -> Column | None:
+    """The column in which we mark the rows, all without a weight, of pairs that could not meet."""
+    for column in others:
+        if column.name == IMPOSSIBLE:
+            cells = [cell.lower() for cell in body.column(column.place)]
+            if {*cells} <= {"", "true"} and np.isnan(weights[np.array(cells) == "true"]).all():
+                return column
+    return None
 
 
 def _stated_in_comments(table: Table, request: Request) -> bool | None:
@@ -93,7 +115,7 @@ def _without_other_rows(
     body = columns.body
     sources, targets = map(columns.labels, ends)
     labels = {*sources, *targets}
-    missing = {*(request.missing or ())}
+    missing = _no_partner(columns, ends, {*sources}, {*targets}, request)
     doubts.note_labels(labels - missing - {""}, request)
     if labels.isdisjoint({"", *missing}):
         return columns, {}
@@ -127,6 +149,29 @@ def _without_other_rows(
     seen = (node for kind, *pair in rows if "totals" not in kind for node in pair)
     nodes: dict[Any, dict[str, Any]] = {node: {} for node in seen if node and node not in missing}
     return replace(columns, body=body.keeping([not kind for kind in kinds])), nodes
+
+
+def _no_partner(
+    columns: Columns, ends: Ends, sources: set[str], targets: set[str], request: Request
+) -> set[str]:
+    """The texts of `missing` that stand in place of a node.
+
+    A number that is a label is no code for a weight, unless it is a label like any other: one that
+    stands in both columns. A mark for "nobody" stands in one.
+    """
+    missing = {*(request.missing or ())}
+    others = [column for column in columns.listed if column not in ends and column.is_numeric]
+    for text in sorted(filter(is_number, missing & (sources | targets))):
+        is_weight = any(text in columns.body.column(column.place) for column in others)
+        if is_weight and text in sources & targets:
+            missing.remove(text)
+            request.say(f"{text!r} is kept as a node, and taken for unknown only as a weight")
+        else:
+            request.no_partner.add(text)
+            if is_weight:
+                request.say(f"{text!r} is taken for no partner, so as a weight it is a number")
+    request.found |= missing & (sources | targets)
+    return missing
 
 
 def _match_decimals(records: Records, request: Request) -> None:
@@ -194,6 +239,8 @@ def _without_statements(others: list[Column], body: Table, records: Records) -> 
             records.directed = said != {"undirected"}
         elif name == "absent" and said == {"zero"}:
             records.graph["absent"] = "zero"
+        elif name == "absent" and said == {WRITTEN_ZEROS}:
+            records.graph[WRITTEN_ZEROS] = True
         else:
             kept.append(column)
     return kept

@@ -37,6 +37,7 @@ def read(table: Table, request: Request) -> nx.Graph:
         groups = _from_rows(table.transposed() if request.transpose else table, request)
 
     missing = {"", *(request.missing or ())}
+    request.found |= missing & {name for group in groups for name in group}
     if skipped := sum(name in missing for group in groups for name in group):
         request.say(f"{counted(skipped, 'missing member')} skipped")
     if doubtful := sorted(

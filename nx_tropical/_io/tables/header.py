@@ -6,6 +6,7 @@ from collections import Counter
 
 from ..._support.errors import Option, shown
 from .. import names
+from ..marks import unmarked
 from ..numbers import is_missing, is_number, mostly_numbers, whole
 from ..request import Request
 from .columns import MOMENT, Columns
@@ -27,7 +28,7 @@ def split_header(table: Table, request: Request) -> Columns:
         )
         table = table[1:]
     if _has_header(table, request) if request.header is None else request.header:
-        header = list(table.rows[0])
+        header = [*unmarked(table.rows[0])]
         body = table[1:]
         if body.rows and min(map(len, body.rows)) == len(header) + 1 and _are_row_names(body):
             header.insert(0, "")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._support.errors import Option, shown
-from .. import names, numbers
+from .. import marks, names, numbers
 from ..records import Records, two_kinds, two_sides
 from ..request import Request, counted, listing
 from .grid import Grid, is_blank, require_one_label_column
@@ -41,7 +41,9 @@ def read(grid: Grid, request: Request) -> Records:
     is_directed = bool(request.directed) or (one_mode and grid.names_direction)
     used, is_triangle = _used_cells(cells, rows, columns, is_directed, request)
     i, j = np.nonzero(used)
-    weights = _weights(cells[used].tolist(), lines[i].tolist(), table.delimiter, request)
+    weights, impossible = _weights(
+        cells[used].tolist(), lines[i].tolist(), table.delimiter, request
+    )
 
     sources = np.array(rows, object)[i]
     targets = np.array(columns, object)[j]
@@ -58,13 +60,9 @@ def read(grid: Grid, request: Request) -> Records:
         directed=True if is_directed else None,
         zero_is_no_edge=True,
     )
-    if np.isnan(weights).any() and (weights == 0).any():
-        records.graph["absent"] = "zero"
-        request.say(
-            "it holds both zeros and NA, so the zeros are taken as measured (",
-            Option("absent", "unknown"),
-            " would estimate them too)",
-        )
+    records.set_apart(impossible[keep])
+    if (weights == 0).any():
+        records.note_zeros(request)
     if not one_mode and np.isin(weights, (0, 1)).all():
         request.say("if rows are groups and columns individuals, say ", Option("layout", "groups"))
     return records
@@ -124,7 +122,10 @@ def _used_cells(
     return ~diagonal & ~unused, True
 
 
-def _weights(cells: list[str], lines: list[int], delimiter: str, request: Request) -> np.ndarray:
+def _weights(
+    cells: list[str], lines: list[int], delimiter: str, request: Request
+) -> tuple[np.ndarray, np.ndarray]:
+    """The weights, and which cells are of impossible pairs."""
     if blanks := cells.count(""):
         if request.blank == "zero":
             cells = [cell or "0" for cell in cells]
@@ -134,7 +135,7 @@ def _weights(cells: list[str], lines: list[int], delimiter: str, request: Reques
                 Option("blank", "zero"),
                 " if they mean 0)",
             )
-    return numbers.parse_weights(cells, lines, request, delimiter)
+    return marks.parse_weights(cells, lines, request, delimiter)
 
 
 def _of_reverse(

@@ -66,9 +66,17 @@ def read_nodes(table: Table, nodes: Container[Any], request: Request) -> dict[st
 
 
 def _trait(column: Column, body: Table, request: Request) -> list[Any]:
+    """A stray mark among numbers stays text, so that it is named if the trait is used."""
     cells = body.column(column.place)
-    if all(numbers.is_number(cell) or is_missing(cell) for cell in cells):  # perhaps with commas
-        values = numbers.parse(cells, body.lines, request, body.delimiter).tolist()
+    numeric = [k for k, cell in enumerate(cells) if numbers.is_number(cell)]
+    values: list[Any]
+    if numbers.mostly_numbers(cells):  # perhaps with commas
+        values = body.labels(cells)
+        parsed = numbers.parse(
+            [cells[k] for k in numeric], [body.lines[k] for k in numeric], request, body.delimiter
+        )
+        for k, number in zip(numeric, parsed.tolist(), strict=True):
+            values[k] = number
     else:
         values = [row.get(column.name) for row in attributes([column], body, request)]
     return [None if is_missing(cell) else value for cell, value in zip(cells, values, strict=True)]

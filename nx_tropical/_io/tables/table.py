@@ -5,13 +5,14 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import compress, islice, zip_longest
 
 from ..._support.errors import shown
 from .. import names
 from ..content import MAX_CELLS, normalised, too_large
+from ..marks import Mark, unmarked
 from ..numbers import is_missing, is_number
 from ..request import Request, counted
 
@@ -60,8 +61,17 @@ class Table:
         rows: list[Row] = [*zip_longest(*self.rows, fillvalue="")]
         return Table(rows, [0] * len(rows), self.delimiter)  # no row is a line of the file now
 
+    def marked(self, marks: Mapping[str, Mark]) -> Table:
+        """The table with each of these texts replaced by its mark."""
+        rows = [
+            row if marks.keys().isdisjoint(row) else [marks.get(cell, cell) for cell in row]
+            for row in self.rows
+        ]
+        return replace(self, rows=rows)
+
     def labels(self, cells: Sequence[str]) -> list[str]:
         """Cells as node labels, without the apostrophe that guards a formula."""
+        cells = unmarked(cells)
         if not self.delimiter:
             return list(cells)
         return [c[1:] if c[:1] == "'" and FORMULA.match(c) else c for c in cells]

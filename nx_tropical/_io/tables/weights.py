@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._support.errors import Option, Part
-from .. import names, numbers
+from .. import marks, names, numbers
 from ..records import with_default
 from ..request import Request, listing
 from .advice import other_layouts
@@ -147,17 +147,21 @@ def read_numbers(columns: Columns, column: Column, request: Request) -> np.ndarr
     return numbers.parse(body.column(column.place), body.lines, request, body.delimiter)
 
 
-def read_weights(columns: Columns, weight: Column | None, request: Request) -> np.ndarray:
+def read_weights(
+    columns: Columns, weight: Column | None, request: Request
+) -> tuple[np.ndarray, np.ndarray]:
+    """The weights, and which rows are of impossible pairs."""
+    body = columns.body
     if weight is None:
         each = 1.0 if request.count or request.default_weight is None else request.default_weight
-        return np.full(len(columns.body.rows), each)
-    body = columns.body
-    weights = numbers.parse_weights(body.column(weight.place), body.lines, request, body.delimiter)
+        return np.full(len(body.rows), each), np.zeros(len(body.rows), bool)
+    cells = body.column(weight.place)
+    weights, impossible = marks.parse_weights(cells, body.lines, request, body.delimiter)
     if not np.isnan(weights).any():
-        return weights
-    blank = np.array([not cell for cell in body.column(weight.place)])
+        return weights, impossible
+    blank = np.array([not cell for cell in cells])
     if request.blank == "zero":
-        return np.where(blank, 0, weights)
+        return np.where(blank, 0, weights), impossible
     # Under a header, a blank is the usual way to say "unknown", and needs no remark.
     is_plain = weight.is_named and request.default_weight is None
-    return weights if is_plain else with_default(weights, blank, request)
+    return weights if is_plain else with_default(weights, blank, request), impossible

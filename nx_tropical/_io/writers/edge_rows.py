@@ -8,7 +8,9 @@ from typing import Any
 
 import networkx as nx
 
-from ..._observations.attributes import HIGH, LOW, OBSERVED, PREDICTED
+from ..._observations.attributes import HIGH, LOW, OBSERVED, PREDICTED, is_estimate
+from ..._observations.pairs import IMPOSSIBLE, impossible_in
+from ..._observations.settings import WRITTEN_ZEROS, has_written_zeros
 
 ESTIMATE_COLUMNS = ("weight", PREDICTED, LOW, HIGH, OBSERVED)
 
@@ -20,11 +22,17 @@ def edge_rows(G: nx.Graph) -> Iterator[Sequence[Any]]:
     attributes = [*(ESTIMATE_COLUMNS if PREDICTED in found else ["weight"])]
     attributes += [name for name in found if name not in attributes]
     statements = _statements(G, edges)
+    impossible = impossible_in(G)
+    if impossible:
+        statements[IMPOSSIBLE] = ""
     yield ["source", "target", *_column_names(attributes, statements), *statements]
     for u, v, data in edges:
         yield [u, v, *map(data.get, attributes), *statements.values()]
+    blanks = [None] * len(attributes)
+    for u, v in impossible:
+        yield [u, v, *blanks, *(statements | {IMPOSSIBLE: "True"}).values()]
     for node in nx.isolates(G):
-        yield [node, None, *(None for _ in attributes), *statements.values()]
+        yield [node, None, *blanks, *statements.values()]
 
 
 def _statements(G: nx.Graph, edges: list[tuple[str, str, dict[str, Any]]]) -> dict[str, str]:
@@ -38,8 +46,10 @@ def _statements(G: nx.Graph, edges: list[tuple[str, str, dict[str, Any]]]) -> di
             statements["type"] = "directed"
     elif any(str(data.get("type")).lower() == "directed" for *_, data in edges):
         statements["type"] = "undirected"
-    if G.graph.get("absent") == "zero" and not all("weight" in data for *_, data in edges):
+    if G.graph.get("absent") == "zero":
         statements["absent"] = "zero"
+    elif has_written_zeros(G) and not any(map(is_estimate, (data for *_, data in edges))):
+        statements["absent"] = WRITTEN_ZEROS
     return statements
 
 

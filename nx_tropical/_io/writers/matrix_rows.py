@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import networkx as nx
 
 from ..._observations.attributes import Node
+from ..._observations.pairs import impossible_in
+from ..marks import IMPOSSIBLE_CELL
 
 UNKNOWN = "NA"
 DIRECTED_CORNER = "source/target"
@@ -31,20 +34,31 @@ class Matrix:
             return cls(G, rows, columns)
         return cls(G, list(G), list(G))
 
-    def table(self, cell: Callable[[dict[str, Any] | None], Any]) -> Iterator[list[Any]]:
+    def table(
+        self, cell: Callable[[dict[str, Any] | None], Any], impossible: str | None = IMPOSSIBLE_CELL
+    ) -> Iterator[list[Any]]:
         """The labels, and for each pair what `cell` makes of its edge's attributes or of None."""
         yield [DIRECTED_CORNER if self._hides_direction() else None, *self.columns]
+        apart = self.G.__class__(impossible_in(self.G))
         for u in self.rows:
-            neighbours = dict(self.G.adj[u].items())
-            yield [u, *(cell(neighbours.get(v)) for v in self.columns)]
+            neighbours = {u: {"weight": 0}} | dict(self.G.adj[u].items())
+            cells = {v: cell(neighbours.get(v)) for v in self.columns}
+            cells |= {v: impossible for v in apart.adj.get(u, ()) if v in cells}
+            yield [u, *cells.values()]
 
     def weights(self) -> Iterator[list[Any]]:
         return self.table(self.weight)
 
     def weight(self, data: dict[str, Any] | None) -> Any:
         if data is None:
-            return UNKNOWN if self.G.graph.get("absent") == "unknown" else 0
+            return UNKNOWN if self._absent == "unknown" else 0
         return data.get("weight", UNKNOWN)
+
+    @cached_property
+    def _absent(self) -> str:
+        """Where zeros are listed as edges, a pair without an edge is not one of them."""
+        lists_zeros = any(w == 0 and u != v for u, v, w in self.G.edges(data="weight"))
+        return str(self.G.graph.get("absent", "unknown" if lists_zeros else "zero"))
 
     def _hides_direction(self) -> bool:
         """Whether the cells of a digraph would be read as those of an undirected graph."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._observations.attributes import is_missing
 from ..._observations.copies import simple_copy
+from ..._observations.pairs import IMPOSSIBLE, impossible_in
 from ..._support.errors import InputError, shown
 from ..graphs.via_networkx import PARSER_NOTES
 
@@ -21,6 +22,11 @@ def plain_copy(G: nx.Graph, weight: Hashable) -> nx.Graph:
     """A simple graph with text for labels, and with the weights under "weight"."""
     require_distinct_labels(G)
     H = simple_copy(G, weight)
+    impossible = impossible_in(G)
+    H.graph.pop(IMPOSSIBLE, None)
+    H.remove_edges_from(
+        [(u, v) for u, v in impossible if not H.get_edge_data(u, v, {}).get(weight)]
+    )
     if not all(type(node) is str for node in H):
         H = nx.relabel_nodes(H, str)
     for note in PARSER_NOTES:
@@ -32,6 +38,8 @@ def plain_copy(G: nx.Graph, weight: Hashable) -> nx.Graph:
             data["weight"] = data.pop(weight, None)
     for owners in ([H.graph], [data for _, data in H.nodes(data=True)], edges):
         _make_plain(owners)
+    if impossible:
+        H.graph[IMPOSSIBLE] = [(str(u), str(v)) for u, v in impossible]
     return H
 
 

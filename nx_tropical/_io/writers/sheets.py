@@ -49,7 +49,7 @@ def matrix_sheets(matrix: Matrix) -> dict[str, Rows]:
         def cell(data: dict[str, Any] | None) -> Any:
             return data.get(name) if data and belongs(name, data) else None
 
-        return matrix.table(cell)
+        return matrix.table(cell, impossible=None)
 
     def belongs(name: str, data: dict[str, Any]) -> bool:
         # With effort, a measured weight has bounds too.

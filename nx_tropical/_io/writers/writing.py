@@ -7,6 +7,7 @@ from typing import BinaryIO
 
 import networkx as nx
 
+from ..._observations.pairs import IMPOSSIBLE
 from ..._observations.reading import require_graph
 from ..._support import checks
 from ..._support.errors import InputError, Option
@@ -54,7 +55,8 @@ def write_network(
     layout = checks.choice("layout", layout, ("edges", "matrix"))
     require_graph(G)
     H = plain_copy(G, weight)
-    require_writable(H, path, layout, n_edges=H.number_of_edges() + nx.number_of_isolates(H))
+    n_rows = H.number_of_edges() + nx.number_of_isolates(H) + len(H.graph.get(IMPOSSIBLE, ()))
+    require_writable(H, path, layout, n_edges=n_rows)
     with replacing(path) as file:
         _write(H, file, suffix_of(path, layout), layout)
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import ast
 import io
+import json
 from typing import Any, BinaryIO
 from xml.etree import ElementTree
 
 import networkx as nx
 
-from ..graphs.gexf import GUARD, ZERO_KEYWORD
+from ..._observations.pairs import IMPOSSIBLE
+from ..graphs.gexf import GUARD, KEYWORDS
 
 #: The parts of GEXF's "viz" that are records, with the fields that each needs.
 VIZ_RECORDS = {"color": {"r", "g", "b"}, "position": {"x", "y", "z"}}
@@ -17,6 +19,7 @@ VIZ_NUMBERS = ("size", "thickness")
 
 
 def write_graphml(G: nx.Graph, file: BinaryIO) -> None:
+    _impossible_as_text(G)
     if "id" in G.graph:  # it becomes an XML attribute
         G.graph["id"] = str(G.graph["id"])
     nx.write_graphml_xml(G, file)
@@ -24,6 +27,7 @@ def write_graphml(G: nx.Graph, file: BinaryIO) -> None:
 
 def write_gexf(G: nx.Graph, file: BinaryIO) -> None:
     """NetworkX takes attributes such as "id" for the format's own, so all are guarded."""
+    _impossible_as_text(G)
     guarded = G.__class__(name=str(G.name))
     guarded.add_nodes_from((node, _guarded(data, own="label")) for node, data in G.nodes(data=True))
     guarded.add_edges_from(
@@ -37,12 +41,22 @@ def write_gexf(G: nx.Graph, file: BinaryIO) -> None:
     namespace = root.tag.removesuffix("gexf")
     for attribute in root.iter(f"{namespace}attribute"):
         attribute.set("title", attribute.attrib["title"].removeprefix(GUARD))
-    if G.graph.get("absent") == "zero":
-        ElementTree.SubElement(root[0], f"{namespace}keywords").text = ZERO_KEYWORD
+    stated = [
+        f"{name}={G.graph[name]}"
+        for name, value in KEYWORDS.items()
+        if name in G.graph and value in (None, G.graph[name])
+    ]
+    if stated:
+        ElementTree.SubElement(root[0], f"{namespace}keywords").text = "\n".join(stated)
     for element in root.iter():
         element.tag = element.tag.removeprefix(namespace)
     root.set("xmlns", namespace.strip("{}"))
     ElementTree.ElementTree(root).write(file, encoding="utf-8", xml_declaration=True)
+
+
+def _impossible_as_text(G: nx.Graph) -> None:
+    if IMPOSSIBLE in G.graph:
+        G.graph[IMPOSSIBLE] = json.dumps(G.graph[IMPOSSIBLE], ensure_ascii=False)
 
 
 def _guarded(data: dict[str, Any], own: str) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._observations.edges import Pairs
 from ..._observations.observations import Observations
+from ..._observations.states import State
 from ..._runtime.parallel import Work
 from ..._support import checks
 from ..._support.errors import InputError, Option
@@ -43,9 +44,9 @@ class Blocks:
     def scope(self, observations: Observations) -> Scope:
         return self.layers
 
-    def learned_from(self, pairs: Pairs) -> np.ndarray:
+    def learned_weights(self, pairs: Pairs) -> np.ndarray:
         matrices = {layers: getattr(self.parts, name) for name, layers in MATRICES.items()}
-        return ~np.isnan(self.layers.entries(matrices, *pairs))
+        return self.layers.entries(matrices, *pairs)
 
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
@@ -130,7 +131,7 @@ def fit_partitioned(
     semiring: str,
 ) -> Blocks:
     """The paper's first two steps, with their defaults."""
-    if observations.absent == "unsure":
+    if observations.unlisted == State.UNSURE:
         raise InputError(Option("absent", "unsure"), f" is for the ensemble, and not for {method}.")
     parts = partition(observations, strategy, rng)
     recipe = Recipe(

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._observations.attributes import Node
-from ..._observations.observations import Observations, node_numbers
+from ..._observations.nodes import node_numbers
+from ..._observations.observations import Observations
 from .layers import MATRICES, Layers
 
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..._observations.attributes import Node
-from ..._observations.observations import Observations, node_numbers
+from ..._observations.nodes import node_numbers
+from ..._observations.observations import Observations
 from ..._observations.reading import THE_GRAPH
 from ..._support import checks
 from ..._support.errors import InputError, shown

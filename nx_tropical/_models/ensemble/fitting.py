@@ -99,7 +99,8 @@ def fit_ensemble(
     calibrations = {practice.ORDINARY: ordinary}
     exposure = exposure_of(observations)
     for situation, gaps in practice.situations(edges, exposure, observations.sides, rng):
-        if situation == practice.LOST and practice.isolates_are_ordinary(edges, exposure):
+        is_lost = situation == practice.LOST
+        if is_lost and practice.isolates_are_ordinary(edges, exposure, observations.missed):
             continue
         if calibration := _practise(situation, gaps, material, useful_kinds, rng, work):
             calibrations[situation] = calibration

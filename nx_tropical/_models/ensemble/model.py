@@ -43,8 +43,12 @@ class Ensemble:
     def scope(self, observations: Observations) -> Scope:
         return observations.all_pairs
 
-    def learned_from(self, pairs: Pairs) -> np.ndarray:
-        return self.edges.find(*pairs) >= 0
+    def learned_weights(self, pairs: Pairs) -> np.ndarray:
+        return self.units.outward(self.edges.weights_of(*pairs))
+
+    def uses(self, prefix: str) -> bool:
+        """Whether any calibration has kept the features of a source."""
+        return any(calibration.uses(prefix) for calibration in self.calibrations.values())
 
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
@@ -72,7 +76,7 @@ class Ensemble:
         """The positions of the pairs that each calibration is for."""
         names = [name for name in practice.SITUATIONS if name in self.calibrations]
         chosen = np.zeros(len(pairs[0]), int)  # the ordinary situation comes first
-        unknown = ~self.learned_from(pairs)
+        unknown = self.edges.find(*pairs) < 0
         for number, name in enumerate(names[1:], start=1):
             chosen[unknown & practice.members_of(name, self.edges, self.levels, pairs)] = number
         return {name: np.flatnonzero(chosen == number) for number, name in enumerate(names)}

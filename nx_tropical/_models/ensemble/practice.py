@@ -28,7 +28,6 @@ THIN = {Level.LOST: LOST, Level.UNWEIGHED: UNWEIGHED, Level.SHY: SHY}  # by the 
 SITUATIONS = (ORDINARY, BLOCK, MIRROR, LOST, UNWEIGHED, SHY)
 
 NODE_FOLDS = 8  # a round thins one node in so many
-MISSED_BY_CHANCE = 0.2  # the share of ties that is taken to go unrecorded at random
 
 
 def thinner_end(levels: np.ndarray, pairs: Pairs) -> tuple[np.ndarray, np.ndarray]:
@@ -86,14 +85,14 @@ def _single_arcs(twins: np.ndarray, rng: np.random.Generator) -> Iterator[Gaps]:
         yield Gaps(chosen & ~chosen[twins])
 
 
-def isolates_are_ordinary(edges: Edges, exposure: Exposure) -> bool:
+def isolates_are_ordinary(edges: Edges, exposure: Exposure, missed: float) -> bool:
     """Whether the nodes without edges are no more than missed ties would leave in such a graph.
 
     In a sparse graph, a node with one or two ties easily loses them by chance. It is then a
     minor node and not a lost one, and the ordinary rounds have seen many like it.
     """
     degree = edges.node_sums(np.ones(len(edges)), np.ones(len(edges)))
-    odds = MISSED_BY_CHANCE / (1 - MISSED_BY_CHANCE)
-    expected = np.sum(odds ** degree[degree > 0])
+    odds = missed / (1 - missed)
+    expected = np.sum(min(odds, 1) ** degree[degree > 0])
     isolates = np.sum((exposure.levels == Level.LOST).any(axis=0))
     return bool(expected >= 1 and isolates <= expected + 2 * np.sqrt(expected))

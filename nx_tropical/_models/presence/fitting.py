@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._observations.edges import Pairs, joined, subset
 from ..._observations.observations import Observations
+from ..._observations.states import State
 from ..._observations.zeros import with_zeros
 from ..._runtime.parallel import Work
 from ..._support import checks
@@ -45,7 +46,7 @@ def fit_presence(observations: Observations, rng: np.random.Generator, work: Wor
     network, rounds = _network(observations, rng)
     ties = network.ties
     everyone = observations.all_pairs
-    non_edges, sampling = sample_non_edges(ties, observations.edges, everyone, rng)
+    non_edges, sampling = sample_non_edges(ties, observations.listed, everyone, rng)
     context = context_sources(observations)
     is_small = len(ties) <= TRIAL_GRAPH
     practice = Practice(
@@ -86,7 +87,7 @@ def fit_presence(observations: Observations, rng: np.random.Generator, work: Wor
         sampling=sampling,
     )
     # A new sample, since the calibration has taken the first for certain zeros.
-    non_edges, _ = sample_non_edges(ties, observations.edges, everyone, rng)
+    non_edges, _ = sample_non_edges(ties, observations.listed, everyone, rng)
     return Presence(odds, odds(non_edges, work), 1 / sampling.inclusion(non_edges))
 
 
@@ -95,8 +96,8 @@ def _network(observations: Observations, rng: np.random.Generator) -> tuple[Netw
     known = observations.known
     ties = known[known.w != 0]
     ties = replace(ties, w=(ties.w / np.abs(ties.w).mean()).astype(np.float32).astype(float))
-    ties = ties.plus(observations.ties, 1.0)
-    measured = with_zeros(ties, ties.pairs, observations.all_pairs, rng)
+    ties = ties.plus(observations.marked(State.TIE), 1.0)
+    measured = with_zeros(ties, observations.marks.pairs, observations.all_pairs, rng)
     rounds = FOLDS * (2 if len(measured.edges) < SMALL_GRAPH else 1)
     network = Network(
         ties=ties,

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._observations.edges import Edges, Pairs, subset
 from ..._observations.observations import Observations
+from ..._observations.states import State
 from ..._runtime.parallel import Work
 from ..._support.errors import Option, warn
 from ..ensemble.calibration import Calibration
@@ -97,7 +98,7 @@ class Presence:
     ) -> Estimates:
         """From the weights that the pairs would have as ties, to those to expect."""
         assert estimates.uncertainty is not None
-        in_doubt = observations.edges.find(*pairs) < 0
+        in_doubt = observations.states(pairs) == State.UNSURE
         crossing = observations.all_pairs.crossing(pairs)
         chances = np.where(in_doubt, 0.0, 1.0)
         if (asked := in_doubt & crossing).any():
@@ -140,8 +141,13 @@ class Maybe:
     if_tie: Uncertainty
 
     def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        among_ties = 1 - (1 - levels) / np.maximum(self.chances, 1e-12)
-        return np.where(among_ties > 0, self.if_tie.quantiles(among_ties.clip(1e-9)), 0)
+        """The chance of 0 lies between the negative weights of a tie and its positive ones."""
+        chances = np.maximum(self.chances, 1e-12)
+        from_below = levels / chances
+        from_above = 1 - (1 - levels) / chances
+        negative = np.minimum(self.if_tie.quantiles(from_below.clip(1e-9, 1 - 1e-9)), 0)
+        positive = np.maximum(self.if_tie.quantiles(from_above.clip(1e-9, 1 - 1e-9)), 0)
+        return np.where(from_below < 1, negative, 0) + np.where(from_above > 0, positive, 0)
 
     def draw(self, chance: Chance) -> np.ndarray:
         levels = shared_levels(chance, self.pairs, np.full(2, SHARED_LUCK))

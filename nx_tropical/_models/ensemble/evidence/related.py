@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...._observations.context import Related
 from ...._observations.edges import Edges
+from ...._observations.related import Related
 from ...blending import combine, least_squares
 from ...strength import signed_root
 from .description import Description
@@ -20,6 +20,10 @@ from .smoothing import Smoothed
 PRIOR_PAIRS = 5  # a node's excess over the curve is shrunk as if by so many pairs on it
 
 
+def related_prefix(name: str) -> str:
+    return f"related {name!r}"
+
+
 @dataclass(frozen=True, eq=False)
 class RelatedSource:
     related: Related
@@ -27,7 +31,7 @@ class RelatedSource:
 
     @property
     def name(self) -> str:
-        return f"related {self.related.name!r}"
+        return related_prefix(self.related.name)
 
     @cached_property
     def _edges(self) -> Edges:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...._observations.observations import Observations
+from ...._observations.states import State
 from .gathering import Source
 from .likeness import network_places
 from .related import RelatedSource
@@ -12,10 +13,11 @@ from .traits import TraitSource
 
 def tie_sources(observations: Observations) -> list[Source]:
     """Without weightless ties, the known edges say all there is to say about which ties exist."""
-    if not len(observations.ties[0]):
+    weightless = observations.marked(State.TIE)
+    if not len(weightless[0]):
         return []
     known = observations.known
-    ties = known.only(known[known.w != 0].pairs).plus(observations.ties, 1.0)
+    ties = known.only(known[known.w != 0].pairs).plus(weightless, 1.0)
     return [TieSource(ties, network_places(ties))]
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ...._observations.context import Trait
+from ...._observations.traits import Trait
 from .description import Description
 from .known import KnownWeights
 from .likeness import by_likeness, likeness
@@ -88,7 +88,9 @@ class TraitSource:
             return sums if edges.directed else sums + sums.T
 
         tables = [by_classes(values) for values in (np.ones(len(edges)), edges.w, known.expected)]
-        count, found, expected = (table[classes[u], classes[v]] for table in tables)
+        # SciPy answers a request for no cells with a sparse array.
+        cells = (np.r_[classes[u], 0], np.r_[classes[v], 0])
+        count, found, expected = (table[cells][:-1] for table in tables)
         between = (found + PRIOR_PAIRS * level) / (count + PRIOR_PAIRS)
         as_source, as_target = (
             (tables[1].sum(axis) + PRIOR_PAIRS * level) / (tables[0].sum(axis) + PRIOR_PAIRS)

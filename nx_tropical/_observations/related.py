@@ -1,28 +1,20 @@
-"""What is known beside the weights: the nodes' traits, and other networks on the same nodes."""
+"""Other networks on the same nodes."""
 
 from __future__ import annotations
 
 import logging
-import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from .._support import checks
-from .._support.errors import InputError, Message, named, shown, warn
-from .attributes import Node, edge_table, is_missing, numeric_attributes
-from .edges import Edges
-
-
-@dataclass(frozen=True, eq=False)
-class Trait:
-    name: str
-    values: np.ndarray  # (nodes,): numbers, or categories numbered from 0; NaN where missing
-    categorical: bool
+from .._support.errors import InputError, Message, shown, warn
+from .attributes import Node, edge_table, numeric_attributes
+from .edges import Edges, joined
+from .pairs import IMPOSSIBLE, impossible_in, numbered
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +25,6 @@ class Related:
     known: Edges
     weightless: Edges
     present: np.ndarray  # (nodes,), true or false
-
-
-def trait_names(traits: Any) -> list[Hashable]:
-    if traits is None:
-        return []
-    names = [traits] if isinstance(traits, str) else traits
-    if isinstance(names, Iterable) and not isinstance(names, Mapping):
-        names = list(names)
-        if all(isinstance(name, Hashable) for name in names):
-            return list(dict.fromkeys(names))
-    raise checks.bad_argument("traits", traits, "a list of names of node attributes")
 
 
 def related_graphs(related: Any) -> dict[str, nx.Graph]:
@@ -58,36 +39,6 @@ def related_graphs(related: Any) -> dict[str, nx.Graph]:
     if len(graphs) < len(related):
         raise checks.bad_argument("related", list(related), "a dict whose names differ as text")
     return graphs
-
-
-def read_trait(G: nx.Graph, nodes: tuple[Node, ...], name: Hashable) -> Trait:
-    given = {node: value for node, value in G.nodes(data=name) if not is_missing(value)}
-    if not given:
-        existing = dict.fromkeys(
-            key for _, data in G.nodes(data=True) for key in data if key != name
-        )
-        advice = f"have {', '.join(map(shown, existing))}" if existing else "have no attributes"
-        raise InputError(
-            named("traits"),
-            f" names {shown(name)}, for which no node has a value. The nodes {advice}.",
-        )
-    for node, value in given.items():
-        if not isinstance(value, Hashable) or value in (math.inf, -math.inf):
-            raise InputError(
-                f"Node {shown(node)} has {name} {shown(value)}; a trait must be a finite number, "
-                "text, True or False, or None or NaN if it is unknown."
-            )
-    categorical = not all(map(_is_quantity, given.values()))
-    if categorical:
-        codes: dict[Any, int] = {}
-        given = {node: codes.setdefault(value, len(codes)) for node, value in given.items()}
-    return Trait(
-        str(name), np.array([given.get(node, math.nan) for node in nodes], float), categorical
-    )
-
-
-def _is_quantity(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def read_related(H: nx.Graph, name: str, index: Mapping[Node, int], weight: Hashable) -> Related:
@@ -113,7 +64,9 @@ def read_related(H: nx.Graph, name: str, index: Mapping[Node, int], weight: Hash
     known = Edges.summed(len(index), H.is_directed(), measured["u"], measured["v"], measured["w"])
     present = np.zeros(len(index), bool)
     present[[index[node] for node in shared]] = True
-    return Related(name, known, known.only(known.lacking(table["u"], table["v"])), present)
+    apart = [(u, v) for u, v in impossible_in(H) if u in index and v in index]
+    unmeasured = joined((table["u"], table["v"]), numbered(index, apart, IMPOSSIBLE))
+    return Related(name, known, known.only(known.lacking(*unmeasured)), present)
 
 
 def _report_match(H: nx.Graph, name: str, shared: list[Node], index: Mapping[Node, int]) -> None:

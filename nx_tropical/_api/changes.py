@@ -1,0 +1,94 @@
+"""What has changed in the data since a result was fitted, which its estimates cannot follow."""
+
+from __future__ import annotations
+
+import networkx as nx
+import numpy as np
+
+from .._models.ensemble.evidence.related import RelatedSource
+from .._models.ensemble.evidence.traits import TraitSource
+from .._models.field import FieldModel
+from .._models.protocol import Fit
+from .._observations.edges import Edges, Pairs
+from .._observations.observations import Observations
+from .._observations.related import read_related, related_graphs
+from .._observations.settings import Settings
+from .._observations.states import State
+from .._observations.traits import read_trait, trait_names
+from .._support.errors import warn
+
+ROUNDING = 1e-5  # of a value or of the usual one; an ensemble keeps its weights in float32
+REFIT = "Fit again to the data as they are now."
+
+
+def report(
+    fit: Fit, G: nx.Graph, observations: Observations, pairs: Pairs, given: Settings
+) -> None:
+    known = observations.known
+    learned = fit.model.learned_weights(known.pairs)
+    _compare("weights", known.w, learned)
+    if fit.efforts is not None and observations.effort is not None:
+        _compare("efforts", observations.effort, fit.efforts.weights_of(*known.pairs))
+
+    is_learned = ~np.isnan(fit.model.learned_weights(pairs))
+    if leaked := np.sum(is_learned & (observations.states(pairs) != State.MEASURED)):
+        warn(
+            f"The result was fitted with {leaked:,} of these pairs as measured, so their "
+            "estimates are too close to those weights. Make them edges without a weight "
+            "before fitting."
+        )
+    if not isinstance(fit.model, FieldModel):
+        return  # a tri-factorization is calibrated on the graph at hand
+    if new := np.sum(np.isnan(learned) & (known.w != 0)):
+        warn(f"The result has not learned from {new:,} of the known weights. {REFIT}")
+    if (~np.isnan(fit.model.learned_weights(observations.marked(State.IMPOSSIBLE)))).any():
+        warn(f"The result has learned from pairs that are impossible now, as zeros. {REFIT}")
+    _compare_context(fit.model, G, observations, given)
+
+
+def _compare(what: str, now: np.ndarray, then: np.ndarray) -> None:
+    now, then = now[~np.isnan(then)], then[~np.isnan(then)]
+    usual = np.abs(then).mean() if len(then) else 0.0
+    differs = ~np.isclose(now, then, rtol=ROUNDING, atol=ROUNDING * usual)
+    if not differs.any():
+        return
+    unit = ""
+    factor = np.abs(now).mean() / usual if usual else 0.0
+    if factor and np.allclose(now, factor * then, rtol=100 * ROUNDING):
+        unit = f" They are {factor:.3g} times as large, as if in another unit."
+    warn(
+        f"{differs.sum():,} of the {len(now):,} {what} are not those that the result was fitted "
+        f"to, so its estimates do not suit them.{unit} {REFIT}"
+    )
+
+
+def _compare_context(
+    model: FieldModel, G: nx.Graph, observations: Observations, given: Settings
+) -> None:
+    traits = {str(name): name for name in trait_names(given.traits)}
+    graphs = related_graphs(given.related)
+    for source in model.ensemble.sources:
+        if isinstance(source, TraitSource) and source.trait.name in traits:
+            trait = read_trait(G, observations.nodes, traits[source.trait.name])
+            is_same = _same_trait(trait.values, source.trait.values, trait.categorical)
+            subject = f"The trait {trait.name!r}"
+        elif isinstance(source, RelatedSource) and (name := source.related.name) in graphs:
+            related = read_related(graphs[name], name, observations.index, observations.weight)
+            is_same = _same_edges(related.known, source.related.known)
+            subject = f"The related network {name!r}"
+        else:
+            continue
+        if not is_same:
+            warn(f"{subject} is not as it was when the result was fitted, and is ignored. {REFIT}")
+
+
+def _same_trait(now: np.ndarray, then: np.ndarray, categorical: bool) -> bool:
+    if not categorical:
+        return np.allclose(now, then, equal_nan=True)
+    codes = np.nan_to_num([now, then], nan=-1)  # the numbers of the categories do not matter
+    return np.unique(codes, axis=1).shape[1] == len({*codes[0]}) == len({*codes[1]})
+
+
+def _same_edges(now: Edges, then: Edges) -> bool:
+    now, then = now[now.w != 0], then[then.w != 0]
+    return np.array_equal(now.pairs, then.pairs) and np.allclose(now.w, then.w, atol=0)

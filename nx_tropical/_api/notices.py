@@ -1,0 +1,110 @@
+"""Warnings that an argument has no effect, or that a default may not be what the user meant."""
+
+from __future__ import annotations
+
+import networkx as nx
+import numpy as np
+
+from .._models.ensemble.evidence.related import related_prefix
+from .._models.ensemble.evidence.traits import TraitSource
+from .._models.field import FieldModel
+from .._observations.edges import Pairs
+from .._observations.observations import Observations
+from .._observations.settings import has_written_zeros
+from .._observations.states import State
+from .._support.errors import Option, named, warn
+
+EFFORT = "effort"  # the edge attribute that association_network and the reader set
+
+
+def of_filling(G: nx.Graph, observations: Observations, pairs: Pairs, *, by_choice: bool) -> None:
+    """The user has not said what a non-edge is. `by_choice`: they have said which to estimate."""
+    if observations.unlisted != State.UNKNOWN:
+        return
+    added = int(np.sum(observations.listed.find(*pairs) < 0))
+    edges = int(np.count_nonzero(observations.known.w)) + len(observations.gaps[0])
+    advice = (
+        Option("absent", "zero"),
+        "; if only some are missed ties, say ",
+        Option("absent", "unsure"),
+        ".",
+    )
+    if added and has_written_zeros(G):
+        warn(
+            f"The matrix has no NA, so {added:,} of its zeros are taken for unknown, and are "
+            "replaced by estimates. If they are true zeros, say ",
+            *advice,
+        )
+    elif added > edges and not by_choice and not observations.has_zeros:
+        warn(
+            f"Every non-edge is taken for an unmeasured tie, which adds {added:,} edges to the "
+            f"{edges:,} there are. If non-edges are true zeros, say ",
+            *advice,
+        )
+
+
+def of_unsure(observations: Observations) -> None:
+    if observations.unlisted != State.UNSURE:
+        return
+    zeros = int(np.sum(observations.known.w == 0))
+    subject = Option("absent", "unsure")
+    kept = (
+        f" The {zeros:,} edges of weight 0 are measurements; remove those that may be missed ties."
+    )
+    if zeros and observations.effort is not None:
+        kept = " With effort, the interval of each zero already says what may have been missed."
+    if not observations.n_unlisted:
+        warn(subject, " has no effect, since every pair is an edge.", kept * bool(zeros))
+    elif zeros and observations.effort is None:
+        warn(subject, " is about non-edges only.", kept)
+
+
+def of_context(model: FieldModel, observations: Observations, *, calibrated: bool = True) -> None:
+    """Name the traits and related networks that a fit has left out."""
+    if not calibrated:
+        if observations.traits or observations.related:
+            subject = named("traits" if observations.traits else "related")
+            warn(subject, " has no effect with ", Option("calibrate", False), ".")
+        return
+    useless = "is not used, since it did not lower the error on weights that were held out."
+    for trait in observations.traits:
+        source = TraitSource(trait)
+        if not source.is_informative:
+            what = (
+                "is the same for all nodes"
+                if np.nanstd(trait.values) == 0
+                else "is text that differs for every node"
+            )
+            warn(f"The trait {trait.name!r} is not used, since it {what}.")
+        elif not model.uses(source.name):
+            warn(f"The trait {trait.name!r} {useless}")
+    for related in observations.related:
+        if not related.known.w.any():
+            warn(f"The related network {related.name!r} is not used, since it has no tie.")
+        elif not model.uses(related_prefix(related.name)):
+            warn(f"The related network {related.name!r} {useless}")
+
+
+def of_draws(G: nx.Graph, observations: Observations, n_uncertain: int) -> None:
+    has_effort = any(EFFORT in data for *_, data in G.edges(data=True))
+    if observations.effort is None and has_effort:
+        warn(
+            "The known weights are taken as exact",
+            ", so all draws are the same" * (not n_uncertain),
+            ". To allow for how much was observed, say ",
+            Option("effort", EFFORT),
+            ".",
+        )
+    elif not n_uncertain:
+        warn(
+            "Every weight is taken as exact, so all draws are the same. Say how much was observed "
+            "with ",
+            Option("effort"),
+            ", or that ties may have been missed with ",
+            Option("absent", "unsure"),
+            ".",
+        )
+
+
+def of_seed() -> None:
+    warn(named("seed"), " has no effect here, since the result was fitted with its own.")

@@ -1,0 +1,97 @@
+"""What a cell may hold in place of a weight: a code for unknown, or an impossible pair's mark."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from .._support.errors import Option
+from .numbers import is_number, note_codes, parse
+from .request import Request, listing
+
+#: What we write in the cell of a matrix for a pair that could not meet. It needs no option.
+IMPOSSIBLE_CELL = "impossible"
+
+
+class Mark(str):
+    """A cell that the user has explained. It reads as NA wherever a layout is judged."""
+
+    text: str  # as the file has it, in case it is a label after all
+    is_impossible: bool
+
+    def __new__(cls, text: str, *, is_impossible: bool) -> Mark:
+        mark = super().__new__(cls, "NA")
+        mark.text = text
+        mark.is_impossible = is_impossible
+        return mark
+
+
+def marks_for(request: Request) -> dict[str, Mark]:
+    """By the text of a cell. Numbers are not among them, since they disturb no layout."""
+    meanings = dict.fromkeys(request.missing or (), False)
+    meanings |= dict.fromkeys([IMPOSSIBLE_CELL, *(request.impossible or ())], True)
+    return {
+        text: Mark(text, is_impossible=meaning)
+        for text, meaning in meanings.items()
+        if (text or meaning) and not is_number(text)
+    }
+
+
+def unmarked(cells: Sequence[str]) -> Sequence[str]:
+    """The cells as the file has them."""
+    if Mark not in {*map(type, cells)}:
+        return cells
+    return [cell.text if isinstance(cell, Mark) else cell for cell in cells]
+
+
+def codes(texts: Iterable[str] | None) -> dict[float, str]:
+    """The numbers among the texts of an option, so that 99 also matches 99.0."""
+    found = {}
+    for text in texts or ():
+        try:
+            found[float(text.replace(",", ".").replace("−", "-"))] = text
+        except ValueError:
+            continue
+    return found
+
+
+def parse_weights(
+    cells: Sequence[str], lines: Sequence[int], request: Request, delimiter: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """As :func:`explain`, from the cells of a table."""
+    weights, impossible = explain(cells, parse(cells, lines, request, delimiter), request)
+    note_codes(weights, request)
+    return weights, impossible
+
+
+def explain(
+    cells: Sequence[str], weights: np.ndarray, request: Request
+) -> tuple[np.ndarray, np.ndarray]:
+    """The weights with NaN for each code, and which of them stand for impossible pairs."""
+    impossible = np.zeros(len(weights), bool)
+    for k in np.flatnonzero(np.isnan(weights)).tolist() if len(cells) else ():
+        if isinstance(cell := cells[k], Mark):
+            impossible[k] = cell.is_impossible
+            request.found.add(cell.text)
+        else:
+            request.found.add(cell)
+    for texts, is_impossible in ((request.missing, False), (request.impossible, True)):
+        for code, text in codes(texts).items():
+            if text not in request.no_partner and (matches := weights == code).any():
+                weights = np.where(matches, np.nan, weights)
+                impossible |= matches & is_impossible
+                request.found.add(text)
+    return weights, impossible
+
+
+def note_unfound(request: Request) -> None:
+    options: dict[str, Collection[str]] = {
+        "missing": [*(request.missing or ())],
+        "impossible": [*(request.impossible or ())],
+    }
+    for name, texts in options.items():
+        if texts and request.found.isdisjoint(texts):
+            request.say(
+                Option(name), f" has no effect, since no cell holds {listing(sorted(texts))}"
+            )

@@ -1,0 +1,75 @@
+"""Pairs of nodes that the user names: those to estimate, and those that could not meet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from operator import length_hint
+from typing import Any
+
+import networkx as nx
+
+from .._support import checks
+from .._support.errors import InputError, named, shown, warn
+from .attributes import Node
+from .edges import Pairs
+from .nodes import node_numbers
+
+IMPOSSIBLE = "impossible"  # the attribute of a graph that lists them
+
+
+def read_ebunch(index: Mapping[Node, int], ebunch: Any, limit: int) -> Pairs:
+    """The pairs of an iterable, which is read once, and no further than `limit`."""
+    if length_hint(ebunch) <= limit:
+        pairs = numbered(index, islice(node_pairs(ebunch, "ebunch"), limit + 1), "ebunch")
+        if len(pairs[0]) <= limit:
+            return pairs
+    raise InputError(
+        f"ebunch has more than {limit:,} pairs, the limit for this graph. Fit "
+        "tropical_ensemble(G) once, and pass it as result with a part of the pairs at a time."
+    )
+
+
+def read_impossible(G: nx.Graph, index: Mapping[Node, int], given: Any) -> Pairs:
+    """Those that are given, or else the graph's own."""
+    if given is None:
+        return numbered(index, impossible_in(G), IMPOSSIBLE)
+    u, v = numbered(index, node_pairs(given, IMPOSSIBLE), IMPOSSIBLE)
+    arcs = {*zip(u.tolist(), v.tolist(), strict=True)}
+    if G.is_directed() and arcs and not any((b, a) in arcs for a, b in arcs):
+        warn(
+            "On a digraph, ",
+            named(IMPOSSIBLE),
+            " marks only the direction that is listed, and no pair is listed both ways. If the "
+            "two could not meet at all, list the reverse pairs too.",
+        )
+    return u, v
+
+
+def impossible_in(G: nx.Graph) -> list[Sequence[Node]]:
+    """A subgraph keeps the attribute of the whole graph, so pairs of other nodes are left out."""
+    noted = G.graph.get(IMPOSSIBLE)
+    listed = [] if noted is None else list(node_pairs(noted, f'G.graph["{IMPOSSIBLE}"]'))
+    inside = [(u, v) for u, v in listed if u in G and v in G]
+    if listed and not any(u in G or v in G for u, v in listed):
+        warn(
+            f'G.graph["{IMPOSSIBLE}"] is passed over, since the network has none of its nodes, '
+            f"such as {shown(listed[0][0])}. If the nodes were relabelled, relabel these pairs too."
+        )
+    return [*inside]
+
+
+def node_pairs(pairs: Any, argument: str) -> Iterator[Sequence[Node]]:
+    """The two nodes of each ``(u, v)``, or of ``(u, v, key, data)`` and its shorter forms."""
+    if not isinstance(pairs, Iterable) or isinstance(pairs, str):
+        raise checks.bad_argument(argument, pairs, "an iterable of node pairs")
+    for pair in pairs:
+        ends = tuple(pair) if isinstance(pair, Iterable) and not isinstance(pair, str) else ()
+        if not 2 <= len(ends) <= 4:
+            raise checks.bad_argument(f"Each item of {argument}", pair, "a pair of nodes")
+        yield ends[:2]
+
+
+def numbered(index: Mapping[Node, int], pairs: Iterable[Sequence[Node]], argument: str) -> Pairs:
+    ends = node_numbers(index, (node for pair in pairs for node in pair), argument)
+    return ends[0::2], ends[1::2]
