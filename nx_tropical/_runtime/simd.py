@@ -231,6 +231,13 @@ def exp2(builder: Any, x: Any) -> Any:
 
 
 @_lanewise
+def rough_exp2(builder: Any, x: Any) -> Any:
+    """2 ** x in straight lines between whole x, which is up to 6 % high; lanes as for exp2."""
+    bits = builder.fmul(builder.fadd(x, x.type(float(_EXPONENT_BIAS))), x.type(2.0**_MANTISSA_BITS))
+    return builder.bitcast(builder.fptosi(bits, _INTEGERS), x.type)
+
+
+@_lanewise
 def log2(builder: Any, x: Any) -> Any:
     """The logarithm to base 2 within 0.001, for positive float32 lanes."""
     bits = builder.bitcast(x, _INTEGERS)

@@ -1,9 +1,10 @@
-"""The paper's factorization methods, on matrices.
+"""The paper's factorization methods and our annealed one, on matrices.
 
 Each takes a tall or wide matrix with NaN or a mask for its unknown entries, and returns a
 :class:`Factorization`. They share their stopping rules, which :func:`tri_fast_stmf` describes.
 """
 
+from ._annealed import annealed
 from ._consecutive import consecutive
 from ._fast_nmtf import fast_nmtf
 from ._fast_stmf import fast_stmf
@@ -14,6 +15,7 @@ from ._tri_stmf import tri_stmf
 
 __all__ = [
     "Factorization",
+    "annealed",
     "consecutive",
     "fast_nmtf",
     "fast_stmf",

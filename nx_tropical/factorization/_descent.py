@@ -31,7 +31,6 @@ class Stopping:
     max_iter: int | None
     tol: float
     time_limit: float | None
-    thrifty: bool = False  # FIT_WORK holds even beside max_iter
 
     def __post_init__(self) -> None:
         checks.non_negative("tol", self.tol)
@@ -54,6 +53,9 @@ class Run:
         self.progress = progress
         self.moves = 0
         self.work = 0.0
+        self.start_clock()
+
+    def start_clock(self) -> None:
         self.began = time.perf_counter()
 
     @property
@@ -65,7 +67,7 @@ class Run:
         parallel.checkpoint()
         if self.stopping.time_limit is not None:
             return self.seconds >= self.stopping.time_limit
-        return (self.stopping.max_iter is None or self.stopping.thrifty) and self.work >= FIT_WORK
+        return self.stopping.max_iter is None and self.work >= FIT_WORK
 
     def spend(self, moves: int, work: float) -> None:
         self.moves += moves

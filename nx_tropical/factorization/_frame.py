@@ -98,32 +98,53 @@ def _checked_start(init: Any, sides: tuple[int, ...]) -> Factors | None:
 def factorize(
     problem: Problem, n_init: int, n_jobs: int | None, seed: Seed, progress: bool | None
 ) -> Factorization:
+    return best_of(partial(_fit, problem), problem.stopping, n_init, n_jobs, seed, progress)
+
+
+def best_of(
+    fit: Callable[[Run], Factorization],
+    stopping: Stopping,
+    n_init: int,
+    n_jobs: int | None,
+    seed: Seed,
+    progress: bool | None,
+) -> Factorization:
     """The best of `n_init` fits, which share the time limit."""
     n_init = checks.integer("n_init", n_init)
     n_jobs = checks.jobs(n_jobs)
     seeds = checks.draw_seeds(checks.generator(seed), n_init)
     if n_init == 1:
-        return _fit(problem, seeds[0], progress)
-    rounds = math.ceil(n_init / parallel.workers(n_jobs))
-    problem = replace(problem, stopping=problem.stopping.share(rounds))
-    fits = parallel.run(_fit, problem, seeds, n_jobs, label="Restarts", progress=progress)
-    return min(fits, key=lambda fit: fit.history[-1])
+        return fit(Run(stopping, np.random.default_rng(seeds[0]), progress))
+    shared = (fit, stopping.share(math.ceil(n_init / parallel.workers(n_jobs))))
+    fits = parallel.run(_restart, shared, seeds, n_jobs, label="Restarts", progress=progress)
+    return min(fits, key=lambda found: found.history[-1])
+
+
+def _restart(shared: tuple[Callable[[Run], Factorization], Stopping], seed: int) -> Factorization:
+    fit, stopping = shared
+    return fit(Run(stopping, np.random.default_rng(seed), progress=False))
 
 
 @cache
-def _compile(method: Method, n_ranks: int) -> None:
+def warm_up(method: Method, n_ranks: int) -> None:
     """Fit a small matrix first, so that no fit's clock runs while kernels compile."""
     rng = np.random.default_rng(0)
     method.solve(rng.random((4, 4)), (2,) * n_ranks, None, Run(Stopping(1, 0, None), rng, False))
 
 
-def _fit(problem: Problem, seed: int, progress: bool | None = False) -> Factorization:
-    _compile(problem.method, len(problem.ranks))
-    run = Run(problem.stopping, np.random.default_rng(seed), progress)
+def _fit(problem: Problem, run: Run) -> Factorization:
+    warm_up(problem.method, len(problem.ranks))
+    run.start_clock()
     sign = SIGNS.get(problem.semiring, 1.0)
     start = problem.start and tuple(sign * factor for factor in problem.start)
     fit = fit_reshaped(problem.method, sign * problem.R, problem.ranks, start, run)
-    return mapped(fit, lambda factors: tuple(sign * F + 0.0 for F in factors), problem.semiring)
+    return in_semiring(fit, problem.semiring)
+
+
+def in_semiring(fit: Factorization, semiring: str) -> Factorization:
+    """A max-plus fit with the signs of a min-plus one turned back."""
+    sign = SIGNS.get(semiring, 1.0)
+    return mapped(fit, lambda factors: tuple(sign * F + 0.0 for F in factors), semiring)
 
 
 def transposed(factors: Factors) -> Factors:
