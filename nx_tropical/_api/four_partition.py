@@ -32,7 +32,8 @@ def four_partition(
         On a digraph the blocks hold the edges that run from X towards Z.
     strategy : str or four node collections
         ``"louvain"``
-            Four communities, of which X and Z are the largest.
+            Four communities, of which X and Z are the largest. If those two share no known edge,
+            their nodes are mixed, with a warning.
         ``"random"``
             Random sets of `sizes`, or about 40, 10, 10 and 40 % of the nodes.
         ``"partially_random"``

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import permutations
+from itertools import chain, permutations
 
 import networkx as nx
 import numpy as np
@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ..._observations.edges import Edges
 from ..._runtime import parallel
+from ..._support.errors import warn
 
 # The number of communities is not monotone in the resolution, so a bisection would miss four.
 RESOLUTIONS = (1.0, 1.2, 0.8, 1.1, 1.3, 0.9, 1.4, 0.7, 1.5, 0.6, 1.75, 0.5, 2.0)
@@ -34,10 +35,32 @@ def four_communities(edges: Edges, rng: np.random.Generator) -> list[np.ndarray]
         parallel.checkpoint()
         community = best_partition(graph, resolution=resolution, random_state=seed)
         splits.append(np.array([community[node] for node in range(edges.n)]))
-    exact = [labels for labels in splits if labels.max() == 3]
-    if not exact:
-        exact = [_made_four(min(splits, key=lambda labels: abs(labels.max() - 3)), ties)]
-    return max((_arranged(labels, edges) for labels in exact), key=lambda found: found[0])[1]
+    by_count = sorted(splits, key=lambda labels: abs(labels.max() - 3))
+    exact = [labels for labels in splits if labels.max() == 3] or [_made_four(by_count[0], ties)]
+    best = max((_arranged(labels, edges) for labels in exact), key=lambda found: found[0])
+    others = (_arranged(_made_four(labels, ties), edges) for labels in by_count)
+    for merit, sets in chain([best], others):
+        if merit[2]:  # the known edges from X to Z
+            return sets
+    warn(
+        "The two largest communities share no known edge, which would leave nothing to fit. X and "
+        "Z each hold half of both instead."
+    )
+    return _mixed(best[1], edges, rng)
+
+
+def _mixed(sets: list[np.ndarray], edges: Edges, rng: np.random.Generator) -> list[np.ndarray]:
+    """The outer nodes dealt afresh, with at least one known edge from X to Z."""
+    outer = rng.permutation(np.r_[sets[0], sets[3]])
+    layer = np.empty(edges.n, int)
+    for number, nodes in enumerate((outer[0::2], sets[1], sets[2], outer[1::2])):
+        layer[nodes] = number
+    if not np.any((layer[edges.u] == 0) & (layer[edges.v] == 3)):
+        edge = np.argmax(np.isin(edges.u, outer) & np.isin(edges.v, outer))
+        for node, wanted in ((edges.u[edge], 0), (edges.v[edge], 3)):
+            other = np.flatnonzero(layer == wanted)[0]
+            layer[[node, other]] = layer[[other, node]]
+    return [np.flatnonzero(layer == number) for number in range(4)]
 
 
 def _ties(edges: Edges) -> sparse.csr_array:
