@@ -34,7 +34,7 @@ context = {"traits": ["club"], "related": {"two steps": nx.Graph(club)}}
 check(nxt.predict_edges(club, absent="unsure", seed=0, **context))
 nxt.plot_evaluation(nxt.evaluate(club.to_directed(), repeats=1, seed=0))
 
-for method in ("triFastSTMF",):
+for method in ("triFastSTMF", "annealed"):
     result = nxt.tropical_trifactorize(G, nxt.four_partition(G, seed=0), method=method, seed=0)
     check(nxt.predict_edges(G, result))
 nxt.plot_factors(result)

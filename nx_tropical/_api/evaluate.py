@@ -62,8 +62,9 @@ def evaluate(
     methods : iterable of str, optional
         ``"ensemble"`` is ``predict_edges(G)``, and ``"strength"`` has one factor per node.
         ``"Fast-NMTF"`` and each `method` of :func:`tropical_trifactorize` give raw values, as in
-        the paper; ``"triFastSTMF-calibrated"`` and its like give calibrated ones. ``"mean"`` is
-        always included. The default is the first two and, up to 1,000 nodes, ``"triFastSTMF"``.
+        the paper; ``"triFastSTMF-calibrated"`` and its like are ``predict_edges(G, result)``,
+        which owes nothing to the method's factors. ``"mean"`` is always included. The default is
+        the first two and, up to 1,000 nodes, ``"triFastSTMF"``.
     test_fraction : float, optional
         The share of the known weights to hide; 0.2 by default, or `missed` if that is given.
     repeats : int

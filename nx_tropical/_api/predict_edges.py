@@ -85,7 +85,9 @@ def predict_edges(
         a rate. A pair that was watched and never seen together is an edge of weight 0. A known
         edge gets an estimate and an interval for its true rate, and keeps its `weight`.
     calibrate : bool
-        False gives the tropical model's own values, and no intervals.
+        False gives the tropical model's own values, and no intervals. With a `TriFactorization`,
+        True gives the best estimates for its sets and semiring, whatever its method: from annealed
+        paths as far as they explain held-out weights, and otherwise from the ensemble.
     interval : float or None
         The share of true weights that the intervals should cover; None for no intervals.
     n_jobs : int, optional

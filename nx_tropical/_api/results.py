@@ -143,9 +143,10 @@ class TriFactorization(Result):
     def path(self, u: Node, v: Node) -> list[Node]:
         """The nodes of the winning path from `u` to `v`, such as ``[x, y, w, z]``.
 
-        The factors' entries along it add up to the pair's raw estimate. They are fitted values,
-        so the path need not run along edges of the graph. Where X and Z both hold all nodes of
-        an undirected graph, the one that comes first in G is the x.
+        The factors' entries along it add up to the pair's raw estimate. Only the annealed
+        method, with real inner nodes, makes them estimates of the real edges, and this the likely
+        best route. Where X and Z both hold all nodes of an undirected graph, the one that comes
+        first in G is the x.
         """
         ends = node_numbers(self._index, (u, v), "the path")
         if not self._model.layers.covers((ends[:1], ends[1:])):

@@ -89,6 +89,11 @@ class Evaluation(Mapping[str, Score]):
             f"Intervals aim to cover {self.interval:.0%}.",
             "RMSE-P and MAE are on the hidden weights, RMSE-A on the known ones.",
         ]
+        if any(name.endswith("-calibrated") for name in self):
+            lines.append(
+                "A calibrated method only sets the layers. Its estimates come from the ensemble "
+                "and from annealed paths."
+            )
         if any(score.estimated < 1 for score in self.values()):
             lines.append("A pair that a method cannot estimate gets the mean.")
         return lines

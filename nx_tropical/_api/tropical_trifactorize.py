@@ -52,11 +52,14 @@ def tropical_trifactorize(
         The node sets, or a strategy for :func:`four_partition`; Louvain's by default. The
         weights are always read from `G`.
     method : str
-        ``"triFastSTMF"``, ``"triSTMF-BothTD"``, ``"triSTMF-RandomTD"``, ``"lrConsecutive"`` or
-        ``"rlConsecutive"``, in any letter case.
+        The paper's ``"triFastSTMF"``, ``"triSTMF-BothTD"``, ``"triSTMF-RandomTD"``,
+        ``"lrConsecutive"`` or ``"rlConsecutive"``, or our ``"annealed"``, in any letter case.
+        The paper's methods fit R alone. With real inner nodes, the annealed factors are estimates
+        of the real edges, learned from all six blocks, so its paths are the likely best routes.
     init : {"fixed", "random_acol"}, optional
         Start from the graph's own edges, the default for real inner nodes, or from means of
-        random columns and rows of R, the default for latent ones.
+        random columns and rows of R, the default for latent ones. From a random start the
+        annealed method fits R alone too.
     semiring : {"max_plus", "min_plus"}
         Longest paths, or shortest paths for weights that are distances.
     max_iter, tol, time_limit, n_init, n_jobs, seed, progress
@@ -89,8 +92,6 @@ def tropical_trifactorize(
         raise checks.bad_argument(
             "init", init, "'random_acol' for latent nodes, which have no edges"
         )
-    if np.isnan(parts.R).all():
-        warn("No weight between X and Z is known, so the factors are left at their start.")
 
     recipe = Recipe(
         method=method,
@@ -99,7 +100,19 @@ def tropical_trifactorize(
         max_iter=max_iter,
         tol=float(tol),
     )
-    model = fit_blocks(observations, parts, recipe, rng, work, time_limit=time_limit, n_init=n_init)
+    if np.isnan(parts.R).all() and not recipe.is_guided:
+        warn("No weight between X and Z is known, so the factors are left at their start.")
+    model = fit_blocks(
+        observations,
+        parts,
+        recipe,
+        rng,
+        work,
+        time_limit=time_limit,
+        n_init=n_init,
+        # Where paths explain nothing, the estimates are then those of predict_edges(G, seed=seed).
+        calibration_seed=int(seed) % 2**128 if isinstance(seed, int | np.integer) else None,
+    )
     impossible = observations.marked(State.IMPOSSIBLE)
     return TriFactorization(
         Fit(model, observations.nodes, observations.directed, impossible=impossible)

@@ -106,7 +106,7 @@ def _add_predict(command: Any) -> None:
     )
     add(
         "--method",
-        help="use one of the paper's methods, such as triFastSTMF (default: the ensemble)",
+        help="take the three steps, with triFastSTMF, annealed or another (default: the ensemble)",
     )
     add(
         "--raw",

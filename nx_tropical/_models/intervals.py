@@ -70,6 +70,36 @@ class Patchwork:
         return weights
 
 
+@dataclass(frozen=True, eq=False)
+class Either:
+    """Two accounts of the same pairs, of which one is right. Bounds hold under both."""
+
+    first: Uncertainty
+    second: Uncertainty
+
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        both = [self.first.quantiles(levels), self.second.quantiles(levels)]
+        return np.where(levels < 0.5, np.min(both, axis=0), np.max(both, axis=0))
+
+    def draw(self, chance: Chance) -> np.ndarray:
+        return (self.first if chance.rng.random() < 0.5 else self.second).draw(chance)
+
+
+@dataclass(frozen=True, eq=False)
+class Where:
+    """One account for some of the pairs, and another for the rest."""
+
+    chosen: np.ndarray
+    then: Uncertainty
+    otherwise: Uncertainty
+
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        return np.where(self.chosen, self.then.quantiles(levels), self.otherwise.quantiles(levels))
+
+    def draw(self, chance: Chance) -> np.ndarray:
+        return np.where(self.chosen, self.then.draw(chance), self.otherwise.draw(chance))
+
+
 def patched(estimates: Estimates, places: np.ndarray, patch: Estimates) -> Estimates:
     """The estimates, with those at some positions replaced."""
     assert estimates.uncertainty is not None and patch.uncertainty is not None

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import sys
 import threading
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import joblib
@@ -22,12 +24,23 @@ _abandoned: set[uuid.UUID] = set()
 _this_thread = threading.local()
 
 
+class OutOfTime(Exception):
+    """The work's deadline has passed."""
+
+
+def _in_time(deadline: float, function: Callable[..., Result], shared: Any, task: Any) -> Result:
+    if time.time() > deadline:
+        raise OutOfTime
+    return function(shared, task)
+
+
 @dataclass(frozen=True)
 class Work:
     """How a call's tasks are run: so many at a time, and with or without progress bars."""
 
     n_jobs: int | None = None
     progress: bool | None = False
+    deadline: float | None = None  # by time.time(); a task that would begin later raises OutOfTime
 
     def run(
         self,
@@ -40,6 +53,8 @@ class Work:
     ) -> list[Result]:
         """As :func:`run`. Only work that has a label gets a progress bar."""
         progress = self.progress if label else False
+        if self.deadline is not None:
+            function = partial(_in_time, self.deadline, function)
         return run(
             function, shared, tasks, self.n_jobs, label=label or "", progress=progress, local=local
         )

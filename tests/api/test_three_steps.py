@@ -11,7 +11,14 @@ from support import coverage, error_of_mean, estimates, hidden_error, refused
 
 import nx_tropical as nxt
 
-METHODS = ["triFastSTMF", "tristmf-bothtd", "triSTMF-RandomTD", "LRconsecutive", "rlConsecutive"]
+METHODS = [
+    "triFastSTMF",
+    "tristmf-bothtd",
+    "triSTMF-RandomTD",
+    "LRconsecutive",
+    "rlConsecutive",
+    "annealed",
+]
 
 
 @pytest.mark.parametrize("semiring", ["max_plus", "min_plus"])

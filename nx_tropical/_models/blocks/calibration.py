@@ -1,189 +1,156 @@
-"""Calibration of a tri-factorization's raw values, block by block.
+"""The best estimates for the six blocks: by paths as far as paths hold, and else by the ensemble.
 
-Only R is fitted, so the other blocks' raw values are on no particular scale. In each block
-
-    estimate = mixture of (node offsets, node strength, the mean, raw value less its node offsets)
-
-where the offsets are a tropical diagonal scaling. The mixture (1, 0, 0, 1) gives back raw values
-that were right. The mixture for unknown pairs is learned from refits that did not see the edge,
-since the factors start as the known weights and look far too good on those.
+Whether a network is layered is learned from weights that both were made to do without. The fitted
+factors of a result play no part, since those of the paper's methods are on no particular scale.
 """
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..._observations.edges import Edges, Pairs, joined
+from ..._observations.edges import Edges, Pairs, subset
+from ..._observations.observations import Observations
 from ..._runtime.parallel import Work
-from ..._support import checks
-from ...factorization._descent import Factors, Stopping
+from ..._support.errors import warn
+from ...factorization._annealed import typical_size
+from ...factorization._annealing import SPANS
 from .. import intervals
-from ..blending import combine, mixture
+from ..intervals import Conformal, Either, patched
 from ..protocol import Estimates
-from ..strength import offsets, strength
-from .layers import BLOCKS, Layers
-from .recipe import Recipe
+from .errors import PathErrors
+from .layers import Layers
+from .paths import Paths
+from .prior import ensemble_prior, fit_background
+from .trial import CLEAR_GAIN, Budget, Rows, Trial, is_clear, sampled
 
-FOLDS = 5
-ENOUGH_ROWS = 3000  # held-out edges; each further fold would cost another fit
-EXACT_EVIDENCE = 10  # entries of R; fewer might be matched by chance
-PRIOR = np.array([0.0, 0.8, 0.2, 0.0])  # believed of a block with few edges
+LEAST_EVIDENCE = 10  # weights between far layers; fewer might be matched by chance
+HOPELESS = 4  # times the ensemble's squared error, past which paths get no further trial
+COMPARABLE = 1.2  # times that error, up to which they may be the true account
+UNEXPLAINED = 0.8  # of the variance of the far weights; paths that leave more explain nothing
 
 
 @dataclass(frozen=True, eq=False)
-class FactorsAndEdges:
-    """A tri-factorization, and the edges to calibrate it on."""
-
-    layers: Layers
-    recipe: Recipe
-    factors: Factors
-    measured: Edges  # what the factors are fitted to
-    known: Edges  # those, and any pairs taken as zeros
-    counts: np.ndarray  # how many pairs each of `known` stands for
-
-    @property
-    def unit(self) -> float:
-        return float(np.abs(self.known.w).mean()) or 1.0
-
-    @cached_property
-    def known_blocks(self) -> np.ndarray:
-        return self.layers.block_of(self.known.u, self.known.v)
-
-    @property
-    def is_exact(self) -> bool:
-        """Whether the factors are the graph's own edges, and give R exactly as they stand."""
-        *start, R = self.layers.matrices(self.known)
-        between = self.known[self.known_blocks >= 0]
-        return (
-            np.sum(~np.isnan(R)) >= EXACT_EVIDENCE
-            and all(map(np.array_equal, start, self.factors))
-            and np.allclose(self.raw((between.u, between.v)), between.w, atol=1e-9 * self.unit)
-        )
-
-    def raw(self, pairs: Pairs) -> np.ndarray:
-        return self.layers.raw(self.factors, self.recipe.semiring, *pairs)
-
-    def ingredients(self, pairs: Pairs, unit: float) -> np.ndarray:
-        """A row for each pair, in `unit`."""
-        known = replace(self.known, w=self.known.w / unit)
-        raw = self.raw(pairs) / unit
-        raw_known = self.raw((known.u, known.v)) / unit
-        blocks = self.layers.block_of(*pairs)
-        known_blocks = self.known_blocks
-
-        # A block with no known edge believes its raw values as far as they match the others'.
-        between = known_blocks >= 0
-        overall = strength(known)(*pairs)
-        misfit = np.sum((raw_known - known.w)[between] ** 2)
-        belief = max(1 - misfit / (between.sum() * known.w.var() + 1e-12), 0) * between.any()
-        rows = np.outer(belief * raw + (1 - belief) * overall, [1, 1, 1, 0])
-        for block in np.unique(known_blocks[between]):
-            own = known_blocks == block
-            inside = blocks == block
-            edges = known[own]
-            ends = (pairs[0][inside], pairs[1][inside])
-            excess = raw[inside] - offsets(replace(edges, w=raw_known[own]))(*ends)
-            level = np.full(len(excess), edges.w.mean())
-            rows[inside] = np.column_stack(
-                [offsets(edges)(*ends), strength(edges)(*ends), level, excess]
-            )
-        return rows
+class Verdict:
+    shares: np.ndarray  # (6,): how far each block's estimates go from the ensemble's to the paths'
+    is_doubtful: bool  # whether the other account could be right too, in an unmeasured block
 
 
 def calibrated_estimates(
-    model: FactorsAndEdges, pairs: Pairs, rng: np.random.Generator, work: Work
-) -> Estimates:
-    if model.is_exact:
-        exact = model.raw(pairs)
-        return Estimates(
-            exact,
-            intervals.Conformal(
-                pairs, exact, spread=np.zeros(len(exact)), scores=np.zeros(1), signed=True
-            ),
-        )
-    known = model.known
-    unit = model.unit
-    truth = known.w / unit
-    blocks = model.layers.block_of(*pairs)
-    seen = np.flatnonzero(model.known_blocks >= 0)
-    unknown = known.find(*pairs) < 0
-    both = joined(pairs, known[seen].pairs)
-    wanted, fitted = np.split(model.ingredients(both, unit), [len(blocks)])
-    values = _mixed(model, seen, fitted, wanted, blocks)
-    # These stand if no edge can be held out.
-    spread = np.ones(len(values))
-    scores = truth - truth.mean()
-
-    if unknown.any() and len(seen) > 1:
-        held_out, rows = _held_out(model, seen, rng, work)
-        values[unknown] = _mixed(model, held_out, rows, wanted[unknown], blocks[unknown])
-        own_blocks = model.known_blocks[held_out]
-        estimates = _mixed(model, held_out, rows, rows, own_blocks)
-        sizes = np.sqrt(intervals.error_scale(estimates, truth.min()))
-        errors = (truth[held_out] - estimates) / sizes
-        typical = _typical_errors(errors, own_blocks)
-        scores = intervals.scores(errors, typical[own_blocks], model.counts[held_out])
-        spread = typical[blocks] * np.sqrt(intervals.error_scale(values, truth.min()))
-    uncertainty = intervals.Conformal(
-        pairs=pairs,
-        estimates=unit * values,
-        spread=unit * spread,
-        scores=scores,
-        signed=truth.min() < 0,
-    )
-    return Estimates(unit * values, uncertainty)
-
-
-def _mixed(
-    model: FactorsAndEdges,
-    edges: np.ndarray,
-    rows: np.ndarray,
-    wanted: np.ndarray,
-    blocks: np.ndarray,
-) -> np.ndarray:
-    """Learn each block's mixture from the `rows` of some known edges, and apply it to `wanted`."""
-    truth = model.known.w / model.unit
-    values = combine(wanted, PRIOR)
-    for block in np.unique(model.known_blocks[edges]):
-        own = model.known_blocks[edges] == block
-        counts = model.counts[edges[own]]
-        shares = mixture(rows[own], truth[edges[own]], counts / counts.mean(), PRIOR)
-        values[blocks == block] = combine(wanted[blocks == block], shares)
-    return values.clip(truth.min(), truth.max())
-
-
-def _held_out(
-    model: FactorsAndEdges,
-    seen: np.ndarray,
+    layers: Layers,
+    semiring: str,
+    observations: Observations,
+    pairs: Pairs,
     rng: np.random.Generator,
     work: Work,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Some known edges, and their ingredients from refits without them."""
-    folds = np.array_split(rng.permutation(seen), min(FOLDS, len(seen)))
-    folds = folds[: math.ceil(ENOUGH_ROWS / len(folds[0]))]
-    tasks = list(zip(folds, checks.draw_seeds(rng, len(folds)), strict=True))
-    rows = work.run(_refit, model, tasks, label="Calibrating")
-    return np.concatenate(folds), np.concatenate(rows)
+) -> Estimates:
+    measured = observations.measurements(np.random.default_rng(0)).edges
+    measured = measured[layers.covers(measured.pairs)]
+    if (exact := _exact(layers, semiring, measured, pairs)) is not None:
+        return Estimates(exact, Conformal(pairs, exact, 0 * exact, np.zeros(1), signed=True))
+    ensemble, held_out = fit_background(observations, layers, rng, work)
+    estimates = ensemble.estimate(observations, pairs, calibrated=True, work=work)
+    if (budget := Budget.of(layers, measured)) is None:
+        return estimates
+    prior = ensemble_prior(ensemble, held_out, observations, layers, work)
+    trial = Trial(Paths(layers, semiring, measured, prior, budget.steps), budget, rng, work)
+    if not trial.folds:
+        return estimates
+
+    blocks = layers.block_of(*pairs)
+    is_unmeasured = ~np.isin(blocks, layers.block_of(*measured.pairs))
+    are_roles = layers.are_roles(observations.known)
+    rows = trial.first_look()
+    if trial.losses(rows, rows.by_paths).sum() > HOPELESS * trial.losses(rows, rows.by_prior).sum():
+        return _unlike_the_rest(estimates, pairs, is_unmeasured & are_roles, measured)
+    [rows] = trial.rows([trial.paths], trial.folds, budget.fits)
+    verdict = _judge(trial, rows, are_roles=are_roles)
+    if not verdict.shares.any() and not verdict.is_doubtful:
+        return _unlike_the_rest(estimates, pairs, is_unmeasured & are_roles, measured)
+    if len(rows.of_products) < LEAST_EVIDENCE and is_unmeasured.any() and are_roles:
+        warn(
+            "Too few weights between far layers are known to show that they are best paths. The "
+            "blocks without a known weight are estimated as if they were, with wide intervals."
+        )
+
+    [(values, doubt)] = sampled([(trial.paths, pairs)], 4 * budget.fits, trial.seed, work)
+    shares = verdict.shares[blocks]
+    # A measured weight is seen by the paths as it is, so the ensemble has nothing to add.
+    shares = np.where(measured.find(*pairs) >= 0, shares.round(), shares)
+    signed = observations.known.range[0] < 0
+    blend = np.maximum(shares * values + (1 - shares) * estimates.values, -np.inf if signed else 0)
+    errors = PathErrors.of(rows, verdict.shares, trial.paths.noise)
+
+    def by_paths(chosen: np.ndarray, centres: np.ndarray) -> Conformal:
+        spread = errors.spread(blocks[chosen], doubt[chosen])
+        return Conformal(subset(pairs, chosen), centres[chosen], spread, errors.scores, signed)
+
+    by_ensemble = estimates.uncertainty
+    assert by_ensemble is not None
+    chosen = np.flatnonzero(shares > 0.5)
+    combined = patched(
+        Estimates(blend, by_ensemble), chosen, Estimates(blend[chosen], by_paths(chosen, blend))
+    )
+    if not verdict.is_doubtful:
+        return combined
+    assert combined.uncertainty is not None
+    both = Either(by_ensemble, by_paths(np.arange(len(values)), values))
+    return Estimates(blend, intervals.Where(is_unmeasured, both, combined.uncertainty))
 
 
-def _refit(model: FactorsAndEdges, task: tuple[np.ndarray, int]) -> np.ndarray:
-    fold, seed = task
-    recipe = model.recipe
-    keep = np.ones(len(model.known), bool)
-    keep[fold] = False
-    known = model.known[keep]
-    measured = known[model.measured.find(known.u, known.v) >= 0]
-    stopping = Stopping(recipe.max_iter, recipe.tol, None, thrifty=True)
-    fit = recipe.fit(model.layers.matrices(measured), known, stopping, seed)
-    without = replace(model, factors=fit.factors, known=known)
-    return without.ingredients((model.known.u[fold], model.known.v[fold]), model.unit)
+def _exact(layers: Layers, semiring: str, measured: Edges, pairs: Pairs) -> np.ndarray | None:
+    """The products, if the graph's own edges are complete and give the far weights exactly."""
+    *factors, R = layers.matrices(measured)
+    if np.sum(~np.isnan(R)) < LEAST_EVIDENCE or any(np.isnan(F).any() for F in factors):
+        return None
+    errors = layers.raw(tuple(factors), semiring, *measured.pairs) - measured.w
+    is_exact = np.abs(errors).max() <= 1e-9 * np.abs(measured.w).mean()
+    return layers.raw(tuple(factors), semiring, *pairs) if is_exact else None
 
 
-def _typical_errors(errors: np.ndarray, blocks: np.ndarray) -> np.ndarray:
-    """Each block's mean absolute error, with one more error that is the mean of all."""
-    sums = np.bincount(blocks, np.abs(errors), len(BLOCKS)) + np.abs(errors).mean()
-    return sums / (np.bincount(blocks, minlength=len(BLOCKS)) + 1)
+def _judge(trial: Trial, rows: Rows, *, are_roles: bool) -> Verdict:
+    """Sets that are roles are believed to be layers unless the rows speak against it."""
+    gains = trial.losses(rows, rows.by_prior) - trial.losses(rows, rows.by_paths)
+    far = rows.of_products
+    if len(far) < LEAST_EVIDENCE:
+        is_possible = are_roles
+        is_proven = False
+    else:
+        means = np.bincount(far.blocks, far.truth) / np.bincount(far.blocks).clip(1)
+        by_paths = trial.losses(far, far.by_paths).sum()
+        is_possible = bool(
+            by_paths <= COMPARABLE * trial.losses(far, far.by_prior).sum()
+            and by_paths <= UNEXPLAINED * trial.losses(far, means[far.blocks]).sum()
+        )
+        is_proven = is_possible and is_clear(gains)
+    is_layered = is_proven or (is_possible and are_roles)
+    shares = [_share(rows[rows.blocks == block], float(is_layered)) for block in range(len(SPANS))]
+    return Verdict(np.array(shares), is_doubtful=is_possible and not is_proven)
+
+
+def _share(rows: Rows, expected: float) -> float:
+    """The least-squares share of the paths, drawn to what is expected as far as it is unsure."""
+    unit = typical_size(rows.by_paths - rows.by_prior)
+    if len(rows) < LEAST_EVIDENCE or not unit:
+        return expected
+    step = (rows.by_paths - rows.by_prior) / unit
+    needed = (rows.truth - rows.by_prior) / unit
+    share = np.sum(step * needed) / np.sum(step**2)
+    variance = np.sum((step * (needed - share * step)) ** 2) / np.sum(step**2) ** 2
+    surprise = (share - expected) ** 2
+    kept = max(1 - CLEAR_GAIN**2 * variance / surprise, 0) if surprise else 0.0
+    return float(np.clip(expected + kept * (share - expected), 0, 1))
+
+
+def _unlike_the_rest(
+    estimates: Estimates, pairs: Pairs, is_unseen: np.ndarray, measured: Edges
+) -> Estimates:
+    """Between two roles of which it has seen no weight, the ensemble's intervals may be far off."""
+    if not is_unseen.any():
+        return estimates
+    assert estimates.uncertainty is not None
+    ones = np.ones(len(is_unseen))
+    scores = intervals.scores(measured.w, np.ones(len(measured)), np.ones(len(measured)))
+    wide = Either(estimates.uncertainty, Conformal(pairs, 0 * ones, ones, scores, signed=True))
+    return Estimates(estimates.values, intervals.Where(is_unseen, wide, estimates.uncertainty))

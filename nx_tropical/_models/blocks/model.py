@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,11 +13,13 @@ from ..._observations.states import State
 from ..._runtime.parallel import Work
 from ..._support import checks
 from ..._support.errors import InputError, Option
+from ...factorization._annealing import SPANS
 from ...factorization._descent import TOLERANCE, Factors, Stopping
 from ...factorization._result import ORDINARY, SIGNS
 from ..protocol import Estimates, Scope
-from .calibration import FactorsAndEdges, calibrated_estimates
-from .layers import BLOCKS, MATRICES, Layers
+from .calibration import calibrated_estimates
+from .guided import fit_guided
+from .layers import MATRICES, Layers
 from .partition import FourPartition, numbered
 from .recipe import TROPICAL_METHODS, Recipe
 from .strategies import partition
@@ -25,7 +27,7 @@ from .strategies import partition
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """Three fitted factors. They are calibrated when they are used, on the graph at hand."""
+    """Three fitted factors. Calibrated estimates are made on use, from the graph at hand."""
 
     parts: FourPartition
     layers: Layers
@@ -54,23 +56,16 @@ class Blocks:
         if not calibrated:
             return Estimates(self.layers.raw(self.factors, self.recipe.semiring, *pairs))
         rng = checks.generator(self.calibration_seed)
-        measurements = observations.measurements(rng)
-        given = FactorsAndEdges(
-            layers=self.layers,
-            recipe=self.recipe,
-            factors=self.factors,
-            measured=observations.known,
-            known=measurements.edges,
-            counts=measurements.counts,
+        return calibrated_estimates(
+            self.layers, self.recipe.semiring, observations, pairs, rng, work
         )
-        return calibrated_estimates(given, pairs, rng, work)
 
     def winning_path(self, source: int, target: int) -> list[Any]:
         """The nodes whose factor entries add up to the raw estimate of a covered pair."""
         layers = self.layers
         first, last = (source, target) if layers.directed else sorted((source, target))
         [block] = layers.block_of(np.array([first]), np.array([last]))
-        start, end = BLOCKS[block]
+        start, end = SPANS[block]
         if first not in layers.nodes[start]:
             first, last = last, first
         row = np.argmax(layers.nodes[start] == first)
@@ -98,22 +93,27 @@ def fit_blocks(
     *,
     time_limit: float | None = None,
     n_init: int = 1,
+    calibration_seed: int | None = None,
 ) -> Blocks:
-    matrices = [getattr(parts, name) for name in MATRICES]
+    layers = numbered(observations.index, observations.directed, parts.sets)
     stopping = Stopping(recipe.max_iter, recipe.tol, time_limit)
-    fit = recipe.fit(matrices, observations.known, stopping, rng, n_init=n_init, work=work)
-    if time_limit is not None and not fit.converged:  # refits go as far, whatever the clock says
-        recipe = replace(recipe, max_iter=max(fit.n_iter, 1))
+    if recipe.is_guided:
+        fit = fit_guided(observations, layers, recipe.semiring, stopping, rng, work, n_init=n_init)
+    else:
+        matrices = [getattr(parts, name) for name in MATRICES]
+        fit = recipe.fit(matrices, observations.known, stopping, rng, n_init=n_init, work=work)
     return Blocks(
         parts=parts,
-        layers=numbered(observations.index, observations.directed, parts.sets),
+        layers=layers,
         recipe=recipe,
         factors=fit.factors,
         b_norm=fit.b_norm,
         history=fit.history,
         times=fit.times,
         converged=fit.converged,
-        calibration_seed=checks.draw_seeds(rng, 1)[0],
+        calibration_seed=checks.draw_seeds(rng, 1)[0]
+        if calibration_seed is None
+        else calibration_seed,
     )
 
 

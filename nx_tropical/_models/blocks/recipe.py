@@ -1,4 +1,4 @@
-"""The paper's methods by name, and how one is run on a partition's matrices."""
+"""The methods by name, and how one is run on a partition's matrices."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from ..._observations.edges import Edges
 from ..._runtime.parallel import Work
 from ..._support import checks
 from ..._support.checks import Seed
+from ...factorization._annealed import ANNEALED
 from ...factorization._consecutive import CONSECUTIVE
 from ...factorization._descent import Stopping
 from ...factorization._fast_nmtf import FAST_NMTF
@@ -26,6 +27,7 @@ TROPICAL_METHODS = {
     "triSTMF-RandomTD": TRI_STMF["RandomTD"],
     "lrConsecutive": CONSECUTIVE["lr"],
     "rlConsecutive": CONSECUTIVE["rl"],
+    "annealed": ANNEALED,
 }
 METHODS = TROPICAL_METHODS | {"Fast-NMTF": FAST_NMTF}
 STARTS = ("fixed", "random_acol")
@@ -34,13 +36,18 @@ ALONE = Work(n_jobs=1)
 
 @dataclass(frozen=True)
 class Recipe:
-    """How factors are fitted, kept so that calibration can fit them again on fewer edges."""
+    """How factors are fitted."""
 
     method: str
     init: str
     semiring: str
     max_iter: int | None
     tol: float
+
+    @property
+    def is_guided(self) -> bool:
+        """Whether the factors are estimates of real edges, and not only a fit of R."""
+        return self.method == "annealed" and self.init == "fixed"
 
     def fit(
         self,

@@ -1,0 +1,165 @@
+"""Plausible factors, given that the weights between far layers are best paths.
+
+With real inner nodes, each entry of G1, S and G2 is believed to lie near its measured weight, or
+else near the prior's estimate. Annealing makes the products agree with what was measured of them.
+Fits to beliefs that were shaken at random then differ as far as the data leave the factors open.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..._observations.edges import Edges, Pairs
+from ...factorization._annealed import FREE, free_annealer, typical_size
+from ...factorization._annealing import (
+    FACTOR_SPANS,
+    PRODUCT_SPANS,
+    SPANS,
+    Annealer,
+    Belief,
+    Cooling,
+    Frame,
+    Span,
+)
+from ...factorization._descent import Factors
+from ...factorization._result import SIGNS, multiply
+from .layers import Layers
+from .prior import Prior
+
+# Both were set on synthetic networks and three cities. The unit is the prior's usual error.
+GUIDED = Cooling(hot=1.0, cold=0.01, bend=1, steps=360, rate=1.0, blur=0.3, huber=3.0)
+SHAKE = 0.6  # standard deviations; a fit stops at the edge of what the data allow, so 1 is too far
+USUAL_NOISE = 0.15  # of the prior's error in the products
+LEAST_OWN = 0.5  # of a prior's error is taken for its own, however noisy the measurements are
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The standard deviations of a measurement."""
+
+    of_factors: float
+    of_products: float
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """The measurements between the layers, and what is needed to explain them as paths."""
+
+    layers: Layers
+    semiring: str
+    measured: Edges
+    prior: Prior
+    steps: int  # of one cooling
+    noise: Noise = Noise(0.0, 0.0)
+
+    @cached_property
+    def prior_errors(self) -> dict[Span, float]:
+        """The root-mean-square error of the prior, in the blocks where it is known."""
+        errors = self.measured.w - self.prior.held_out.weights_of(*self.measured.pairs)
+        blocks = self.layers.block_of(*self.measured.pairs)
+        found = {span: errors[(blocks == k) & ~np.isnan(errors)] for k, span in enumerate(SPANS)}
+        return {span: _deviation(own) or self._least for span, own in found.items() if len(own)}
+
+    @cached_property
+    def _least(self) -> float:
+        return 1e-6 * typical_size(self.measured.w) or 1.0
+
+    def usual_error(self, spans: tuple[Span, ...]) -> float:
+        errors = [error for span, error in self.prior_errors.items() if span in spans]
+        return float(np.mean(errors or [*self.prior_errors.values()] or [self._least]))
+
+    def with_usual_noise(self) -> Paths:
+        """Until a trial has shown better."""
+        noise = USUAL_NOISE * self.usual_error(PRODUCT_SPANS)
+        return replace(self, noise=Noise(noise, noise))
+
+    def without(self, hidden: np.ndarray) -> Paths:
+        """Without some measurements, by their positions. The prior's errors stay what they are."""
+        fewer = replace(
+            self, measured=self.measured[~np.isin(np.arange(len(self.measured)), hidden)]
+        )
+        vars(fewer)["prior_errors"] = self.prior_errors
+        return fewer
+
+    @cached_property
+    def beliefs(self) -> dict[Span, Belief]:
+        """In max-plus terms."""
+        sign = SIGNS[self.semiring]
+        known = {span: self.layers.block(self.measured, span) for span in SPANS}
+        beliefs = {
+            span: Belief(sign * known[span], self.noise.of_products)
+            for span in PRODUCT_SPANS
+            if not np.isnan(known[span]).all()
+        }
+        for span in FACTOR_SPANS:
+            centre, deviation = self._of_factor(span, known[span])
+            beliefs[span] = Belief(sign * centre, deviation)
+        for span in FACTOR_SPANS:
+            if np.isnan(known[span]).all():
+                beliefs[span] = self._of_unmeasured_factor(span, beliefs)
+        return beliefs
+
+    def _of_factor(self, span: Span, known: np.ndarray) -> Belief:
+        """A measurement and the prior's estimate without it, each weighed by its precision."""
+        held_out = self.layers.block(self.prior.held_out, span)
+        centre = np.where(np.isnan(held_out), self.prior.centres[span], held_out)
+        error = self.prior_errors.get(span, self.usual_error(FACTOR_SPANS))
+        widths = self.prior.widths[span] + 0.1 * (self.prior.widths[span].mean() or 1)
+        total = widths / widths.mean()  # as is the noise, in units of the error
+        noise = min(self.noise.of_factors / error, 1.0)
+        own = np.maximum(total**2 - noise**2, (LEAST_OWN * total) ** 2)
+        trust = np.where(np.isnan(known), 0, own / (own + noise**2))
+        return Belief(
+            centre + trust * np.nan_to_num(known - centre), error * np.sqrt((1 - trust) * own)
+        )
+
+    def _of_unmeasured_factor(self, span: Span, beliefs: dict[Span, Belief]) -> Belief:
+        """The prior has seen no such weight, so the products have to give even its level."""
+        flat = np.zeros(beliefs[span].centre.shape)
+        factors = [flat if other == span else beliefs[other].centre for other in FACTOR_SPANS]
+        for first, last in reversed(PRODUCT_SPANS):
+            if (first, last) in beliefs and first <= span[0] < last:
+                excess = beliefs[first, last].centre - multiply(factors[first:last])
+                level = np.nanmedian(excess)
+                spread = max(typical_size(excess - level), self.usual_error(FACTOR_SPANS))
+                return Belief(flat + level - 2 * spread, 2 * spread)
+        return Belief(beliefs[span].centre, typical_size(self.measured.w))
+
+    def annealer(self, rng: np.random.Generator, shake: float = SHAKE) -> Annealer:
+        """With a negative `shake`, the same random numbers move the beliefs the other way."""
+        if self.layers.is_latent:
+            R = SIGNS[self.semiring] * self.layers.block(self.measured, (0, 3))
+            return free_annealer(R, self.layers.sizes[1:3], None, rng)[0]
+        shaken = {
+            span: Belief(centre + shake * deviation * rng.standard_normal(centre.shape), deviation)
+            for span, (centre, deviation) in self.beliefs.items()
+        }
+        start = tuple(shaken[span].centre for span in FACTOR_SPANS)
+        levels = tuple(float(np.median(factor)) for factor in start)
+        return Annealer(start, shaken, Frame(self.usual_error(FACTOR_SPANS), levels))
+
+    def annealers(self, seed: int, numbers: range) -> list[Annealer]:
+        """Some of a series, in which every second one is shaken against the one before."""
+        if self.layers.is_latent:
+            return [self.annealer(np.random.default_rng([seed, k])) for k in numbers]
+        return [
+            self.annealer(np.random.default_rng([seed, k // 2]), SHAKE * (-1) ** k) for k in numbers
+        ]
+
+    @property
+    def cooling(self) -> Cooling:
+        return replace(FREE if self.layers.is_latent else GUIDED, steps=self.steps)
+
+    def sample(self, seed: int, number: int, pairs: Pairs) -> np.ndarray:
+        """What one fit of a series gives for some pairs."""
+        [annealer] = self.annealers(seed, range(number, number + 1))
+        factors: Factors = annealer.cooled(self.cooling)
+        return SIGNS[self.semiring] * self.layers.raw(factors, "max_plus", *pairs)
+
+
+def _deviation(errors: np.ndarray) -> float:
+    largest = np.abs(errors).max() or 1.0
+    return float(largest * np.sqrt(np.mean((errors / largest) ** 2)))
