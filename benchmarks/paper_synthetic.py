@@ -14,7 +14,7 @@ from nx_tropical import factorization as fz
 
 PUBLISHED_B_NORM = 1157  # of the authors' triFastSTMF code after 300 s
 PUBLISHED_PARTITIONS = {"random": (0.565, 111), "partially_random": (0.970, 85)}
-COLOURS = ("#D55E00", "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#CC79A7", "#222222")
+COLOURS = ("#D55E00", "#7B3294", "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#CC79A7", "#222222")
 
 
 def course(fit: fz.Factorization, times: np.ndarray) -> np.ndarray:
@@ -33,6 +33,7 @@ def methods(out: Path, quick: bool) -> None:
     R = nxt.datasets.synthetic_matrix(shape, ranks, seed=0)
     fitters = {
         "triFastSTMF": partial(fz.tri_fast_stmf, R, ranks),
+        "annealed (ours)": partial(fz.annealed, R, ranks),
         "lrConsecutive": partial(fz.consecutive, R, ranks, variant="lr"),
         "rlConsecutive": partial(fz.consecutive, R, ranks, variant="rl"),
         "triSTMF-BothTD": partial(fz.tri_stmf, R, ranks, variant="BothTD"),
@@ -82,7 +83,7 @@ def partitions(out: Path, quick: bool) -> None:
         header=True,
     )
     for (strategy, published), colour, marker in zip(
-        PUBLISHED_PARTITIONS.items(), COLOURS, "os", strict=False
+        PUBLISHED_PARTITIONS.items(), COLOURS[::2], "os", strict=False
     ):
         rows = []
         for seed in range(3 if quick else 25):

@@ -55,8 +55,18 @@ def _measure(make: Callable[[], Any]) -> tuple[int, float, float]:
     made = make()
     G, options = made if isinstance(made, tuple) else (made, {})
     _, seconds = timed(nxt.predict_edges, G, ebunch=G.edges, seed=0, **options)
+    return G.number_of_edges(), seconds, peak_gigabytes()
+
+
+def peak_gigabytes() -> float:
     status = Path("/proc/self/status").read_text()  # Linux only; getrusage would count the parent
-    return G.number_of_edges(), seconds, int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e9
+
+
+def afresh(function: Callable[..., Any], *arguments: Any) -> Any:
+    """In a new process, so that the peak of memory is its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return fresh.submit(function, *arguments).result()
 
 
 def graphs(data: Path | None) -> None:
@@ -66,8 +76,7 @@ def graphs(data: Path | None) -> None:
     cases["simulated, with context"] = partial(with_context, 10**5)
     cases["simulated, larger"] = partial(heavy_tailed, 10**6)
     for name, make in cases.items():
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:  # so that the peak is its own
-            print_row(name, *fresh.submit(_measure, make).result())
+        print_row(name, *afresh(_measure, make))
 
 
 def field(data: Path | None) -> None:
@@ -102,13 +111,19 @@ def field(data: Path | None) -> None:
         print_row(name, seconds)
 
 
-def block(data: Path | None) -> None:
+def _factorize(method: str, limit: float | None) -> tuple[float, float, float]:
+    fit = getattr(nxt.factorization, method)
     R = nxt.datasets.synthetic_matrix((1000, 1000), (10, 10), seed=0)
-    nxt.factorization.tri_fast_stmf(R[:20, :20], (2, 2))
-    print_row("1,000 × 1,000, ranks 10 and 10", "Seconds", "b-norm", "at the start", header=True)
-    for limit in (None, 2):
-        fit, seconds = timed(nxt.factorization.tri_fast_stmf, R, (10, 10), time_limit=limit, seed=0)
-        print_row(f"time_limit={limit}", seconds, fit.b_norm, fit.history[0])
+    fit(R[:20, :20], (2, 2))
+    found, seconds = timed(fit, R, (10, 10), time_limit=limit, seed=0)
+    return seconds, found.b_norm, peak_gigabytes()
+
+
+def block(data: Path | None) -> None:
+    print_row("1,000 × 1,000, ranks 10 and 10", "Seconds", "b-norm", "Peak GB", header=True)
+    for method in ("tri_fast_stmf", "annealed"):
+        for limit in (None, 2):
+            print_row(method + ", time_limit=2" * bool(limit), *afresh(_factorize, method, limit))
 
 
 def start(data: Path | None) -> None:

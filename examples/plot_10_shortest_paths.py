@@ -22,22 +22,21 @@ known, hidden = nxt.hold_out_edges(G, 0.3, seed=0)
 
 # %%
 # The fit is not told about the ferries: latent nodes stand for them. The wrong semiring is
-# there to compare. From a latent start triFastSTMF tends to stall early, so we use
-# rlConsecutive. A min-plus fit takes the shortest distance that the measurements allow,
-# so a pair that they do not pin down comes out too close; spare ranks make that worse.
+# there to compare. From a latent start triFastSTMF tends to stall early, so we use the
+# annealed method, and show its raw values.
 
 parts = nxt.four_partition(known, "latent", outer=(west, east), ranks=(3, 3))
 truth = [w for _, _, w in hidden]
 figure, axes = plt.subplots(1, 2, figsize=(9, 4.2), sharey=True, layout="constrained")
 for ax, semiring in zip(axes, ("min_plus", "max_plus"), strict=True):
     result = nxt.tropical_trifactorize(
-        known, parts, method="rlConsecutive", semiring=semiring, n_init=30, seed=0
+        known, parts, method="annealed", semiring=semiring, n_init=4, seed=0
     )
     H = nxt.predict_edges(known, result, ebunch=hidden, calibrate=False)
     estimates = [H[u][v]["weight"] for u, v, _ in hidden]
     ax.scatter(truth, estimates, 12, "#0072B2", label="hidden pair")
     ax.axline((1, 1), slope=1, color="black", lw=0.8, label="exact")
-    exact = np.isclose(truth, estimates, atol=1e-3).mean()
+    exact = np.isclose(truth, estimates, atol=0.01).mean()
     title = f"{semiring}: {exact:.0%} exact, RMSE {nxt.metrics.rmse(truth, estimates):.2f}"
     ax.set(title=title, xlabel="true time (simulated)", ylabel="estimate")
 axes[0].legend()

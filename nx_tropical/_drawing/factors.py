@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,21 +53,39 @@ def plot_factors(
     colours = colormaps["viridis"].with_extremes(bad=UNKNOWN)
     for name, (rows, columns) in MATRICES.items():
         matrix = getattr(parts if name == "R" else result, name)
-        title = name
+        title = f"{name}: {_meaning(result, name, 'XYWZ'[rows], 'XYWZ'[columns])}"
         if name == "S":  # turned, it shares Y with G1 below it and W with G2 beside it
-            matrix, title, rows, columns = matrix.T, "S, transposed", columns, rows
+            matrix, rows, columns = matrix.T, columns, rows
         ax = grid[name]
         image = ax.imshow(matrix, colours, aspect="auto", interpolation="nearest")
         bar = figure.colorbar(image, ax=ax, aspect=25 * (top if rows else 1), pad=0.03)
         bar.ax.tick_params(labelsize=8)
         bar.ax.set_visible(not np.isnan(matrix).all())
-        ax.set(title=title, ylabel="XYWZ"[rows], xlabel="XYWZ"[columns])
+        ax.set_title(textwrap.fill(title, 60 if columns == 3 else 30), fontsize=9)
+        ax.set(ylabel="XYWZ"[rows], xlabel="XYWZ"[columns])
         _name_ticks(ax.yaxis, parts.sets[rows], top if rows else 1)
         _name_ticks(ax.xaxis, parts.sets[columns], 1 if columns == 3 else left, rotation=90)
     figure.legend(
         handles=[Patch(color=UNKNOWN, label="unknown")], loc="outside lower right", frameon=False
     )
+    if isinstance(result, TriFactorization):
+        best = "largest" if result.semiring == "max_plus" else "least"
+        figure.suptitle(
+            f"The raw estimate of a cell of R is the {best} sum of three steps: one in G1, one in "
+            "S and one in G2.",
+            fontsize=10,
+        )
     return figure
+
+
+def _meaning(result: TriFactorization | FourPartition, name: str, start: str, end: str) -> str:
+    """What one cell of a matrix is."""
+    between = f"from a node of {start} to one of {end}"
+    if name == "R" or isinstance(result, FourPartition):
+        return f"the measured weight {between}"
+    if result._model.recipe.is_guided:
+        return f"the estimated weight of the edge {between}"
+    return f"a step {between}, fitted to R alone and on no particular scale"
 
 
 def _name_ticks(axis: Axis, nodes: Sequence[Any], length: float, **look: Any) -> None:

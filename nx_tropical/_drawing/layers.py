@@ -23,6 +23,7 @@ def draw_four_partition(
     parts: FourPartition | TriFactorization,
     *,
     path: Sequence[Node] | None = None,
+    true_path: Sequence[Node] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the layers X, Y, W and Z, and the edges between neighbouring ones.
@@ -34,6 +35,8 @@ def draw_four_partition(
     path : sequence of nodes, optional
         With a result: a pair ``(u, v)``, or ``result.path(u, v)``, whose winning path is picked
         out with its terms.
+    true_path : sequence of nodes, optional
+        A route through neighbouring layers to draw beside it, such as the one that was taken.
     ax : Axes, optional
 
     Returns
@@ -46,7 +49,8 @@ def draw_four_partition(
     sets = (parts.parts if isinstance(parts, TriFactorization) else parts).sets
     if path is not None and (result is None or len(path) < 2):
         raise checks.bad_argument("path", path, "a pair of nodes, given with a TriFactorization")
-    steps = _steps(result, path) if result and path is not None else []
+    steps = _steps(sets, result.path(path[0], path[-1])) if result and path is not None else []
+    true_steps = [] if true_path is None else _steps(sets, list(true_path))
 
     ax = style.axes(ax, 8, 6)
     factors = (parts.G1, parts.S, parts.G2)
@@ -82,7 +86,7 @@ def draw_four_partition(
         area = style.node_area(3 * len(nodes))
         ax.scatter(np.full(len(nodes), x), heights[x], area, COLOURS[x], zorder=3)
         for k, node in enumerate(nodes):
-            if len(nodes) <= MOST_LABELS or (x, k) in steps:
+            if len(nodes) <= MOST_LABELS or (x, k) in steps + true_steps:
                 side = -1 if x < 2 else 1
                 ax.annotate(
                     style.label(node),
@@ -127,6 +131,9 @@ def draw_four_partition(
                 bbox=box,
                 zorder=5,
             )
+    if true_steps:
+        xs, ys = np.array([(x, heights[x][k]) for x, k in true_steps]).T
+        keys += ax.plot(xs, ys, color=style.GREEN, lw=8, alpha=0.45, zorder=2, label="true path")
     ax.set_xticks(
         range(4),
         [
@@ -141,13 +148,10 @@ def draw_four_partition(
     return ax
 
 
-def _steps(result: TriFactorization, path: Sequence[Node]) -> list[tuple[int, int]]:
-    """The layer and the position of each node of the winning path, from left to right."""
-    nodes = result.path(path[0], path[-1])
-    sets = result.parts.sets
-    return next(
-        [(x, sets[x].index(node)) for x, node in enumerate(way, first)]
-        for way in (nodes, nodes[::-1])
-        for first in range(5 - len(nodes))
-        if all(node in sets[x] for x, node in enumerate(way, first))
-    )
+def _steps(sets: Sequence[Sequence[Node]], nodes: list[Node]) -> list[tuple[int, int]]:
+    """The layer and the position of each node of a path, from left to right."""
+    for way in (nodes, nodes[::-1]):
+        for first in range(5 - len(nodes)):
+            if len(way) > 1 and all(node in sets[x] for x, node in enumerate(way, first)):
+                return [(x, sets[x].index(node)) for x, node in enumerate(way, first)]
+    raise checks.bad_argument("true_path", nodes, "nodes of neighbouring layers, in their order")

@@ -50,11 +50,11 @@ def test_layers_with_a_winning_path(result):
 
 def test_factors_are_aligned_and_unknown_entries_masked(result):
     images = {
-        ax.get_title(): ax.images[0].get_array()
+        ax.get_title().partition(":")[0]: ax.images[0].get_array()
         for ax in nxt.plot_factors(result).axes
         if ax.images
     }
-    assert (images["S, transposed"] == result.S.T).all() and (images["G1"] == result.G1).all()
+    assert (images["S"] == result.S.T).all() and (images["G1"] == result.G1).all()
     assert (images["R"].mask == np.isnan(result.parts.R)).all()
     assert len(nxt.plot_factors(result.parts).axes) == 8
 
