@@ -11,6 +11,7 @@ from .._observations.copies import result_copy
 from .._observations.hiding import GAPS, choose_hidden, stays_as_edge
 from .._observations.reading import observe
 from .._observations.settings import Settings
+from .._observations.sightings import SEEN_IN
 from .._support import checks
 from .._support.checks import Seed
 
@@ -72,6 +73,8 @@ def hold_out_edges(
     pairs = list(observations.named(chosen.pairs))
     training = result_copy(G, observations, effort=None)
     training.remove_edges_from(pairs)
+    for _, data in training.nodes(data=True):
+        data.pop(SEEN_IN, None)  # the groups would give the hidden weights away
     if stays_as_edge(observations, gaps):
         training.add_edges_from(pairs)
     return training, [(u, v, w) for (u, v), w in zip(pairs, chosen.w.tolist(), strict=True)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 from .._support import checks
-from .._support.errors import InputError, shown
+from .._support.errors import InputError, shown, warn
 
 
 class Interval(NamedTuple):
@@ -26,20 +27,26 @@ def measure_intervals(
 ) -> Interval | dict[Hashable, Interval]:
     """The median and bounds of a measure over plausible networks.
 
+    The bounds are for this network's own value: they hold the doubt in its weights. They do not
+    hold the chance in which individuals were studied, so they are no test of a difference between
+    kinds of individual; :func:`regress_nodes` is. Nor do they hold a bias in the records. Measures
+    that rest on a few extreme weights, or that count edges, are covered less well than sums are.
+
     Parameters
     ----------
     networks : iterable of graphs
         Usually from :func:`sample_networks`. They are measured one at a time.
     measure : function
-        Takes a graph and gives a number, or a number for each node as NetworkX's centralities
-        and ``G.degree`` do. Most NetworkX functions ignore weights unless they are told
-        ``weight="weight"``.
+        Takes a graph and gives a number, or a number for each node or each edge, as NetworkX's
+        centralities and ``G.degree`` do. An edge that a draw lacks counts as 0 there. Draws on
+        which a number is NaN are left out, with a warning. Most NetworkX functions ignore weights
+        unless they are told ``weight="weight"``.
     interval : float
         The share of the networks that lies between the bounds.
 
     Returns
     -------
-    named tuple, or dict of them by node
+    named tuple, or dict of them by node or by edge
         With the fields ``median``, ``low`` and ``high``.
 
     See Also
@@ -61,40 +68,80 @@ def measure_intervals(
         raise checks.bad_argument(
             "networks", networks, "an iterable of graphs, as sample_networks gives"
         )
-    keys: list[Hashable] | None = None
+    columns: dict[Hashable, int] = {}
     rows: list[np.ndarray] = []
     for H in networks:
-        found = _by_key(measure(H))
-        keys = list(found) if keys is None else keys
-        if found.keys() != set(keys):
-            odd = next(iter(found.keys() ^ set(keys)))
+        found, of_edges = _keyed_as_before(by_key(measure(H)), H, columns)
+        if rows and not of_edges and (odd := found.keys() ^ columns.keys()):
             raise InputError(
-                f"measure must give the same keys for every network; only some have {shown(odd)}."
+                "measure must give the same keys for every network; only some have "
+                f"{shown(next(iter(odd)))}."
             )
-        rows.append(np.array([found[key] for key in keys], float))
-    if keys is None:
+        places = [columns.setdefault(key, len(columns)) for key in found]
+        rows.append(np.zeros(len(columns)))
+        rows[-1][places] = list(found.values())
+    if not rows:
         raise InputError("networks is empty. Draws can be used only once; keep them with list().")
+    values = np.array([np.pad(row, (0, len(columns) - len(row))) for row in rows])
+    table = _quantiles(values, interval, list(columns))
+    intervals = {key: Interval(*row) for key, row in zip(columns, table, strict=True)}
+    return intervals[_WHOLE] if list(columns) == [_WHOLE] else intervals
+
+
+def _keyed_as_before(
+    found: Mapping[Any, Real], H: nx.Graph, earlier: Mapping[Any, int]
+) -> tuple[Mapping[Any, Real], bool]:
+    """The numbers, and whether they are of edges. An undirected edge keeps its first spelling."""
+
+    def is_pair(key: Any) -> bool:
+        return (
+            isinstance(key, tuple) and len(key) == 2 and key not in H and all(x in H for x in key)
+        )
+
+    if not all(map(is_pair, found or earlier)):
+        return found, False
+    if H.is_directed():
+        return found, True
+    return {
+        key[::-1]
+        if key not in earlier and key[::-1] in earlier and key[::-1] not in found
+        else key: x
+        for key, x in found.items()
+    }, True
+
+
+def _quantiles(values: np.ndarray, interval: float, keys: list[Hashable]) -> list[list[float]]:
+    """For each column of (networks, keys), the median and the bounds."""
     tail = (1 - interval) / 2
-    levels = [0.5, tail, 1 - tail]
     # Interpolating between infinite values, such as distances, would give NaN.
-    method: Any = "weibull" if np.isfinite(rows).all() else "nearest"
-    table = np.quantile(rows, levels, axis=0, method=method).T.tolist()
-    intervals = {key: Interval(*row) for key, row in zip(keys, table, strict=True)}
-    return intervals[_WHOLE] if keys == [_WHOLE] else intervals
+    method: Any = "nearest" if np.isinf(values).any() else "weibull"
+    failed = np.isnan(values)
+    if failed.any():
+        key = keys[failed.sum(axis=0).argmax()]
+        whose = "" if key is _WHOLE else f" for some keys, most often for {shown(key)},"
+        warn(
+            f"The measure is NaN{whose} on {failed.any(axis=1).sum():,} of the {len(values):,} "
+            "networks. The bounds are those of the other networks."
+        )
+    quantile: Any = np.nanquantile if failed.any() else np.quantile
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # where all are NaN
+        return list(quantile(values, [0.5, tail, 1 - tail], axis=0, method=method).T.tolist())
 
 
 _WHOLE = object()  # the key of a measure of the whole network
 
 
-def _by_key(value: Any) -> Mapping[Hashable, Real]:
+def by_key(value: Any) -> Mapping[Hashable, Real]:
     if isinstance(value, Real | np.bool_):
         return {_WHOLE: value}  # type: ignore[dict-item]
     try:
-        found = dict(value)
+        items: list[Any] = list(dict(value).items() if hasattr(value, "keys") else value)
+        # H.edges(data="weight") and NetworkX's link predictions give (u, v, number).
+        found = dict((item[:2], item[2]) if len(item) == 3 else item for item in items)
     except (TypeError, ValueError):
         found = {None: None}
     if not all(isinstance(number, Real | np.bool_) for number in found.values()):
         raise InputError(
-            f"measure must give a number, or one for each node; it gave {shown(value)}."
+            f"measure must give a number, or one for each node or edge; it gave {shown(value)}."
         )
     return found

@@ -8,9 +8,11 @@ import numpy as np
 from .._models.ensemble.evidence.related import related_prefix
 from .._models.ensemble.evidence.traits import TraitSource
 from .._models.field import FieldModel
+from .._models.rates.model import Rates
 from .._observations.edges import Pairs
 from .._observations.observations import Observations
 from .._observations.settings import has_written_zeros
+from .._observations.sightings import are_sightings
 from .._observations.states import State
 from .._support.errors import Option, named, warn
 
@@ -59,7 +61,9 @@ def of_unsure(observations: Observations) -> None:
         warn(subject, " is about non-edges only.", kept)
 
 
-def of_context(model: FieldModel, observations: Observations, *, calibrated: bool = True) -> None:
+def of_context(
+    model: FieldModel | Rates, observations: Observations, *, calibrated: bool = True
+) -> None:
     """Name the traits and related networks that a fit has left out."""
     if not calibrated:
         if observations.traits or observations.related:
@@ -69,7 +73,7 @@ def of_context(model: FieldModel, observations: Observations, *, calibrated: boo
     useless = "is not used, since it did not lower the error on weights that were held out."
     for trait in observations.traits:
         source = TraitSource(trait)
-        if not source.is_informative:
+        if not trait.is_informative:
             what = (
                 "is the same for all nodes"
                 if np.nanstd(trait.values) == 0
@@ -85,7 +89,9 @@ def of_context(model: FieldModel, observations: Observations, *, calibrated: boo
             warn(f"The related network {related.name!r} {useless}")
 
 
-def of_draws(G: nx.Graph, observations: Observations, n_uncertain: int) -> None:
+def of_draws(
+    G: nx.Graph, observations: Observations, n_uncertain: int, *, expects_doubt: bool = True
+) -> None:
     has_effort = any(EFFORT in data for *_, data in G.edges(data=True))
     if observations.effort is None and has_effort:
         warn(
@@ -95,7 +101,12 @@ def of_draws(G: nx.Graph, observations: Observations, n_uncertain: int) -> None:
             Option("effort", EFFORT),
             ".",
         )
-    elif not n_uncertain:
+    elif observations.effort is not None and observations.groups is None and are_sightings(G):
+        warn(
+            "The groups behind these sightings are gone, or no longer fit the weights, so the "
+            "draws rest on the counts alone. Bounds for measures may then be too narrow."
+        )
+    elif not n_uncertain and expects_doubt:
         warn(
             "Every weight is taken as exact, so all draws are the same. Say how much was observed "
             "with ",

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from .._models.field import fit_field_model
+from .._models.field import fit_field_model, fit_for
 from .._models.protocol import Estimates, Fit, Model, Scope
 from .._observations.edges import Pairs, joined, subset
 from .._observations.observations import Observations
@@ -40,6 +40,10 @@ class Question:
         """Which of the pairs' true weights are not known. With effort, none is."""
         return (self.observations.states(self.pairs) != State.MEASURED) | (self.effort is not None)
 
+    def about(self, chosen: np.ndarray) -> Question:
+        """The same question about only some of the pairs."""
+        return replace(self, pairs=subset(self.pairs, chosen))
+
     def answer(self, rng: np.random.Generator, work: Work, *, calibrated: bool) -> Estimates:
         observations = self.observations
         if observations.unlisted == State.UNSURE and not calibrated:
@@ -53,7 +57,11 @@ class Question:
             return Estimates(np.empty(0))
         model = self.model
         if model is None:
-            model = fit_field_model(observations, rng, work)
+            model = (
+                fit_for(observations, self.pairs, rng, work)
+                if calibrated
+                else fit_field_model(observations, rng, work)
+            )
             notices.of_context(model, observations, calibrated=calibrated)
         return model.estimate(observations, self.pairs, calibrated=calibrated, work=work)
 
@@ -78,7 +86,7 @@ def pose(
     if ebunch is None:
         pairs = _default_pairs(observations, scope)
     else:
-        pairs = _named_pairs(G, observations, scope, ebunch)
+        pairs = named_pairs(G, observations, scope, ebunch)
     notices.of_unsure(observations)
     if not is_stated:
         by_choice = ebunch is not None or (fit is not None and fit.absent is None)
@@ -115,7 +123,7 @@ def _default_pairs(observations: Observations, scope: Scope) -> Pairs:
     return observations.all_pairs.impossible.lacking(*scope.pairs())
 
 
-def _named_pairs(G: nx.Graph, observations: Observations, scope: Scope, ebunch: Any) -> Pairs:
+def named_pairs(G: nx.Graph, observations: Observations, scope: Scope, ebunch: Any) -> Pairs:
     u, v = read_ebunch(observations.index, ebunch, G.number_of_edges() + MAX_NEW_PAIRS)
     for node, _ in observations.named(subset((u, v), u == v)):
         if not G.has_edge(node, node):  # the loops in ebunch=G.edges are passed over

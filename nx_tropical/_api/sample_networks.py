@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import networkx as nx
-import numpy as np
 
-from .._models.protocol import Chance, Uncertainty
 from .._observations.attributes import Node
-from .._observations.copies import forget_estimate, result_copy
-from .._observations.edges import subset
 from .._observations.settings import Settings
-from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
 from . import notices
-from .question import Question, pose
+from .draws import as_graphs, drawn_weights
+from .question import pose
 from .results import TriFactorization, TropicalEnsemble
 
 
@@ -42,8 +37,11 @@ def sample_networks(
     """Yield networks that could be the true one, given what was observed.
 
     A statistic of the filled network from :func:`predict_edges` looks more certain than it is.
-    Its spread over these draws shows how certain it really is. The pairs of a node share part of
-    their error, as they do when an individual is more sociable than it seemed.
+    Its spread over these draws shows how certain it really is. They keep the communities, and stay
+    on the data's scale: an index between 0 and 1, whole numbers whole, ratings within their range.
+
+    The spread over draws is no test of an effect. For that, see :func:`regress_nodes` and
+    :func:`regress_pairs`.
 
     One fit, made by this call, serves all draws. They are made one at a time.
 
@@ -88,37 +86,7 @@ def sample_networks(
         fills_written_zeros=False,
     )
     question = pose(G, result, ebunch=ebunch, weight=weight, settings=settings)
-    question = replace(question, pairs=subset(question.pairs, question.is_uncertain))
+    question = question.about(question.is_uncertain)
     notices.of_draws(G, question.observations, len(question.pairs[0]))
     uncertainty = question.answer(rng, work, calibrated=True).uncertainty
-
-    template = result_copy(G, question.observations, question.effort)
-    for *_, data in template.edges(data=True):
-        forget_estimate(data)
-    [seed] = checks.draw_seeds(rng, 1)  # the user may go on using a generator that they gave
-    return _draws(template, question, uncertainty, count, checks.generator(seed))
-
-
-def _draws(
-    template: nx.Graph,
-    question: Question,
-    uncertainty: Uncertainty | None,
-    count: int,
-    rng: np.random.Generator,
-) -> Iterator[nx.Graph]:
-    observations = question.observations
-    pairs = list(observations.named(question.pairs))
-    attributes = [template.get_edge_data(u, v, {}) for u, v in pairs]
-    template.remove_edges_from(pairs)
-    for _ in range(count):
-        H = template.copy()
-        if uncertainty is not None:
-            weights = uncertainty.draw(Chance(rng, rng.standard_normal(len(template))))
-            is_edge = (weights != 0) | (observations.unlisted == State.UNKNOWN)
-            H.add_edges_from(
-                (*pairs[k], attributes[k] | {observations.weight: drawn})
-                for k, drawn in zip(
-                    np.flatnonzero(is_edge).tolist(), weights[is_edge].tolist(), strict=True
-                )
-            )
-        yield H
+    return as_graphs(G, question, drawn_weights(question, uncertainty, count, rng))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.errors import Message, Part
+from . import tables
 
 HEADINGS = ("method", "RMSE-P", "÷ mean", "RMSE-A", "MAE", "coverage", "estimated", "seconds")
 
@@ -101,27 +101,11 @@ class Evaluation(Mapping[str, Score]):
     def __repr__(self) -> str:
         return str(as_message(self))
 
-    def _table(self) -> str:
-        rows = [HEADINGS, *self._rows()]
-        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
-        lines = [
-            "  ".join([name.ljust(first), *map(str.rjust, rest, widths)]) for name, *rest in rows
-        ]
-        return "\n".join(lines)
-
     def _repr_html_(self) -> str:
-        def row(tag: str, cells: tuple[str, ...]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
-
-        caption = html.escape(" ".join(map(str, self._caption())))
-        body = "".join(row("td", cells) for cells in self._rows())
-        return (
-            f"<table class='table'><thead>{row('th', HEADINGS)}</thead>"
-            f"<tbody>{body}</tbody></table><p>{caption}</p>"
-        )
+        return tables.as_html([HEADINGS, *self._rows()], self._caption())
 
 
 def as_message(evaluation: Evaluation) -> Message:
     """The printed table, with the options in its caption kept apart."""
     caption = (Message("\n", line) for line in evaluation._caption())
-    return Message(evaluation._table(), "\n", *caption)
+    return Message(tables.as_text([HEADINGS, *evaluation._rows()]), "\n", *caption)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._models.effort.thinning import set_aside
 from .._models.methods import Method
+from .._models.rates.thinning import set_aside
 from .._observations.edges import Pairs, joined, subset
 from .._observations.exposure import exposure_of
 from .._observations.hiding import hidden_state, split

@@ -23,6 +23,10 @@ EXAMPLES = {
   nx-tropical measure matrix.csv
   nx-tropical measure sightings.csv --group flock --member bird --plot strength.png
 """,
+    "regress": """\
+  nx-tropical regress matrix.csv --nodes animals.csv --traits sex,age
+  nx-tropical regress sightings.csv --group flock --member bird --related kinship.csv
+""",
 }
 ABSENT_HELP = """\
 what a pair without an edge is. "zero" suits an association matrix or a complete log, where the pair
@@ -48,6 +52,7 @@ def parser() -> Parser:
         ("predict", "estimate the unknown weights, with intervals", _add_predict),
         ("evaluate", "hide known weights, and print each method's error on them", _add_evaluate),
         ("measure", "give each node's strength and centrality, with bounds", _add_measure),
+        ("regress", "test whether traits or other networks have an effect", _add_regress),
     ):
         command = commands.add_parser(name, help=summary, **_described(summary, EXAMPLES[name]))
         command.add_argument(
@@ -58,7 +63,7 @@ def parser() -> Parser:
             "GraphML, GML, GEXF, Pajek, UCINET DL or Matrix Market",
         )
         add_own(command)
-        _add_running(command)
+        _add_running(command, interval=0.95 if name == "regress" else 0.9)
         _add_field(command.add_argument_group("what is known about the data"))
         _add_reading(command.add_argument_group("how to read FILE, where that is not clear"))
     return main
@@ -170,6 +175,30 @@ def _add_measure(command: Any) -> None:
     )
 
 
+def _add_regress(command: Any) -> None:
+    add = command.add_argument
+    add(
+        "--response",
+        choices=("strength", "eigenvector", "pairs"),
+        help="what to explain: a measure of the individuals, or the weights of the pairs (default: "
+        "pairs with --related, and otherwise strength)",
+    )
+    add("-o", "--output", type=Path, metavar="OUT", help="also write a .csv, .tsv or .xlsx file")
+    add(
+        "--draws",
+        type=int,
+        default=50,
+        metavar="N",
+        help="how many plausible networks to regress on (default: 50)",
+    )
+    add(
+        "--plot",
+        type=Path,
+        metavar="PICTURE",
+        help="also draw the effects and their bounds, as .png, .pdf or .svg",
+    )
+
+
 def _add_paper(command: Any) -> None:
     add = command.add_argument
     add(
@@ -184,14 +213,14 @@ def _add_paper(command: Any) -> None:
     )
 
 
-def _add_running(command: Any) -> None:
+def _add_running(command: Any, interval: float) -> None:
     add = command.add_argument
     add(
         "--interval",
         type=float,
-        default=0.9,
+        default=interval,
         metavar="P",
-        help="the share of true values that the intervals should cover (default: 0.9)",
+        help="the share of true values that the intervals should cover (default: %(default)s)",
     )
     add(
         "--seed",

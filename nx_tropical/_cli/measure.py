@@ -39,8 +39,8 @@ def run(options: Namespace) -> None:
     draws = nxt.sample_networks(
         G, count=options.draws, seed=options.seed, n_jobs=options.jobs, **study.keywords
     )
-    found: Any = nxt.measure_intervals(draws, _measures, interval=options.interval)
-    observed = _measures(as_observed)
+    found: Any = nxt.measure_intervals(draws, measures, interval=options.interval)
+    observed = measures(as_observed)
 
     header = ["node", *(f"{measure}_{column}" for measure in MEASURES for column in COLUMNS)]
     rows = [
@@ -64,7 +64,7 @@ def run(options: Namespace) -> None:
         outputs.write_rows([header, *rows])
 
 
-def _measures(H: nx.Graph) -> dict[tuple[str, Any], float]:
+def measures(H: nx.Graph) -> dict[tuple[str, Any], float]:
     """On a digraph, both measures count what a node gives and what it receives."""
     matrix = nx.to_scipy_sparse_array(H, dtype=float)
     matrix = matrix - sparse.diags_array(matrix.diagonal())

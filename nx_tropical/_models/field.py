@@ -10,19 +10,23 @@ from .._observations.edges import Pairs, subset
 from .._observations.observations import Observations
 from .._observations.states import State
 from .._runtime.parallel import Work
-from .effort.rates import Rates, fit_rates
+from .ensemble.evidence.related import RelatedSource
+from .ensemble.evidence.traits import TraitSource
 from .ensemble.fitting import RANK, fit_ensemble
 from .ensemble.model import Ensemble
-from .intervals import patched
+from .intervals import Stretched, patched
+from .predictors import Predictors
 from .presence.fitting import fit_presence
 from .presence.model import Presence
 from .protocol import Estimates, Scope
+from .rates.fitting import fit_rates
+from .rates.model import Rates
 
 
 @dataclass(frozen=True, eq=False)
 class FieldModel:
     ensemble: Ensemble
-    rates: Rates | None  # with effort
+    rates: Rates | None  # with effort; for a result of format version 2 it is fitted on use
     presence: Presence | None  # where a non-edge may be a missed tie
     # Beside unsure pairs the ensemble knows only ties. This one knows the zeros too, for NA cells.
     for_gaps: Ensemble | None = None
@@ -35,17 +39,21 @@ class FieldModel:
 
     def uses(self, prefix: str) -> bool:
         """Whether any part has kept the features of a source of evidence."""
-        parts = (self.ensemble, self.for_gaps, self.presence and self.presence.odds.calibration)
+        presence = self.presence and self.presence.odds.calibration
+        parts = (self.rates, self.ensemble, self.for_gaps, presence)
         return any(part.uses(prefix) for part in parts if part)
 
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
     ) -> Estimates:
-        estimates = self.ensemble.estimate(observations, pairs, calibrated=calibrated, work=work)
+        if calibrated and observations.effort is not None:
+            estimates = self._true_rates(observations, pairs, work)
+        else:
+            estimates = self.ensemble.estimate(
+                observations, pairs, calibrated=calibrated, work=work
+            )
         if not calibrated:
             return estimates
-        if self.rates is not None:
-            estimates = self.rates.refine(estimates, observations, pairs)
         if self.presence is not None:
             estimates = self.presence.refine(estimates, observations, pairs, work)
         gaps = np.flatnonzero(observations.states(pairs) == State.UNKNOWN)
@@ -56,6 +64,44 @@ class FieldModel:
             estimates = patched(estimates, gaps, filled)
         return estimates
 
+    def _true_rates(self, observations: Observations, pairs: Pairs, work: Work) -> Estimates:
+        """A pair without a count has its rate moved half way to the ensemble's estimate."""
+        rates = self.rates or fit_rates(
+            observations, predictors_in(self.ensemble), np.random.default_rng(0), work
+        )
+        estimates = rates.estimate(observations, pairs, calibrated=True, work=work)
+        unknown = observations.known.find(*pairs) < 0
+        if not unknown.any():
+            return estimates
+        other = self.ensemble.estimate(
+            observations, subset(pairs, unknown), calibrated=True, work=work
+        )
+        factors = np.ones(len(unknown))
+        factors[unknown] = (1 + other.values / np.maximum(estimates.values[unknown], 1e-300)) / 2
+        assert estimates.uncertainty is not None
+        uncertainty = Stretched(estimates.uncertainty, factors, rates.ruler.ceiling)
+        return Estimates(factors * estimates.values, uncertainty)
+
+
+def predictors_in(ensemble: Ensemble) -> Predictors:
+    """The traits and related networks that an ensemble holds."""
+    sources = ensemble.sources
+    return Predictors(
+        traits=tuple(each.trait for each in sources if isinstance(each, TraitSource)),
+        related=tuple(each.related for each in sources if isinstance(each, RelatedSource)),
+        n=ensemble.edges.n,
+        directed=ensemble.edges.directed,
+    )
+
+
+def fit_for(
+    observations: Observations, pairs: Pairs, rng: np.random.Generator, work: Work
+) -> FieldModel | Rates:
+    """As much of the model as the calibrated estimates of some pairs need."""
+    if observations.effort is not None and (observations.known.find(*pairs) >= 0).all():
+        return fit_rates(observations, Predictors.of(observations), rng, work)
+    return fit_field_model(observations, rng, work)
+
 
 def fit_field_model(
     observations: Observations,
@@ -65,8 +111,10 @@ def fit_field_model(
     n_members: int | None = None,
     rank: int = RANK,
 ) -> FieldModel:
-    ensemble, held_out = fit_ensemble(observations, rng, work, n_members=n_members, rank=rank)
-    rates = None if observations.effort is None else fit_rates(observations, held_out)
+    rates = None
+    if observations.effort is not None:
+        rates = fit_rates(observations, Predictors.of(observations), rng, work)
+    ensemble, _ = fit_ensemble(observations, rng, work, n_members=n_members, rank=rank)
     if observations.unlisted != State.UNSURE:
         return FieldModel(ensemble, rates, presence=None)
     presence = fit_presence(observations, rng, work)

@@ -100,6 +100,21 @@ class Where:
         return np.where(self.chosen, self.then.draw(chance), self.otherwise.draw(chance))
 
 
+@dataclass(frozen=True, eq=False)
+class Stretched:
+    """Each weight times a factor of its own, up to a ceiling."""
+
+    inner: Uncertainty
+    factors: np.ndarray
+    ceiling: float
+
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        return np.minimum(self.factors * self.inner.quantiles(levels), self.ceiling)
+
+    def draw(self, chance: Chance) -> np.ndarray:
+        return np.minimum(self.factors * self.inner.draw(chance), self.ceiling)
+
+
 def patched(estimates: Estimates, places: np.ndarray, patch: Estimates) -> Estimates:
     """The estimates, with those at some positions replaced."""
     assert estimates.uncertainty is not None and patch.uncertainty is not None

@@ -47,6 +47,7 @@ class Estimates:
     values: np.ndarray  # one for each pair
     uncertainty: Uncertainty | None = None
     probabilities: np.ndarray | None = None  # that a pair is a tie; NaN where that is not in doubt
+    whole: bool = False  # whether every weight is a whole number
 
     def bounds(self, level: float) -> tuple[np.ndarray, np.ndarray] | None:
         """Intervals around the values, with as many true weights below them as above."""
@@ -55,6 +56,8 @@ class Estimates:
         tail = np.full(len(self.values), (1 - level) / 2)
         low = np.minimum(self.uncertainty.quantiles(tail), self.values)
         high = np.maximum(self.uncertainty.quantiles(1 - tail), self.values)
+        if self.whole:
+            return np.floor(low), np.ceil(high)
         return low, high
 
 

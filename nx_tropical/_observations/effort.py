@@ -14,8 +14,6 @@ from .._support.errors import InputError, named, shown
 from .attributes import Node, is_missing, numeric_attributes
 from .edges import Edges
 
-SIGHTINGS = "sightings"  # the node attribute that association_network sets
-
 
 def read_effort(
     G: nx.Graph, table: np.ndarray, nodes: tuple[Node, ...], effort: Hashable

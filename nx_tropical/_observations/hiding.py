@@ -122,7 +122,9 @@ def split(
     """What is left to learn from, and the weights to recover."""
     hidden = choose_hidden(observations, fraction, gaps, rng)
     state = hidden_state(observations, gaps)
-    training = observations.marking(hidden.pairs, state)
+    training = replace(
+        observations.marking(hidden.pairs, state), groups=None
+    )  # they hold the answer
     if not stays_as_edge(observations, gaps):
         training = replace(training, marks=observations.marks)
     if state != State.UNSURE:

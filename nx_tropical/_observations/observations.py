@@ -13,6 +13,7 @@ from .edges import AllPairs, Edges, Pairs, subset
 from .nodes import numbering
 from .related import Related
 from .settings import MISSED
+from .sightings import Groups
 from .states import State, with_state
 from .traits import Trait
 from .zeros import Measurements, with_zeros
@@ -34,9 +35,10 @@ class Observations:
     sides: np.ndarray | None  # true on the second side of a bipartite graph
     missed: float = MISSED  # the share of all ties that were missed, if non-edges are unsure
     effort: np.ndarray | None = None  # behind each known weight
-    from_sightings: bool = False  # whether the counts are of groups that were seen
+    groups: Groups | None = None  # behind the counts, if they are of sightings
     traits: tuple[Trait, ...] = ()
     related: tuple[Related, ...] = ()
+    context_is_forced: bool = False  # into the model, whether or not it lowers the error
 
     @property
     def directed(self) -> bool:

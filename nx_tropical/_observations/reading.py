@@ -13,12 +13,13 @@ from .._support import checks
 from .._support.errors import InputError, Option, named, shown, warn
 from .attributes import ESTIMATE_ATTRIBUTES, Node, edge_table, numeric_attributes
 from .edges import Edges, Pairs, pair_keys
-from .effort import SIGHTINGS, pooled_rates, read_effort
+from .effort import pooled_rates, read_effort
 from .nodes import numbering
 from .observations import Observations
 from .pairs import read_impossible
 from .related import read_related, related_graphs
 from .settings import Settings, has_written_zeros
+from .sightings import read_groups
 from .states import NON_EDGES, decide
 from .traits import read_trait, trait_names
 
@@ -85,7 +86,7 @@ def observe(
         sides=_sides(G, nodes, table["u"][is_possible], table["v"][is_possible]),
         missed=settings.missed_under(absent),
         effort=effort,
-        from_sightings=effort is not None and bool(nx.get_node_attributes(G, SIGHTINGS)),
+        groups=None if effort is None else read_groups(G, nodes, known, effort),
         traits=tuple(read_trait(G, nodes, name) for name in trait_names(settings.traits)),
         related=tuple(read_related(H, name, index, weight) for name, H in related.items()),
     )

@@ -26,6 +26,13 @@ class Related:
     weightless: Edges
     present: np.ndarray  # (nodes,), true or false
 
+    def weights_of(self, u: np.ndarray, v: np.ndarray, *, directed: bool) -> np.ndarray:
+        """NaN where unknown. An undirected pair gets the mean of a digraph's two ways."""
+        if self.known.directed and not directed:
+            return (self.weights_of(u, v, directed=True) + self.weights_of(v, u, directed=True)) / 2
+        is_known = self.present[u] & self.present[v] & (self.weightless.find(u, v) < 0)
+        return np.where(is_known, np.nan_to_num(self.known.weights_of(u, v)), np.nan)
+
 
 def related_graphs(related: Any) -> dict[str, nx.Graph]:
     if related is None:

@@ -32,6 +32,15 @@ class Trait:
     categorical: bool
     levels: tuple[Hashable, ...] = ()  # the categories, by their numbers; not saved
 
+    @property
+    def is_informative(self) -> bool:
+        """A constant says nothing, and nor does a category with a new value for every node."""
+        values = self.values[~np.isnan(self.values)]
+        distinct = len(np.unique(values))
+        if distinct == 1:
+            return len(values) < len(self.values)
+        return distinct < len(values) or not self.categorical
+
 
 def trait_names(traits: Any) -> list[Hashable]:
     if traits is None:

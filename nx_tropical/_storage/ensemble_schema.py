@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from .._models.ensemble.descent import TERMS
@@ -10,6 +12,7 @@ from .._models.ensemble.member import LINKS, Link, Member
 from .._models.ensemble.model import Ensemble
 from .._models.ensemble.practice import ORDINARY, SITUATIONS
 from .._models.ensemble.units import Units
+from .._models.scale import Scale
 from .._observations.exposure import Level
 from . import calibration_schema, edges_schema, source_schema
 from .archive import Document
@@ -30,6 +33,7 @@ def encode(model: Ensemble) -> Document:
         "kind_shares": np.array(list(model.kind_shares.values())),
         "sources": [source_schema.encode(source) for source in model.sources],
         "levels": model.levels,
+        "scale": model.scale and _encode_scale(model.scale),
         "calibrations": {
             situation: calibration_schema.encode(calibration)
             for situation, calibration in model.calibrations.items()
@@ -61,6 +65,7 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
         sources=tuple(
             source_schema.decode(source, n, directed) for source in record.children("sources")
         ),
+        scale=_decode_scale(record.child("scale")) if record.has("scale") else None,
         levels=record.indices("levels", np.int8, 2, n, within=range(len(Level))),
         calibrations={
             situation: calibration_schema.decode(calibrations.child(situation))
@@ -68,6 +73,17 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
             if situation == ORDINARY or calibrations.has(situation)
         },
     )
+
+
+def _encode_scale(scale: Scale) -> Document:
+    ends = {"least": scale.least, "largest": scale.largest}
+    return {"whole": scale.whole} | {name: x for name, x in ends.items() if math.isfinite(x)}
+
+
+def _decode_scale(record: Record) -> Scale:
+    least = record.number("least") if record.has("least") else -math.inf
+    largest = record.number("largest", least) if record.has("largest") else math.inf
+    return Scale(least, largest, record.flag("whole"))
 
 
 def encode_member(member: Member) -> Document:

@@ -7,13 +7,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._models.effort.priors import GammaPrior, LogNormalPrior
-from .._models.effort.rates import Rates
 from .._models.ensemble.folds import FOLDS, Folds
-from .._models.field import FieldModel
+from .._models.field import FieldModel, predictors_in
 from .._models.presence.candidates import Sampling
 from .._models.presence.model import Network, Odds, Presence
-from . import calibration_schema, edges_schema, ensemble_schema, source_schema
+from . import calibration_schema, edges_schema, ensemble_schema, rates_schema, source_schema
 from .archive import Document
 from .record import Record
 
@@ -21,58 +19,24 @@ from .record import Record
 def encode(model: FieldModel) -> Document:
     return {
         "ensemble": ensemble_schema.encode(model.ensemble),
-        "rates": model.rates and _encode_rates(model.rates),
+        "rates": model.rates and rates_schema.encode(model.rates),
         "presence": model.presence and _encode_presence(model.presence),
         "for_gaps": model.for_gaps and ensemble_schema.encode(model.for_gaps),
     }
 
 
 def decode(record: Record, n: int, directed: bool) -> FieldModel:
+    ensemble = ensemble_schema.decode(record.child("ensemble"), n, directed)
     rates = None
     presence = None
-    if record.has("effort"):
-        rates = _decode_rates(record.child("rates"), n, directed)
+    if record.has("rates"):
+        rates = rates_schema.decode(record.child("rates"), predictors_in(ensemble))
     if record.text("absent") == "unsure":
         presence = _decode_presence(record.child("presence"), n, directed)
     for_gaps = None
     if record.has("for_gaps"):
         for_gaps = ensemble_schema.decode(record.child("for_gaps"), n, directed)
-    ensemble = ensemble_schema.decode(record.child("ensemble"), n, directed)
     return FieldModel(ensemble, rates, presence, for_gaps)
-
-
-def _encode_rates(rates: Rates) -> Document:
-    return {
-        "held_out": edges_schema.encode(rates.held_out),
-        "rate_unit": rates.rate_unit,
-        "event_effort": rates.event_effort,
-        "shape": rates.around_model.shape,
-        "power": rates.around_model.power,
-        "floor": rates.around_model.floor,
-        "bend": rates.around_model.bend,
-        "variance_around_sociability": rates.around_sociability.variance,
-        "variance_for_all": rates.for_all.variance,
-        "shares": rates.shares,
-        "in_groups": rates.in_groups,
-    }
-
-
-def _decode_rates(record: Record, n: int, directed: bool) -> Rates:
-    return Rates(
-        held_out=edges_schema.decode(record.child("held_out"), n, directed),
-        rate_unit=record.positive("rate_unit"),
-        event_effort=record.positive("event_effort"),
-        around_model=GammaPrior(
-            shape=record.positive("shape"),
-            power=record.number("power"),
-            floor=record.number("floor", least=0),
-            bend=record.number("bend", least=0),
-        ),
-        around_sociability=LogNormalPrior(record.positive("variance_around_sociability")),
-        for_all=LogNormalPrior(record.positive("variance_for_all")),
-        shares=record.array("shares", float, 3),
-        in_groups=record.flag("in_groups"),
-    )
 
 
 def _encode_presence(presence: Presence) -> Document:

@@ -102,6 +102,11 @@ def draw_seeds(rng: np.random.Generator, count: int) -> list[int]:
     return [int(seed) for seed in rng.integers(2**63, size=count)]
 
 
+def is_table(value: Any) -> bool:
+    """A DataFrame of pandas or polars, or a matrix of NumPy or SciPy."""
+    return hasattr(type(value), "columns") or len(getattr(value, "shape", ())) == 2
+
+
 def float_array(name: str, values: Any) -> np.ndarray:
     """Floats with NaN where `values` is masked or None. float32 stays float32."""
     try:

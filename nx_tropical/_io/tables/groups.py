@@ -8,7 +8,7 @@ from dataclasses import replace
 import networkx as nx
 
 from ..._api.association_network import association_network
-from ..._observations.effort import SIGHTINGS
+from ..._observations.sightings import SIGHTINGS
 from ..._support.errors import InputError, Option, shown
 from ..numbers import is_missing, is_number
 from ..request import Request, counted, listing

@@ -6,7 +6,7 @@ factors of a result play no part, since those of the paper's methods are on no p
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from ...factorization._annealing import SPANS
 from .. import intervals
 from ..intervals import Conformal, Either, patched
 from ..protocol import Estimates
+from ..scale import Scale
 from .errors import PathErrors
 from .layers import Layers
 from .paths import Paths
@@ -92,11 +93,15 @@ def calibrated_estimates(
     combined = patched(
         Estimates(blend, by_ensemble), chosen, Estimates(blend[chosen], by_paths(chosen, blend))
     )
+    # Paths may be longer than any weight that was measured, so only its steps hold for them.
+    scale = Scale(whole=estimates.whole)
     if not verdict.is_doubtful:
-        return combined
+        return scale.applied(combined)
     assert combined.uncertainty is not None
     both = Either(by_ensemble, by_paths(np.arange(len(values)), values))
-    return Estimates(blend, intervals.Where(is_unmeasured, both, combined.uncertainty))
+    return scale.applied(
+        Estimates(blend, intervals.Where(is_unmeasured, both, combined.uncertainty))
+    )
 
 
 def _exact(layers: Layers, semiring: str, measured: Edges, pairs: Pairs) -> np.ndarray | None:
@@ -153,4 +158,4 @@ def _unlike_the_rest(
     ones = np.ones(len(is_unseen))
     scores = intervals.scores(measured.w, np.ones(len(measured)), np.ones(len(measured)))
     wide = Either(estimates.uncertainty, Conformal(pairs, 0 * ones, ones, scores, signed=True))
-    return Estimates(estimates.values, intervals.Where(is_unseen, wide, estimates.uncertainty))
+    return replace(estimates, uncertainty=intervals.Where(is_unseen, wide, estimates.uncertainty))

@@ -43,7 +43,8 @@ def ensemble_prior(
         return prior
     each = [product_pairs(layers.nodes[a], layers.nodes[b]) for a, b in FACTOR_SPANS]
     u, v = (np.concatenate(ends) for ends in zip(*each, strict=True))
-    estimates = ensemble.estimate(observations, (u, v), calibrated=True, work=work)
+    unrounded = replace(ensemble, scale=None)
+    estimates = unrounded.estimate(observations, (u, v), calibrated=True, work=work)
     widths = np.ptp(np.array(estimates.bounds(ONE_DEVIATION)), axis=0)
     first = 0
     for a, b in FACTOR_SPANS:

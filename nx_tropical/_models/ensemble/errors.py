@@ -10,6 +10,7 @@ from .. import intervals
 from ..intervals import Conformal, error_scale
 from ..outcomes import Outcomes, learn_outcomes, shared_levels
 from ..protocol import Chance
+from .donors import Donors
 from .features import table
 from .regression import Regression, fit_regression
 from .rows import Rows
@@ -38,13 +39,19 @@ class HeldOutErrors:
     estimates: np.ndarray  # in the ensemble's units
     units: Units
     signed: bool  # in those units
-    u_is_thin: np.ndarray | bool
+    u_is_thin: np.ndarray | None  # given if each pair has an end of which little is known
+    donors: Donors
 
     def quantiles(self, levels: np.ndarray) -> np.ndarray:
         return self.intervals.quantiles(levels)
 
     def draw(self, chance: Chance) -> np.ndarray:
-        levels = shared_levels(chance, self.intervals.pairs, self.outcomes.shared, self.u_is_thin)
+        pairs = self.intervals.pairs
+        if self.u_is_thin is None:
+            levels = shared_levels(chance, pairs, self.outcomes.shared)
+        else:
+            levels = shared_levels(chance, pairs, self.outcomes.shared, self.u_is_thin)
+            levels = self.donors.levels_for(pairs, self.u_is_thin, levels, chance)
         values = self.outcomes.draw(self.estimates, levels, self.signed)
         weights = self.units.origin + self.units.unit * values
         return weights if self.intervals.signed else np.maximum(weights, 0)

@@ -14,6 +14,7 @@ from ..._observations.patterns import Gaps
 from ..._runtime.parallel import Work
 from ..._support.errors import InputError
 from ..blending import equal_mixture
+from ..scale import Scale
 from . import practice
 from .calibration import Calibration, calibrate
 from .descent import TERMS
@@ -63,8 +64,6 @@ def fit_ensemble(
     edges = replace(measured.edges, w=units.inward(measured.edges.w))
     kinds = kinds[:n_members]
     rounds = n_members // len(kinds) if n_members else _default_rounds(len(edges))
-    if observations.effort is not None and n_members is None:
-        rounds = max(rounds, FOLDS)  # every pair needs an estimate that is made without it
     _require_memory(edges, n_members or rounds * len(kinds), rank)
     context = context_sources(observations)
     low_rank = [LowRankSource()] if len(edges) <= TRIAL_GRAPH else []
@@ -73,7 +72,7 @@ def fit_ensemble(
         counts=measured.counts,
         reliability=observations.reliability(edges),
         sources=(*low_rank, *tie_sources(observations), *context),
-        context=tuple(source.name for source in context),
+        context=() if observations.context_is_forced else tuple(each.name for each in context),
         rank=rank,
         steps=SMALL_GRAPH_STEPS if len(edges) < SMALL_GRAPH else STEPS,
     )
@@ -91,8 +90,6 @@ def fit_ensemble(
     taught[rng.permutation(len(rows))[:MAX_ROWS]] = True
     held_out = np.full(len(rows), np.nan)
     ordinary, held_out[taught] = _calibrate(rows[taught], material, rng, work)
-    if observations.effort is not None and not taught.all():
-        held_out[~taught], _ = ordinary.estimate(rows[~taught].features)
     u, v = rows.pairs
     held_out_edges = replace(edges, u=u, v=v, w=units.outward(held_out))[~np.isnan(held_out)]
 
@@ -114,6 +111,7 @@ def fit_ensemble(
         sources=material.sources,
         levels=exposure.levels,
         calibrations=calibrations,
+        scale=Scale.of(measured.edges.w, observations),
     )
     return ensemble, held_out_edges
 

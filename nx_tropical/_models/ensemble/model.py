@@ -15,8 +15,10 @@ from ..._runtime.parallel import Work
 from ..blending import combine
 from ..intervals import Conformal, Patchwork
 from ..protocol import Estimates, Scope, Uncertainty
+from ..scale import Scale
 from . import practice
 from .calibration import Calibration
+from .donors import Donors
 from .errors import HeldOutErrors
 from .evidence.description import Query
 from .evidence.gathering import Round, Source, gather
@@ -39,6 +41,7 @@ class Ensemble:
     sources: tuple[Source, ...]
     levels: np.ndarray  # (2, nodes): how much was known of each node as a source and as a target
     calibrations: dict[str, Calibration]  # by situation
+    scale: Scale | None  # None in results of format versions 1 and 2
 
     def scope(self, observations: Observations) -> Scope:
         return observations.all_pairs
@@ -64,13 +67,15 @@ class Ensemble:
             for situation, places in self._by_situation(pairs).items()
             for batch in batches(places)
         ]
-        found = work.run(self._calibrated, (rounds, pairs), tasks, label="Estimating", local=True)
+        shared = (rounds, pairs, Donors(self.edges, self.levels, observations.sides))
+        found = work.run(self._calibrated, shared, tasks, label="Estimating", local=True)
         values = np.empty(len(pairs[0]))
         patches = []
         for (_, batch), (estimates, uncertainty) in zip(tasks, found, strict=True):
             values[batch] = estimates
             patches.append((batch, uncertainty))
-        return Estimates(values, Patchwork(len(values), patches))
+        combined = Estimates(values, Patchwork(len(values), patches))
+        return combined if self.scale is None else self.scale.applied(combined)
 
     def _by_situation(self, pairs: Pairs) -> dict[str, np.ndarray]:
         """The positions of the pairs that each calibration is for."""
@@ -104,9 +109,9 @@ class Ensemble:
         return features
 
     def _calibrated(
-        self, shared: tuple[list[Round], Pairs], task: tuple[str, np.ndarray]
+        self, shared: tuple[list[Round], Pairs, Donors], task: tuple[str, np.ndarray]
     ) -> tuple[np.ndarray, Uncertainty]:
-        rounds, all_pairs = shared
+        rounds, all_pairs, donors = shared
         situation, batch = task
         pairs = subset(all_pairs, batch)
         calibration = self.calibrations[situation]
@@ -120,7 +125,7 @@ class Ensemble:
         features = self._features(Query(*pairs, self.edges.directed, u_is_thin), rounds, consulted)
         answers = [each.estimate(features) for each in consulted]
         values = self.units.outward(np.mean([estimates for estimates, _ in answers], axis=0))
-        return values, self._uncertainty(calibration, pairs, *answers[0], u_is_thin)
+        return values, self._uncertainty(calibration, pairs, *answers[0], u_is_thin, donors)
 
     def _uncertainty(
         self,
@@ -129,6 +134,7 @@ class Ensemble:
         estimates: np.ndarray,
         spread: np.ndarray,
         u_is_thin: np.ndarray | None,
+        donors: Donors,
     ) -> Uncertainty:
         """Around the calibration's own estimates, whose errors are the ones that it knows."""
         intervals = Conformal(
@@ -146,7 +152,8 @@ class Ensemble:
             estimates=estimates,
             units=self.units,
             signed=calibration.least < 0,
-            u_is_thin=True if u_is_thin is None else u_is_thin,
+            u_is_thin=u_is_thin,
+            donors=donors,
         )
 
 

@@ -78,7 +78,8 @@ def fit_presence(observations: Observations, rng: np.random.Generator, work: Wor
         rounds=np.repeat(np.arange(rounds), list(map(len, chosen))),
         kin=(places, places) if rounds > FOLDS else None,
     )
-    rows = screened(rows, [source.name for source in context], least=0.0)
+    if not observations.context_is_forced:
+        rows = screened(rows, [source.name for source in context], least=0.0)
     odds = Odds(
         network=network,
         members=tuple(member for members, _ in done for member in members),

@@ -107,6 +107,7 @@ class Presence:
         return replace(
             estimates,
             values=chances * estimates.values,
+            whole=False,  # the bounds of an unlikely tie reach only as far as its estimate
             uncertainty=Maybe(pairs, chances, estimates.uncertainty),
             probabilities=np.where(in_doubt, chances, np.nan),
         )

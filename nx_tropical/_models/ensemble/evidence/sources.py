@@ -22,10 +22,10 @@ def tie_sources(observations: Observations) -> list[Source]:
 
 
 def context_sources(observations: Observations) -> list[Source]:
-    traits = [TraitSource(trait) for trait in observations.traits]
+    traits = [TraitSource(trait) for trait in observations.traits if trait.is_informative]
     networks = [
         RelatedSource(related, network_places(related.known))
         for related in observations.related
         if related.known.w.any()
     ]
-    return [*(source for source in traits if source.is_informative), *networks]
+    return [*traits, *networks]

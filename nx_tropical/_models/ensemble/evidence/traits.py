@@ -27,15 +27,6 @@ class TraitSource:
     def name(self) -> str:
         return f"trait {self.trait.name!r}"
 
-    @property
-    def is_informative(self) -> bool:
-        """A constant says nothing, and nor does a category with a new value for every node."""
-        values = self.trait.values[~np.isnan(self.trait.values)]
-        distinct = len(np.unique(values))
-        if distinct == 1:
-            return len(values) < len(self.trait.values)
-        return distinct < len(values) or not self.trait.categorical
-
     @cached_property
     def _ranks(self) -> np.ndarray:
         """From 0 to 1, so that neither the unit nor an outlier matters."""

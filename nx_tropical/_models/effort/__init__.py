@@ -1,1 +1,0 @@
-"""Weights that are rates, each known only as well as the effort behind it allows."""

@@ -1,0 +1,92 @@
+"""Traits and related networks as columns of a log-linear model, each of a size of about 1."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._observations.edges import Pairs
+from .._observations.observations import Observations
+from .._observations.related import Related
+from .._observations.traits import Trait
+
+MOST_LEVELS = 20  # of a category, the commonest; the rarer ones share the baseline
+FARTHEST = 3  # standard deviations, at which a quantity is cut off
+
+
+@dataclass(frozen=True, eq=False)
+class Predictors:
+    traits: tuple[Trait, ...]
+    related: tuple[Related, ...]
+    n: int
+    directed: bool
+
+    @classmethod
+    def of(cls, observations: Observations) -> Predictors:
+        return cls(
+            traits=tuple(trait for trait in observations.traits if trait.is_informative),
+            related=tuple(related for related in observations.related if related.known.w.any()),
+            n=observations.known.n,
+            directed=observations.directed,
+        )
+
+    @cached_property
+    def of_nodes(self) -> np.ndarray:
+        """(nodes, columns), centred. They go with how sociable a node is."""
+        columns = []
+        for trait in self.traits:
+            if trait.categorical:
+                levels, times = np.unique(trait.values[~np.isnan(trait.values)], return_counts=True)
+                common = levels[np.argsort(-times, kind="stable")[:MOST_LEVELS]]
+                columns += [1.0 * (trait.values == level) for level in common]
+            else:
+                columns.append(np.nan_to_num(_standard(trait.values)))
+        for related in self.related:
+            sizes = np.abs(related.known.w) / np.abs(related.known.w).max()
+            strengths = np.sqrt(related.known.node_sums(sizes, sizes))
+            columns.append(np.nan_to_num(_standard(np.where(related.present, strengths, np.nan))))
+        table = np.array(columns).reshape(-1, self.n).T
+        return _rounded(table - table.mean(axis=0))
+
+    def of_pairs(self, pairs: Pairs) -> np.ndarray:
+        """(pairs, columns). Where a value is unknown, a usual one stands in."""
+        u, v = pairs
+        columns = []
+        for trait in self.traits:
+            if trait.categorical:
+                columns.append(trait.values[u] == trait.values[v])
+                continue
+            values = _standard(trait.values)
+            columns.append(np.nan_to_num(np.abs(values[u] - values[v]), nan=1.0))
+            if self.directed:  # such as who grooms up a hierarchy
+                columns.append(np.nan_to_num(np.sign(values[u] - values[v])))
+        for related in self.related:
+            weights = related.weights_of(u, v, directed=self.directed)
+            ties = related.known.w[related.known.w != 0]
+            sizes = np.nan_to_num(weights) / np.median(np.abs(ties))
+            columns += [sizes != 0, np.sign(sizes) * np.log1p(np.abs(sizes)), np.isnan(weights)]
+        return _rounded(np.array(columns, float).reshape(len(columns), len(u)).T)
+
+
+def _standard(values: np.ndarray) -> np.ndarray:
+    scaled = values / (np.nanmax(np.abs(values)) or 1)
+    return np.clip((scaled - np.nanmean(scaled)) / (np.nanstd(scaled) or 1), -FARTHEST, FARTHEST)
+
+
+def _rounded(columns: np.ndarray) -> np.ndarray:
+    """In float32, the unit of a trait or of a network does not matter."""
+    return np.ascontiguousarray(columns, np.float32).astype(float)
+
+
+def newton_step(
+    columns: np.ndarray, seen: np.ndarray, expected: np.ndarray, slopes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For a Poisson regression with standard normal slopes: the step, and a root of its covariance.
+
+    The last column is the constant.
+    """
+    precision = np.einsum("ij,ik->jk", columns * expected[:, None], columns) + np.eye(len(slopes))
+    step = np.linalg.solve(precision, np.einsum("ij,i->j", columns, seen - expected) - slopes)
+    return step / max(np.abs(step).max(), 1), np.linalg.inv(np.linalg.cholesky(precision)).T

@@ -1,0 +1,222 @@
+"""The Gibbs sampler behind the rates.
+
+    expected rate = Σ_k size[k] · φ[u, k] · φ[v, k] · exp(slopes · the pair's predictors) · mutual
+
+`circles.py` has the prior of φ, and `bouts.py` the way from an expected rate to a count. On a
+digraph a node has one row of φ as a source and one as a target, and the two ways of a pair share
+the gamma factor `mutual`. Every shape and slope is sampled too.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import gammaln
+
+from ..._observations.edges import Edges
+from ..blending import combine
+from ..predictors import newton_step
+from . import circles
+from .bouts import Law
+from .metropolis import Walker
+from .tally import Tally
+
+JUDGING_PAIRS = 2500  # on which the law of the counts is judged; more take time and add little
+ENOUGH_BOUTS = 4  # times the shape; more say little about a pair's circles, and slow their mixing
+FARTHEST = 1e6  # times the mean rate, and its inverse: the bounds of an expected rate
+
+
+class Sample(NamedTuple):
+    """One state of the chain."""
+
+    phi: np.ndarray  # (rows, circles)
+    sizes: np.ndarray  # (circles,)
+    slopes: np.ndarray  # (predictors,)
+    law: Law
+    mutuality: float  # the shape of the factor that the two ways of a pair share
+
+    def expected(self, u: np.ndarray, v: np.ndarray, predictors: np.ndarray) -> np.ndarray:
+        """For rows u and v of φ, but for the mutual factor."""
+        rates = circles.products(self.phi, self.sizes, u, v)
+        if len(self.slopes):
+            rates *= np.exp(combine(predictors, self.slopes).clip(-30, 30))
+        return rates.clip(1 / FARTHEST, FARTHEST)
+
+
+def log_prior(law: Law) -> float:
+    """Wide, with half of its mass on single events."""
+    is_inside = -0.5 < law.power < 1 and law.log_bout > -1 and abs(law.log_shape) < 7
+    if not is_inside or not -5 < law.log_bonding < 12:
+        return -math.inf
+    of_bout = -law.log_bout / 4 - math.log(4) if law.log_bout > 0 else 0.0
+    return of_bout - ((law.log_shape - 1) ** 2 + (law.log_bonding - 3) ** 2 / 4) / 8
+
+
+class Chain:
+    def __init__(
+        self,
+        pairs: Edges,
+        tally: Tally,
+        of_pairs: np.ndarray,
+        of_rows: np.ndarray,
+        rng: np.random.Generator,
+        *,
+        n_circles: int,
+        first_bout: float,
+    ) -> None:
+        """`of_pairs` has the predictors of each pair, and `of_rows` those of each row of φ."""
+        self._rows = pairs.split() if pairs.directed else pairs
+        self._couples = couples(pairs)
+        self._neighbours = circles.Neighbours.of(self._rows.n, *self._rows.pairs)
+        self._tally = tally
+        self._of_pairs = of_pairs
+        self._of_rows = of_rows
+        self._rng = rng
+        self._judging = np.sort(rng.permutation(len(pairs))[:JUDGING_PAIRS])
+
+        self._phi = rng.dirichlet(np.ones(n_circles), self._rows.n)
+        self._sizes = np.full(n_circles, float(n_circles))
+        self._mutual = np.ones(len(pairs))
+        self._mutuality = Walker([1.0])
+        self._slopes = np.zeros(of_pairs.shape[1])
+        self._concentration = Walker([-1.0])
+        self._sociability = Walker(np.r_[1.0, np.zeros(of_rows.shape[1])])
+        self._size_prior = Walker([0.0, math.log(n_circles)])
+        self._law = Walker([0.0, 0.0, math.log(first_bout) - 0.01, 3.0])
+
+    @property
+    def sample(self) -> Sample:
+        law = Law(*self._law.point.tolist())
+        mutuality = math.exp(self._mutuality.point[0])
+        return Sample(self._phi.copy(), self._sizes, self._slopes, law, mutuality)
+
+    def sweep(self) -> None:
+        rng = self._rng
+        shared = self.sample.expected(*self._rows.pairs, self._of_pairs)
+        expected = shared * self._mutual
+        law = self._redraw_law(expected[self._judging])
+        posteriors = law.posteriors(expected, self._tally, rng)
+        priors = law.priors(expected)
+        exposure = self._tally.exposure / law.bout
+
+        # The rest is drawn from a random share of the bouts, where there are more than enough.
+        share = np.minimum(
+            ENOUGH_BOUTS * (priors.shape + 1) * priors.bond / (exposure * expected), 1
+        )
+        bouts = np.asarray(posteriors.bouts).astype(np.int64)
+        bouts[share < 1] = rng.binomial(bouts[share < 1], share[share < 1])
+        exposure = exposure * share
+        own = posteriors._replace(shape=priors.shape + bouts, scarcity=priors.scarcity + exposure)
+        met = exposure * own.draw(rng)  # the number of bouts to expect
+
+        if self._couples is not None:
+            met = self._redraw_mutual(self._couples, bouts, met)
+        if len(self._slopes):
+            met = self._redraw_slopes(bouts, met)
+        self._redraw_circles(bouts, met)
+
+    def _redraw_law(self, expected: np.ndarray) -> Law:
+        tally = Tally(*(column[self._judging] for column in self._tally))
+
+        def log_density(point: np.ndarray) -> float:
+            law = Law(*point.tolist())
+            prior = log_prior(law)
+            return prior + law.log_likelihood(expected, tally) if prior > -math.inf else prior
+
+        return Law(*self._law.move(log_density, self._rng).tolist())
+
+    def _redraw_mutual(self, couple: np.ndarray, bouts: np.ndarray, met: np.ndarray) -> np.ndarray:
+        met = met / self._mutual
+        seen = np.bincount(couple, bouts)
+        exposure = np.bincount(couple, met)
+
+        def log_density(point: np.ndarray) -> float:
+            shape = math.exp(point[0])
+            ways = gammaln(shape + seen) - gammaln(shape) - seen * np.log(shape + exposure)
+            return float(
+                np.sum(ways - shape * np.log1p(exposure / shape)) - (point[0] - 1) ** 2 / 8
+            )
+
+        shape = math.exp(self._mutuality.move(log_density, self._rng)[0])
+        mutual = self._rng.standard_gamma(shape + seen) / (shape + exposure)
+        self._mutual = np.maximum(mutual, 1 / FARTHEST)[couple]
+        return met * self._mutual
+
+    def _redraw_slopes(self, bouts: np.ndarray, met: np.ndarray) -> np.ndarray:
+        """From the normal approximation, along with the level that the slopes would shift."""
+        columns = np.column_stack([self._of_pairs, np.ones(len(met))])
+        step, root = newton_step(columns, bouts, met, np.r_[self._slopes, 0.0])
+        step += combine(root, self._rng.standard_normal(len(step)))
+        self._slopes = self._slopes + step[:-1]
+        self._sizes = self._sizes * math.exp(step[-1])
+        return met * np.exp(combine(columns, step))
+
+    def _redraw_circles(self, bouts: np.ndarray, met: np.ndarray) -> None:
+        rng = self._rng
+        phi = self._phi
+        u, v = self._rows.pairs
+        exposure = met / circles.products(phi, self._sizes, u, v)
+        allotted = circles.allot(phi, self._sizes, u, v, bouts, rng.random(bouts.sum()))
+        concentration = self._redraw_concentration(allotted)
+        evenness, usual = self._redraw_sociability(phi.sum(axis=1))
+        luck = circles.Luck(
+            rows=rng.standard_gamma(concentration + allotted, (2, *phi.shape)),
+            totals=rng.standard_gamma(evenness + allotted.sum(axis=1)),
+            thresholds=-rng.standard_exponential((2, len(phi))),
+        )
+        of_circles = circles.redraw_rows(
+            phi, self._sizes, self._neighbours, exposure, usual, concentration, evenness, luck
+        )
+        self._redraw_sizes(allotted.sum(axis=0) / 2, of_circles)
+
+    def _redraw_concentration(self, allotted: np.ndarray) -> float:
+        """How evenly an individual spreads over the circles.
+
+        It is judged on the allotted bouts, since it could hardly move beside the drawn shares.
+        """
+        n_circles = allotted.shape[1]
+        some = allotted[allotted > 0]
+        totals = allotted.sum(axis=1)
+
+        def log_density(point: np.ndarray) -> float:
+            alpha = math.exp(point[0])
+            ways = np.sum(gammaln(alpha + some) - gammaln(alpha))
+            ways -= np.sum(gammaln(n_circles * alpha + totals) - gammaln(n_circles * alpha))
+            return float(ways - (point[0] + 1) ** 2 / 8)
+
+        return math.exp(self._concentration.move(log_density, self._rng, moves=2)[0])
+
+    def _redraw_sociability(self, totals: np.ndarray) -> tuple[float, np.ndarray]:
+        """The shape of the sociabilities' prior, and its mean for each row by the traits."""
+        logs = np.log(totals)
+
+        def log_density(point: np.ndarray) -> float:
+            shape = math.exp(point[0])
+            excess = logs - combine(self._of_rows, point[1:])
+            each = shape * (point[0] + excess - np.exp(excess)) - math.lgamma(shape)
+            return float(each.sum() - (point[0] - 1) ** 2 / 8 - np.sum(point[1:] ** 2) / 2)
+
+        point = self._sociability.move(log_density, self._rng)
+        return math.exp(point[0]), np.exp(combine(self._of_rows, point[1:]))
+
+    def _redraw_sizes(self, seen: np.ndarray, exposure: np.ndarray) -> None:
+        def log_density(point: np.ndarray) -> float:
+            shape, mean = np.exp(point)
+            ways = gammaln(shape + seen) - gammaln(shape) - seen * np.log(shape / mean + exposure)
+            fit = np.sum(ways - shape * np.log1p(exposure * mean / shape))
+            return float(fit - point[0] ** 2 / 2 - (point[1] - math.log(len(seen))) ** 2 / 8)
+
+        shape, mean = np.exp(self._size_prior.move(log_density, self._rng))
+        sizes = self._rng.standard_gamma(shape + seen) / (shape / mean + exposure)
+        self._sizes = sizes + circles.FAINTEST
+
+
+def couples(pairs: Edges) -> np.ndarray | None:
+    """On a digraph, a number that the two ways of a pair share."""
+    if not pairs.directed:
+        return None
+    back = pairs.find(pairs.v, pairs.u)
+    own = np.arange(len(pairs))
+    return np.unique(np.where(back >= 0, np.minimum(own, back), own), return_inverse=True)[1]

@@ -1,0 +1,64 @@
+"""Running the Gibbs sampler."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._observations.edges import Edges
+from ..._observations.observations import Observations
+from ..._runtime import parallel
+from ..._runtime.parallel import Work
+from ..._support import checks
+from ..predictors import Predictors
+from .chain import Chain, Sample
+from .model import Rates, watched
+from .tally import Ruler, Tally
+
+#: For each chain, its circles over the root of the number of nodes, and the quantile of the counts
+#: above 0 that its bouts start from. The data often leave both open, so the chains differ in both.
+CHAINS = ((0.7, 0.1), (0.7, 0.7), (1.2, 0.1), (1.2, 0.7))
+MOST_CIRCLES = 16
+WARM_UP = 120  # sweeps
+SAMPLES = 25  # of each chain
+SWEEPS_BETWEEN = 2
+MOST_ENTRIES = 5_000_000  # of φ, in all samples of a chain; a very large network keeps fewer
+
+
+def fit_rates(
+    observations: Observations,
+    predictors: Predictors,
+    rng: np.random.Generator,
+    work: Work,
+    *,
+    chains: tuple[tuple[float, float], ...] = CHAINS,
+) -> Rates:
+    pairs, efforts = watched(observations)
+    ruler = Ruler.of(pairs.w, efforts)
+    of_rows = predictors.of_nodes
+    if (sides := observations.sides) is not None:
+        of_rows = np.column_stack([of_rows, sides - sides.mean()])
+    if pairs.directed:
+        of_rows = np.block([[of_rows, 0 * of_rows], [0 * of_rows, of_rows]])
+    shared = (pairs, ruler.tally(pairs.w, efforts), predictors.of_pairs(pairs.pairs), of_rows)
+    tasks = list(zip(chains, checks.draw_seeds(rng, len(chains)), strict=True))
+    found = work.run(_run, shared, tasks, label="Sampling")
+    return Rates(ruler, predictors, tuple(sample for samples in found for sample in samples))
+
+
+def _run(
+    shared: tuple[Edges, Tally, np.ndarray, np.ndarray], task: tuple[tuple[float, float], int]
+) -> list[Sample]:
+    pairs, tally, _, of_rows = shared
+    (circles, quantile), seed = task
+    n_circles = int(np.clip(round(circles * pairs.n**0.5), 2, MOST_CIRCLES))
+    positive = tally.counts[tally.counts > 0]
+    first_bout = float(np.quantile(positive, quantile)) if len(positive) else 1.0
+    chain = Chain(*shared, np.random.default_rng(seed), n_circles=n_circles, first_bout=first_bout)
+    count = int(np.clip(MOST_ENTRIES // (len(of_rows) * n_circles), 2, SAMPLES))
+    samples = []
+    for sweeps in [WARM_UP, *[SWEEPS_BETWEEN] * (count - 1)]:
+        for _ in range(sweeps):
+            parallel.checkpoint()
+            chain.sweep()
+        samples.append(chain.sample)
+    return samples

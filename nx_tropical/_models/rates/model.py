@@ -1,0 +1,146 @@
+"""True rates, with their intervals and their draws, from states of the Gibbs sampler."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from ..._observations.edges import Edges, Pairs, joined
+from ..._observations.observations import Observations
+from ..._observations.states import State
+from ..._runtime import parallel
+from ..._runtime.parallel import Work
+from ..predictors import Predictors
+from ..protocol import Chance, Estimates, Scope
+from .bouts import Priors
+from .chain import FARTHEST, Sample, couples
+from .group_luck import GroupLuck
+from .tally import Ruler, Tally
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    ruler: Ruler
+    predictors: Predictors
+    samples: tuple[Sample, ...]
+
+    def scope(self, observations: Observations) -> Scope:
+        return observations.all_pairs
+
+    def learned_weights(self, pairs: Pairs) -> np.ndarray:
+        return np.full(len(pairs[0]), np.nan)  # a pair's count is read from the graph at hand
+
+    def uses(self, prefix: str) -> bool:
+        return True
+
+    def estimate(
+        self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
+    ) -> Estimates:
+        posterior = Posterior(self, observations, pairs)
+        return Estimates(posterior.moments[0], posterior)
+
+
+def watched(observations: Observations) -> tuple[Edges, np.ndarray]:
+    """The measured pairs and their efforts. A non-edge that is a zero gets the usual effort."""
+    assert observations.effort is not None
+    known = observations.known
+    if observations.unlisted != State.MEASURED:
+        return known, observations.effort
+    edges = observations.measurements(np.random.default_rng(0)).edges
+    efforts = np.r_[observations.effort, np.median(observations.effort)]
+    return edges, efforts[known.find(*edges.pairs)]
+
+
+@dataclass(eq=False)
+class Posterior:
+    """The rates of some pairs, given the counts of the graph at hand."""
+
+    model: Rates
+    observations: Observations
+    pairs: Pairs
+    _turns: Iterator[int] = field(default_factory=lambda: iter(()))
+
+    def __post_init__(self) -> None:
+        known = self.observations.known
+        assert self.observations.effort is not None
+        # All known pairs come along, for the other way of an arc and for the nodes' strengths.
+        self._all = known.only(joined(self.pairs, known.pairs))
+        self._asked = self._all.find(*self.pairs)
+        self._known = self._all.find(*known.pairs)
+        self._tally = Tally(np.zeros(len(self._all)), np.zeros(len(self._all)))
+        own = self.model.ruler.tally(known.w, self.observations.effort)
+        self._tally.counts[self._known], self._tally.exposure[self._known] = own
+        self._rows = self._all.split() if known.directed else self._all
+        self._predictors = self.model.predictors.of_pairs(self._all.pairs)
+        self._couples = couples(self._all)
+
+    def _given(self, sample: Sample, rng: np.random.Generator) -> Priors:
+        expected = sample.expected(*self._rows.pairs, self._predictors)
+        if self._couples is not None:
+            expected = expected * self._mutual(self._couples, sample, expected, rng)
+        return sample.law.posteriors(expected, self._tally, rng)
+
+    def _mutual(
+        self, couple: np.ndarray, sample: Sample, expected: np.ndarray, rng: np.random.Generator
+    ) -> np.ndarray:
+        """The factor that two ways share. Each way counts as far as its own factor lets it."""
+        priors = sample.law.priors(expected)
+        steps = expected * self._tally.exposure
+        own_variance = (1 + 1 / priors.shape) / priors.bond - 1
+        worth = 1 / (2 * sample.law.bout - 1 + steps * own_variance)  # of a step, in events
+        seen = sample.mutuality + np.bincount(couple, worth * self._tally.counts)
+        mutual = rng.standard_gamma(seen) / (sample.mutuality + np.bincount(couple, worth * steps))
+        return np.maximum(mutual, 1 / FARTHEST)[couple]
+
+    @cached_property
+    def moments(self) -> np.ndarray:
+        """(4, pairs): the mean weight, the chance of a bond, and the mean rate and its square."""
+        rng = np.random.default_rng(0)
+        sums = np.zeros((4, len(self._asked)))
+        for sample in self.model.samples:
+            parallel.checkpoint()
+            bond, shape, scarcity = (column[self._asked] for column in self._given(sample, rng)[:3])
+            rate = shape / scarcity
+            weight = self.model.ruler.mean_weights(shape, scarcity)
+            sums += bond * np.array(
+                [weight, np.ones(len(rate)), rate, rate * (rate + 1 / scarcity)]
+            )
+        return sums / len(self.model.samples)
+
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        """Of a gamma distribution with those moments, beside the chance of no bond."""
+        _, bond, first, second = self.moments
+        bond = np.maximum(bond, 1e-300)
+        rate = np.maximum(first / bond, 1e-100)
+        shape = 1 / np.maximum(second / bond / rate**2 - 1, 1e-12)
+        among_bonds = np.clip(1 - (1 - levels) / bond, 0, 1 - 1e-12)
+        rates = rate / shape * gammaincinv(shape, among_bonds)
+        never_met = (self._tally.counts == 0) & (self._tally.exposure > 0)
+        return self.model.ruler.weights(np.where(never_met[self._asked] & (levels < 0.5), 0, rates))
+
+    def _drawn(self, sample: Sample, rng: np.random.Generator) -> np.ndarray:
+        return self.model.ruler.weights(self._given(sample, rng).draw(rng))
+
+    @cached_property
+    def _group_luck(self) -> GroupLuck | None:
+        if self.observations.groups is None:
+            return None
+        rng = np.random.default_rng(0)
+        known = self.observations.known
+        each = (self._drawn(sample, rng)[self._known] for sample in self.model.samples[::2])
+        strengths = np.array([known.node_sums(weights, weights) for weights in each])
+        return GroupLuck.of(self.observations.groups, known, strengths, rng)
+
+    def draw(self, chance: Chance) -> np.ndarray:
+        """Each state of the sampler has its turn before any has a second."""
+        if (turn := next(self._turns, None)) is None:
+            turn, *rest = chance.rng.permutation(len(self.model.samples)).tolist()
+            self._turns = iter(rest)
+        weights = self._drawn(self.model.samples[turn], chance.rng)[self._asked]
+        if self._group_luck is not None:
+            weights = np.minimum(weights * self._group_luck.factors(self.pairs, chance.rng), 1)
+        return weights

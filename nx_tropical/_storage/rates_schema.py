@@ -1,0 +1,58 @@
+"""The model of the rates as a document, and back. The quoted names are the format."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .._models.predictors import Predictors
+from .._models.rates.bouts import Law
+from .._models.rates.chain import Sample, log_prior
+from .._models.rates.model import Rates
+from .._models.rates.tally import Ruler
+from .._observations.edges import NO_PAIRS
+from .archive import Document
+from .record import Record
+
+
+def encode(rates: Rates) -> Document:
+    ruler = rates.ruler
+    return {
+        "mean_rate": ruler.mean_rate,
+        "step": ruler.step,
+        "counts_trials": ruler.counts_trials,
+        "at_most_one": ruler.ceiling == 1,
+        "samples": [
+            {
+                "phi": sample.phi,
+                "sizes": sample.sizes,
+                "slopes": sample.slopes,
+                "mutuality": sample.mutuality,
+                **sample.law._asdict(),
+            }
+            for sample in rates.samples
+        ],
+    }
+
+
+def decode(record: Record, predictors: Predictors) -> Rates:
+    ruler = Ruler(
+        mean_rate=record.positive("mean_rate"),
+        step=record.positive("step"),
+        counts_trials=record.flag("counts_trials"),
+        ceiling=1.0 if record.flag("at_most_one") else math.inf,
+    )
+    samples = tuple(_sample(sample, predictors) for sample in record.children("samples"))
+    record.require(samples, "samples", "is empty")
+    return Rates(ruler, predictors, samples)
+
+
+def _sample(record: Record, predictors: Predictors) -> Sample:
+    phi = record.array("phi", float, predictors.n * (2 if predictors.directed else 1), None)
+    sizes = record.array("sizes", float, phi.shape[1])
+    record.require(phi.size and np.all(phi >= 0) and np.all(sizes >= 0), "phi", "is no rate")
+    law = Law(*map(record.number, Law._fields))
+    record.require(log_prior(law) > -math.inf, "log_shape", "or a field beside it is out of range")
+    slopes = record.array("slopes", float, predictors.of_pairs(NO_PAIRS).shape[1])
+    return Sample(phi, sizes, slopes, law, record.positive("mutuality"))
