@@ -26,7 +26,7 @@ from ._drawing.intervals import plot_intervals as plot_intervals
 from ._drawing.layers import draw_four_partition as draw_four_partition
 from ._drawing.matrix import plot_matrix as plot_matrix
 from ._drawing.predictions import draw_predictions as draw_predictions
-from ._io.reading import read_network as read_network
+from ._io.read_network import read_network as read_network
 from ._io.writers.writing import write_network as write_network
 from ._models.blocks.partition import FourPartition as FourPartition
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
+from .._observations.reading import require_graph
 from .._support import checks
 from .._support.errors import InputError, shown, warn
 
@@ -64,6 +65,8 @@ def measure_intervals(
     interval = checks.fraction("interval", interval)
     if not callable(measure):
         raise checks.bad_argument("measure", measure, "a function that takes a graph")
+    if checks.is_table(networks):
+        require_graph(networks)
     if isinstance(networks, nx.Graph) or not isinstance(networks, Iterable):
         raise checks.bad_argument(
             "networks", networks, "an iterable of graphs, as sample_networks gives"

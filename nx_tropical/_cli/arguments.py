@@ -59,8 +59,8 @@ def parser() -> Parser:
             "file",
             type=Path,
             metavar="FILE",
-            help="a table of edges, a log, a matrix or a list of groups, as text or xlsx; or "
-            "GraphML, GML, GEXF, Pajek, UCINET DL or Matrix Market",
+            help="a table of edges, a log, a matrix or a list of groups, as text, xlsx, rds or "
+            "RData; or GraphML, GML, GEXF, node-link JSON, Pajek, UCINET DL or Matrix Market",
         )
         add_own(command)
         _add_running(command, interval=0.95 if name == "regress" else 0.9)
@@ -79,6 +79,13 @@ def _described(description: str, examples: str) -> dict[str, Any]:
 
 def _listed(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
+
+
+def _condition(text: str) -> tuple[str, str]:
+    name, sign, value = text.partition("=")
+    if not sign:
+        raise argparse.ArgumentTypeError(f"must be NAME=VALUE, as in tank=1; got {text!r}")
+    return name.strip(), value
 
 
 def _add_predict(command: Any) -> None:
@@ -269,16 +276,16 @@ def _add_field(group: Any) -> None:
     )
     add(
         "--related",
-        type=Path,
         action="append",
-        metavar="FILE",
-        help="another network on the same individuals to learn from; may be given several times",
+        metavar="FILE[:NAME]",
+        help="another network on the same individuals to learn from, and perhaps its column of "
+        "weights, as in dyads.csv:kinship; may be given several times",
     )
     add(
         "--effort",
         metavar="NAME",
-        help="the column or attribute with the amount of observation behind each weight; groups, "
-        "and a count beside a column named effort, need no flag",
+        help="the column or attribute with the amount of observation behind each weight, or a "
+        "file with a matrix of it; groups, and a count beside a column named effort, need no flag",
     )
 
 
@@ -293,7 +300,19 @@ def _add_reading(group: Any) -> None:
     add(
         "--source", metavar="NAME", help="the column of source nodes, by name or by position from 1"
     )
-    add("--target", metavar="NAME", help="the column of target nodes")
+    add(
+        "--target",
+        action="append",
+        metavar="NAME",
+        help="the column of target nodes; may be given several times",
+    )
+    add(
+        "--where",
+        type=_condition,
+        action="append",
+        metavar="NAME=VALUE",
+        help="only the rows with this value; given again for the same column, it allows either",
+    )
     add(
         "--weight",
         metavar="NAME",
@@ -318,7 +337,11 @@ def _add_reading(group: Any) -> None:
         metavar="W",
         help="the weight of an edge for which the file gives none (default: unknown)",
     )
-    add("--labels", metavar="NAME", help="the column of a matrix that labels its rows")
+    add(
+        "--labels",
+        metavar="NAME",
+        help="the column that labels the rows of a matrix or of a table of groups",
+    )
     add(
         "--directed",
         action="store_const",
@@ -350,8 +373,21 @@ def _add_reading(group: Any) -> None:
     )
     add(
         "--member",
+        action="append",
         metavar="NAME",
-        help="the column with the individual, or with all members of the group",
+        help="the column with the individual, or with all members of the group; given several "
+        "times, the columns of a group's members",
+    )
+    add(
+        "--period",
+        metavar="NAME",
+        help="the column of sampling periods, to count in place of groups",
+    )
+    add(
+        "--present",
+        type=Path,
+        metavar="FILE",
+        help="with --period, a table of individuals with their first and their last period",
     )
     add(
         "--index",
@@ -364,6 +400,6 @@ def _add_reading(group: Any) -> None:
         help="swap rows and columns, as for groups with a row for each individual",
     )
     add("--header", action=either, help="the first row names the columns")
-    add("--sheet", metavar="NAME", help="the worksheet to read")
+    add("--sheet", metavar="NAME", help="the worksheet to read, or the object in a file of R")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, '.' or ','")
     add("--encoding", metavar="NAME", help="the text encoding, such as cp1250")

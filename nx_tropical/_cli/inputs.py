@@ -10,7 +10,7 @@ from typing import Any
 import networkx as nx
 
 from .._io import reading
-from .._io.request import Request, counted, listing
+from .._io.request import SUFFIXES, Request, counted, listing
 from .._io.tables import side_tables
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.settings import Settings, has_written_zeros
@@ -38,9 +38,10 @@ READER_OPTIONS = (
     "member",
     "index",
     "transpose",
+    "period",
+    "present",
 )
 FIELD_OPTIONS = ("absent", "missed", "traits", "related", "effort")
-TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 MOST_NEW_PAIRS = 2_000_000  # that individuals who were never observed may add as NA cells
 
 
@@ -60,28 +61,31 @@ class Study:
 
 
 def input_paths(options: Namespace) -> list[Path]:
-    paths = [options.file, options.nodes, getattr(options, "pairs", None), *(options.related or ())]
+    paths = [options.file, options.nodes, options.present, getattr(options, "pairs", None)]
+    paths += [_with_column(text)[0] for text in options.related or ()]
+    paths += [Path(options.effort)] if options.effort and Path(options.effort).is_file() else []
     return [path for path in [*paths, *_lists_of_impossible(options)] if path]
 
 
 def read_study(options: Namespace) -> Study:
     given = {name: getattr(options, name) for name in READER_OPTIONS}
-    has_groups = options.layout == "groups" or options.member is not None
+    has_groups = options.layout == "groups" or (options.member or options.period) is not None
     lists = _lists_of_impossible(options)
     request = Request(
         options.file,
         effort=None if has_groups else options.effort,
         impossible=[text for text in options.impossible or () if Path(text) not in lists] or None,
+        where=_selection(options),
         **given,
     )
-    if options.effort is not None and not has_groups:
+    if request.effort is not None:
         request.given.remove("effort")  # in a graph format it names an attribute for the fit
     G = _read(request)
     settings = Settings(
         absent=options.absent,
         missed=options.missed,
         traits=options.traits,
-        related={str(path): _read(_beside(path, options)) for path in options.related or ()},
+        related=dict(_related(text, options) for text in options.related or ()),
         effort=_effort(request, options),
     )
     study = Study(G, settings, never_observed=[])
@@ -92,9 +96,37 @@ def read_study(options: Namespace) -> Study:
     return study
 
 
+def _selection(options: Namespace) -> dict[str | int, list[str]] | None:
+    selection: dict[str | int, list[str]] = {}
+    for name, value in options.where or ():
+        selection.setdefault(name, []).append(value)
+    return selection or None
+
+
+def _with_column(text: str) -> tuple[Path, str | None]:
+    """FILE or FILE:COLUMN."""
+    name, _, column = text.rpartition(":")
+    has_column = name and not Path(text).exists() and Path(name).is_file()
+    return (Path(name), column) if has_column else (Path(text), None)
+
+
+def _related(text: str, options: Namespace) -> tuple[str, nx.Graph]:
+    """A related network and its name. Another column of the main file is read as that file is."""
+    path, column = _with_column(text)
+    shared = {}
+    if column is not None and path.resolve() == options.file.resolve():
+        names = ("source", "target", "header", "sheet", "missing", "directed", "both_ways")
+        shared = {name: getattr(options, name) for name in names} | {"where": _selection(options)}
+    request = _beside(path, options, weight=column, **shared)
+    is_unique = sum(_with_column(other)[1] == column for other in options.related) == 1
+    return column if column and is_unique else text, _read(request)
+
+
 def _lists_of_impossible(options: Namespace) -> list[Path]:
     """A value of --impossible is a file if it has the suffix of a table."""
-    return [Path(text) for text in options.impossible or () if Path(text).suffix.lower() in TABLES]
+    return [
+        Path(text) for text in options.impossible or () if Path(text).suffix.lower() in SUFFIXES
+    ]
 
 
 def read_pairs(path: Path, options: Namespace, G: nx.Graph) -> list[tuple[str, str]]:
@@ -102,9 +134,9 @@ def read_pairs(path: Path, options: Namespace, G: nx.Graph) -> list[tuple[str, s
     return side_tables.read_pairs(reading.read_table(request), G, request)
 
 
-def _beside(path: Path, options: Namespace) -> Request:
-    """Files that come together were most likely saved by the same program."""
-    return Request(path, decimal=options.decimal, encoding=options.encoding)
+def _beside(path: Path, options: Namespace, **others: Any) -> Request:
+    main = Request(options.file, decimal=options.decimal, encoding=options.encoding)
+    return main.beside(path, **others)
 
 
 def _read(request: Request) -> nx.Graph:
@@ -128,9 +160,7 @@ def _add_individuals(study: Study, request: Request) -> None:
     study.never_observed.extend(node for node in traits if node not in G)
     names = list(dict.fromkeys(name for data in traits.values() for name in data))
     matched = len(traits) - len(study.never_observed)
-    report = Message(
-        f"{request.path.name} has {matched:,} of the network's {counted(len(G), 'node')}"
-    )
+    report = Message(f"{request.name} has {matched:,} of the network's {counted(len(G), 'node')}")
     if study.never_observed:
         report = Message(
             report,

@@ -15,9 +15,7 @@ from .terms import Terms
 
 LEAST_SPARE = 3  # individuals beyond the number of coefficients
 FEW = 12  # individuals beyond that number, under which the user is warned
-COLLINEAR = (
-    1e-8  # the share of a predictor's variance that the others leave, under which it is none
-)
+COLLINEAR = 1e-8  # the least share of a predictor's variance that the others may leave
 TANGLED = 0.05  # the same share, under which the user is warned
 
 
@@ -102,15 +100,17 @@ class Design:
         residuals = response - self._columns @ coefficients
         scores = self._holds @ (self._columns * residuals[:, None])
         changes = np.einsum("ijk,ik->ij", self._inverses_without, scores)
-        variances = (self.n_individuals - 1) * changes.var(axis=0)
+        parts = self._influence * residuals[:, None]
         if self._are_pairs:
             # A pair leaves with each of its two individuals, so its own noise is counted twice.
-            parts = (self._influence * residuals[:, None]).T
-            own = np.array([np.sum(np.bincount(self._couple, part) ** 2) for part in parts])
-            variances = np.maximum(variances - own, own)
-        return unit * coefficients[:-1] / self._scales, unit * np.sqrt(
-            variances[:-1]
-        ) / self._scales
+            own = np.array([np.sum(np.bincount(self._couple, part) ** 2) for part in parts.T])
+            variances = np.maximum((self.n_individuals - 1) * changes.var(axis=0) - own, own)
+        else:
+            # The plain jackknife overstates, and the degrees of freedom allow for leverage too.
+            # This is its unbiased form, HC2, as Bell and McCaffrey (2002) pair it with them.
+            variances = np.sum(changes * (self._holds @ parts), axis=0)
+        units = unit / self._scales
+        return units * coefficients[:-1], units * np.sqrt(np.maximum(variances[:-1], 0))
 
 
 def _standardised(terms: Terms) -> tuple[np.ndarray, np.ndarray]:

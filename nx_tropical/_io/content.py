@@ -5,8 +5,8 @@ from __future__ import annotations
 import codecs
 import gzip
 import re
-import unicodedata
 import zlib
+from pathlib import Path
 
 from .._support.errors import InputError, Option
 from .request import Request
@@ -33,7 +33,7 @@ PLAUSIBLE = re.compile(
 
 def too_large(request: Request, what: str = f"{MAX_BYTES // 10**6} MB, unpacked") -> InputError:
     return request.error(
-        f"the file is larger than the limit of {what}. Build a graph of that size in Python."
+        f"it is larger than the limit of {what}. Build a graph of that size in Python."
     )
 
 
@@ -46,10 +46,10 @@ def require_plausible(n_nodes: int, text: str, request: Request) -> None:
         )
 
 
-def read_bytes(request: Request) -> bytes:
-    if request.path.stat().st_size > MAX_BYTES:
+def read_bytes(path: Path, request: Request) -> bytes:
+    if path.stat().st_size > MAX_BYTES:
         raise too_large(request)
-    with open(request.path, "rb") as file:
+    with open(path, "rb") as file:
         try:
             packed = file.peek(2).startswith(b"\x1f\x8b")
             data = (gzip.GzipFile(fileobj=file) if packed else file).read(MAX_BYTES + 1)
@@ -101,11 +101,6 @@ def _likeliest_code_page(data: bytes) -> str | None:
     page = max(found, key=found.__getitem__)
     western = 2 * found[page] >= foreign and not re.search(rb"[\x80-\xff]{4}", data)
     return page if western else None
-
-
-def normalised(text: str) -> str:
-    """Labels that look the same must be the same node."""
-    return unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def _marked_encoding(data: bytes) -> str | None:

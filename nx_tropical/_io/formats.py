@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from pathlib import Path
 
 from .request import Request
 
 #: Anything else that is text is a table.
 SIGNATURES = {
+    "JSON": r"\A\s*(\{\s*\"|\[\s*[\[{])",
     "GraphML": r"\A\s*<.*?(?<=<)graphml\b",
     "GEXF": r"\A\s*<.*?(?<=<)gexf\b",
     "Matrix Market": r"\A\s*%+\s*MatrixMarket\b",
@@ -20,7 +22,6 @@ SUFFIXES = {".graphml": "GraphML", ".gexf": "GEXF", ".gml": "GML"}
 FOREIGN_BYTES = {
     "an old or encrypted Excel file": rb"\xd0\xcf\x11\xe0",
     "an OpenDocument spreadsheet": rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis",
-    "an R data file": rb"RD[XAB]\d\n|X\n\x00\x00\x00[\x02\x03]",
     "a MATLAB file": rb"MATLAB \d\.\d MAT",
     "an HDF5 file": rb"\x89HDF",
     "a NumPy array": rb"\x93NUMPY",
@@ -34,7 +35,6 @@ FOREIGN_BYTES = {
 FOREIGN_TEXT = {
     "Graphviz DOT": r"\A(\s*(//[^\n]*|/\*.*?\*/))*\s*(strict\s+)?(di)?graph\b[^\n,;{\[]*\s*\{",
     "HTML or XML": r"\A\s*<[?!a-z]+[\s>]",
-    "JSON": r"\A\s*(\{\s*\"|\[\s*[\[{])",
     "Netdraw VNA": r"(?m)^\s*\*(node|tie) data\b",
     "GUESS GDF": r"\A\s*nodedef>",
     "LEDA": r"(?m)^LEDA\.GRAPH",
@@ -64,4 +64,4 @@ def graph_format(text: str, request: Request) -> str | None:
     known = first_match(SIGNATURES)
     if foreign and (not known or foreign == "Graphviz DOT"):  # DOT may hold "graph [" too
         raise request.error(f"this is {foreign}, which cannot be read; save it as CSV or GraphML.")
-    return known or SUFFIXES.get(request.path.suffix.lower())
+    return known or SUFFIXES.get(Path(request.name).suffix.lower())

@@ -2,29 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
 
 from .._support.errors import Option
+from .cells import Mark
 from .numbers import is_number, note_codes, parse
 from .request import Request, listing
 
 #: What we write in the cell of a matrix for a pair that could not meet. It needs no option.
 IMPOSSIBLE_CELL = "impossible"
-
-
-class Mark(str):
-    """A cell that the user has explained. It reads as NA wherever a layout is judged."""
-
-    text: str  # as the file has it, in case it is a label after all
-    is_impossible: bool
-
-    def __new__(cls, text: str, *, is_impossible: bool) -> Mark:
-        mark = super().__new__(cls, "NA")
-        mark.text = text
-        mark.is_impossible = is_impossible
-        return mark
 
 
 def marks_for(request: Request) -> dict[str, Mark]:
@@ -57,10 +45,14 @@ def codes(texts: Iterable[str] | None) -> dict[float, str]:
 
 
 def parse_weights(
-    cells: Sequence[str], lines: Sequence[int], request: Request, delimiter: str
+    cells: Sequence[str],
+    lines: Sequence[int],
+    request: Request,
+    delimiter: str,
+    column: Callable[[int], str] | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """As :func:`explain`, from the cells of a table."""
-    weights, impossible = explain(cells, parse(cells, lines, request, delimiter), request)
+    weights, impossible = explain(cells, parse(cells, lines, request, delimiter, column), request)
     note_codes(weights, request)
     return weights, impossible
 

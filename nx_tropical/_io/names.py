@@ -35,6 +35,9 @@ ACTING_ENDS = _pairs(
     """sender:receiver sender:recipient actor:receiver actor:recipient giver:receiver
     initiator:recipient initiator:receiver groomer:groomee donor:recipient"""
 )
+NUMBERED_ENDS = [
+    (stem + a, stem + b) for stem in sorted({*INDIVIDUALS, "var"}) for a, b in ("12", "ab", "ij")
+]
 ENDS = [
     *_pairs(
         """source:target from:to src:dst src:dest src:tgt sourceid:targetid fromid:toid
@@ -44,11 +47,7 @@ ENDS = [
     *ACTING_ENDS,
     *_pairs("ego:alter focal:partner focal:neighbour focal:neighbor tail:head"),
     *TWO_MODE_ENDS,
-    *(
-        (stem + a, stem + b)
-        for stem in sorted({*INDIVIDUALS, "var"})
-        for a, b in ("12", "ab", "ij")
-    ),
+    *NUMBERED_ENDS,
 ]
 #: These are also labels, so they do not make a row a header.
 SHORT_ENDS = _pairs("u:v i:j v1:v2 x1:x2")
@@ -79,12 +78,21 @@ CIRCUMSTANCES = GROUPS | _set(
 QUALIFIERS = (
     INDIVIDUALS | _set("no nr num number size study") | {role for pair in ENDS for role in pair}
 )
+#: Words of GPS fixes and of tag readers, whose logs say where an individual was and not with whom.
+PLACES = _set(
+    "lat latitude lon long longitude easting northing utm antenna reader logger feeder station"
+)
 IDENTIFIERS = _set("id key label networkxkey edgeid index")
 TOTALS = _set("total totals sum grandtotal")
 
 
 def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
+
+
+def stem(name: str) -> str:
+    """What "Bird3" and "bird_4" share, or "id_a" and "id_b"."""
+    return plain(re.sub(r"\d+$|(?<=[\W_])[a-zA-Z]$|(?<=[a-z])[A-Z]$", "", name))
 
 
 def words(name: str) -> set[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -50,9 +50,13 @@ def mostly_numbers(cells: Sequence[str]) -> bool:
 
 
 def parse(
-    cells: Sequence[str], lines: Sequence[int], request: Request, delimiter: str = ""
+    cells: Sequence[str],
+    lines: Sequence[int],
+    request: Request,
+    delimiter: str = "",
+    column: Callable[[int], str] | None = None,
 ) -> np.ndarray:
-    """Floats, with NaN for what is missing."""
+    """Floats, with NaN for what is missing. `column` gives the name of a cell's column."""
     try:
         if request.decimal == "," or "_" in "".join(cells):  # float() would take 1_000
             raise ValueError
@@ -61,13 +65,16 @@ def parse(
         decimal = request.decimal or _decimal_mark(cells, lines, request, delimiter)
         known = {cell: _value(cell, decimal) for cell in set(cells)}
         if None in known.values():
-            line, cell = next(x for x in zip(lines, cells, strict=True) if known[x[1]] is None)
+            k = next(k for k, cell in enumerate(cells) if known[cell] is None)
+            place = f", in column {shown(str(column(k)))}" if column else ""
             raise request.error(
-                f"{shown(cell)} is not a number. An unknown weight is blank or NA.", line=line
+                f"{shown(str(cells[k]))} is not a number{place}. An unknown weight is blank or NA.",
+                line=lines[k],
             ) from None
         values = np.array([known[cell] for cell in cells], float)
     if infinite := [lines[k] for k in np.flatnonzero(np.isinf(values)).tolist()]:
-        request.say(f"infinite weights, which cannot be fitted, on line {listing(infinite)}")
+        unit = "in row" if request.has_types else "on line"
+        request.say(f"infinite weights, which cannot be fitted, {unit} {listing(infinite)}")
     return values
 
 

@@ -100,12 +100,14 @@ def graph(records: Records, request: Request) -> nx.Graph:
     weights = np.where(np.isnan(columns[0]), records.weights[merged.first], columns[0])
     attributes = _attributes(records, merged)
     if records.efforts is not None:
+        if records.are_events:
+            columns[1] = _effort_once(records, merged, request)
         attributes = _with_effort(records, attributes, counts=weights, efforts=columns[1])
         weights = weights / np.where(columns[1] > 0, columns[1], np.nan)
     order = np.argsort(merged.first)
     if records.zero_is_no_edge:
         order = order[weights[order] != 0]
-    nodes = list(index)
+    nodes = [*map(request.label, index)]
 
     def edges() -> Iterator[tuple[Any, Any, dict[str, Any]]]:
         rows = merged.first[order]
@@ -116,14 +118,14 @@ def graph(records: Records, request: Request) -> nx.Graph:
 
     G = nx.DiGraph() if directed else nx.Graph()
     G.graph.update(records.graph)
-    G.add_nodes_from(records.nodes.items())
+    G.add_nodes_from((nodes[index[node]], data) for node, data in records.nodes.items())
     G.add_nodes_from(nodes)
     G.add_edges_from(edges())
     G = G.to_directed() if request.directed and not directed else G
     if records.impossible:
         both_ways = G.is_directed() and not directed
-        reverse = [(v, u) for u, v in records.impossible] * both_ways
-        _mark_impossible(G, [*records.impossible, *reverse], request)
+        pairs = [(nodes[index[u]], nodes[index[v]]) for u, v in records.impossible]
+        _mark_impossible(G, pairs + [(v, u) for u, v in pairs] * both_ways, request)
     return G
 
 
@@ -163,6 +165,24 @@ def _merge(
     unordered = pair_keys(n, False, u, v)
     by_pair = Merged.by(unordered[arcs.first])
     return Merged.by(unordered), False, [by_pair.total(column, mean=mean) for column in columns]
+
+
+def _effort_once(records: Records, edges: Merged, request: Request) -> np.ndarray:
+    """Each row is an event, so its effort is that of its pair, and is repeated with every event."""
+    assert records.efforts is not None
+    efforts: np.ndarray = records.efforts[edges.first]
+    if len(odd := np.flatnonzero(records.efforts != efforts[edges.group])):
+        row = odd[0]
+        raise request.error(
+            f"the events of {shown(records.sources[row])} and {shown(records.targets[row])} have "
+            f"different {records.effort_name!r}, so it is not clear what to add up. Give each "
+            "pair's total on its rows, or a matrix of totals as ",
+            Option("effort"),
+            ".",
+        )
+    if len(efforts) < len(records.efforts):
+        request.say(f"{records.effort_name!r} taken once for each pair, not for each event")
+    return efforts
 
 
 def _with_effort(

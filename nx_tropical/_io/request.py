@@ -2,28 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from .._support import checks
 from .._support.errors import InputError, Message, Option, Part, named, shown
+from .cells import NULL, Whole, cell_of, value_of
 
 #: A column by its name, or by its position from 1.
 ColumnName: TypeAlias = str | int
 
-_TABLE = "layout header decimal missing transpose"
+_TABLE = "layout header decimal missing transpose where"
 _PAIRS = "directed both_ways"
 #: The options that each kind of input can use. The user is told about any other.
 USABLE = {
     "edges": f"{_TABLE} {_PAIRS} source target weight count effort bipartite impossible blank "
     "default_weight",
-    "matrix": f"{_TABLE} {_PAIRS} labels bipartite impossible blank",
-    "groups": "layout header missing transpose group member index",
+    "matrix": f"{_TABLE} {_PAIRS} labels bipartite impossible blank effort",
+    "groups": "layout header missing transpose where group member index labels period present",
     "text": "encoding",
     "workbook": "sheet",
+    "R": "sheet encoding",
+    "memory": "",
+    "JSON": f"{_PAIRS} weight count missing impossible default_weight",
     "GraphML": f"{_PAIRS} weight count missing impossible default_weight",
     "GEXF": f"{_PAIRS} weight count missing impossible default_weight",
     "GML": f"{_PAIRS} weight count missing impossible default_weight",
@@ -31,6 +36,7 @@ USABLE = {
     "DL": f"{_PAIRS} weight missing impossible bipartite decimal",
     "Matrix Market": f"{_PAIRS} missing impossible default_weight bipartite decimal",
 }
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".rds", ".rdata", ".rda")  # of files with tables
 OPTIONS = tuple(dict.fromkeys(" ".join(USABLE.values()).split()))
 FLAGS = ("directed", "bipartite", "header", "count", "transpose")
 CHOICES = {
@@ -45,21 +51,24 @@ LAYOUT_OF = {
     "source": "edges",
     "target": "edges",
     "count": "edges",
-    "labels": "matrix",
     "group": "groups",
     "member": "groups",
     "index": "groups",
+    "period": "groups",
+    "present": "groups",
 }
+COLUMN_OPTIONS = ("source", "target", "weight", "effort", "labels", "group", "member", "period")
+SEVERAL = ("target", "group", "member")  # may be lists
 
 
 @dataclass
 class Request:
     """The options of :func:`read_network`, and the choices made where they were silent."""
 
-    path: Path
+    origin: Any  # a Path, or a table in memory
     weight: ColumnName | None = None
     source: ColumnName | None = None
-    target: ColumnName | None = None
+    target: ColumnName | Sequence[ColumnName] | None = None
     directed: bool | None = None
     bipartite: bool | None = None
     layout: str | None = None
@@ -74,11 +83,18 @@ class Request:
     labels: ColumnName | None = None
     default_weight: float | None = None
     both_ways: str | None = None
-    effort: ColumnName | None = None
+    effort: Any = None  # a column's name; a matrix is moved to `effort_table`
     group: ColumnName | Sequence[ColumnName] | None = None
-    member: ColumnName | None = None
+    member: ColumnName | Sequence[ColumnName] | None = None
     index: str | None = None
     transpose: bool = False
+    where: Mapping[ColumnName, Any] | None = None
+    period: ColumnName | None = None
+    present: Any = None
+    effort_table: Any = None  # a Path, or a table in memory
+    has_types: bool = False  # whether the cells were values, and no text
+    row_names: Sequence[Any] | None = None  # by which the user knows the rows of such a table
+    selecting: set[int] = field(default_factory=set)  # the places of the columns in `where`
     understood_as: str = ""
     effort_attribute: str | None = None  # where the reader has made rates of counts and efforts
     choices: list[Message] = field(default_factory=list)
@@ -101,6 +117,8 @@ class Request:
                 setattr(self, name, checks.choice(name, getattr(self, name), options))
         if self.default_weight is not None:
             self.default_weight = checks.finite("default_weight", self.default_weight)
+        self._check_columns()
+        self.where = _selection(self.where)
         self.missing = _texts("missing", self.missing)
         self.impossible = _texts("impossible", self.impossible)
         if both := sorted(self.missing & self.impossible):
@@ -116,6 +134,68 @@ class Request:
                 if self.layout not in (None, layout):
                     raise InputError(named(name), " goes with ", Option("layout", layout), " only.")
                 self.layout = layout
+        if self.labels is not None:
+            if self.layout == "edges":
+                raise InputError(
+                    named("labels"), " goes with ", Option("layout", "matrix"), " only."
+                )
+            self.layout = self.layout or "matrix"
+
+    def _check_columns(self) -> None:
+        if (
+            isinstance(self.effort, os.PathLike)
+            or checks.is_table(self.effort)
+            or _is_file(self.effort)
+        ):
+            self.effort_table = self.effort
+            self.effort = None
+        for name in COLUMN_OPTIONS:
+            value = getattr(self, name)
+            is_list = isinstance(value, Iterable) and not isinstance(value, str)
+            if is_list and name in SEVERAL:
+                setattr(self, name, [*value])
+            if is_list and not (name in SEVERAL and getattr(self, name)):
+                raise checks.bad_argument(name, value, "the name or the position of a column")
+
+    @property
+    def name(self) -> str:
+        if isinstance(self.origin, Path):
+            return self.origin.name
+        return "The DataFrame" if hasattr(type(self.origin), "columns") else "The array"
+
+    @property
+    def is_silent(self) -> bool:
+        """Whether no option speaks for a layout."""
+        return self.layout is None and self.weight is None and self.effort is None
+
+    @property
+    def is_matrix(self) -> bool:
+        return self.is_silent or self.layout == "matrix"
+
+    def beside(self, origin: Any, **options: Any) -> Request:
+        """Files that come together were most likely saved by the same program."""
+        return Request(origin, decimal=self.decimal, encoding=self.encoding, **options)
+
+    def numbered(self, count: int) -> Sequence[str]:
+        """Labels for rows or columns that have none: from 1 in a file, and from 0 in Python."""
+        if isinstance(self.origin, Path):
+            return [str(k + 1) for k in range(count)]
+        return [*map(Whole, range(count))]
+
+    def label(self, cell: Any) -> Hashable:
+        """A node's label is text if it comes from a file, and otherwise keeps its type."""
+        return str(cell) if isinstance(self.origin, Path) else value_of(cell)
+
+    def note_unused(self, columns: Iterable[Any]) -> None:
+        unused = [
+            str(column.name)
+            for column in columns
+            if column.place not in self.selecting
+            and (column.is_named or column.values)
+            and (self.period is None or self.period not in (column.name, column.place + 1))
+        ]
+        if unused:
+            self.say(f"columns not used: {listing(unused, most=len(unused))}")
 
     def say(self, *parts: Part) -> None:
         choice = Message(*parts)
@@ -126,10 +206,40 @@ class Request:
         usable = {name for kind in kinds for name in USABLE[kind].split()}
         for name in self.given:
             if name not in usable:
-                self.say(named(name), " has no effect on such a file")
+                self.say(
+                    named(name),
+                    " has no effect on such a ",
+                    "file" if isinstance(self.origin, Path) else "table",
+                )
 
     def error(self, *parts: Part, line: int | None = None) -> InputError:
-        return InputError(f"{self.path.name}{f', line {line}' if line else ''}: ", *parts)
+        return InputError(f"{self.name}{f', {self._place(line)}' if line else ''}: ", *parts)
+
+    def _place(self, line: int) -> str:
+        if self.row_names is not None:
+            return f"row {shown(self.row_names[line - 1])}"
+        return f"row {self.numbered(line)[-1]}" if self.has_types else f"line {line}"
+
+
+def _is_file(effort: Any) -> bool:
+    """Text names a column, unless it ends like a table's file."""
+    return isinstance(effort, str) and Path(effort.removesuffix(".gz")).suffix.lower() in SUFFIXES
+
+
+def _selection(where: Any) -> dict[ColumnName, list[str]] | None:
+    if where is None:
+        return None
+    allowed = "a dict from columns to a value or a list of values, such as {'tank': 1}"
+    if not isinstance(where, Mapping):
+        raise checks.bad_argument("where", where, allowed)
+    selection = {}
+    for name, values in where.items():
+        is_one = isinstance(values, str) or not isinstance(values, Iterable)
+        cells = [*map(cell_of, [values] if is_one else values)]
+        if not cells or callable(values):
+            raise checks.bad_argument("where", where, allowed)
+        selection[name] = ["" if cell is NULL else str(cell) for cell in cells]
+    return selection
 
 
 def _texts(name: str, values: Iterable[str] | None) -> frozenset[str]:

@@ -115,20 +115,9 @@ def _are_possible(
 
 def require_graph(G: Any) -> None:
     if not isinstance(G, nx.Graph):
-        raise InputError(f"G must be a NetworkX graph; got a {type(G).__name__}.{_conversion(G)}")
-
-
-def _conversion(table: Any) -> str:
-    """The line that makes a graph of a DataFrame."""
-    if not (hasattr(table, "columns") and hasattr(table, "index")):
-        return ""
-    columns = list(table.columns)
-    if len(columns) < 2 or set(table.index) == set(columns):
-        return " Convert a matrix with G = nx.from_pandas_adjacency(df)."
-    return (
-        f" Convert a table of edges with G = nx.from_pandas_edgelist(df, {shown(columns[0])}, "
-        f"{shown(columns[1])}, edge_attr=True)."
-    )
+        raise InputError(
+            f"G must be a NetworkX graph; got a {type(G).__name__}.{checks.on_reading(G)}"
+        )
 
 
 def _warn_of_lookalikes(index: Mapping[Node, int]) -> None:

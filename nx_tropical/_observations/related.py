@@ -41,7 +41,9 @@ def related_graphs(related: Any) -> dict[str, nx.Graph]:
         isinstance(H, nx.Graph) for H in related.values()
     ):
         allowed = "a dict from names to NetworkX graphs, such as {'kinship': K}"
-        raise checks.bad_argument("related", related, allowed)
+        given = related.values() if isinstance(related, Mapping) else [related]
+        error = checks.bad_argument("related", related, allowed)
+        raise InputError(error.message, checks.on_reading(*given))
     graphs = {str(name): H for name, H in related.items()}
     if len(graphs) < len(related):
         raise checks.bad_argument("related", list(related), "a dict whose names differ as text")

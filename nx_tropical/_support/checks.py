@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import os
 import random
 from collections.abc import Iterable
 from typing import Any, TypeAlias
@@ -105,6 +106,13 @@ def draw_seeds(rng: np.random.Generator, count: int) -> list[int]:
 def is_table(value: Any) -> bool:
     """A DataFrame of pandas or polars, or a matrix of NumPy or SciPy."""
     return hasattr(type(value), "columns") or len(getattr(value, "shape", ())) == 2
+
+
+def on_reading(*values: Any) -> str:
+    """A sentence for an error, where a table or a file's name stands in place of a graph."""
+    if any(is_table(value) or isinstance(value, str | os.PathLike) for value in values):
+        return " Make a graph of it with G = nx_tropical.read_network(...)."
+    return ""
 
 
 def float_array(name: str, values: Any) -> np.ndarray:

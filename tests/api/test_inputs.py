@@ -3,7 +3,6 @@
 import copy
 import math
 import random
-from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -228,13 +227,6 @@ def test_real_networks_without_weights(data, predict, name):
 def test_a_number_beside_the_same_text_gets_a_warning(caplog):
     nxt.hold_out_edges(nx.Graph([(1, 2, {"weight": 1}), ("1", 3, {"weight": 2})]))
     assert "both 1 and '1'" in caplog.text
-
-
-def test_a_data_frame_gets_the_line_that_converts_it():
-    with refused(r"nx.from_pandas_edgelist\(df, 'a', 'b', edge_attr=True\)"):
-        nxt.predict_edges(SimpleNamespace(columns=["a", "b", "weight"], index=[0, 1]))
-    with refused(r"nx.from_pandas_adjacency\(df\)"):
-        nxt.predict_edges(SimpleNamespace(columns=["a", "b"], index=["a", "b"]))
 
 
 @settings(max_examples=25)

@@ -18,7 +18,7 @@ SAMPLES: dict[str, list[str]] = {
     ".csv": ["id1,id2,count,effort,type\na,b,2,10,x\nb,a,1,5,y\nc,,,,\n"],
 }
 for path in sorted(FORMS.glob("*")):
-    if path.name != "expected.json":
+    if path.name != "expected.json" and path.suffix not in (".rds", ".RData"):
         SAMPLES.setdefault(path.suffix, []).append(path.read_text())
 
 PIECES = [
@@ -51,6 +51,10 @@ OPTIONS = [
     {"count": True, "missing": [""], "both_ways": "mean"},
     {"bipartite": True, "header": False},
     {"bipartite": False, "header": True, "directed": True},
+    {"member": [2, 3]},
+    {"source": 1, "target": [2, 3], "count": True},
+    {"where": {1: "1"}},
+    {"layout": "groups", "labels": 1, "period": 1},
     {"weight": 3, "effort": 4, "default_weight": 1},
 ]
 

@@ -24,7 +24,7 @@ def reading(name, **options):
         except ValueError as error:
             return None, str(error)
     weights = [w for *_, w in G.edges(data="weight")]
-    if options.get("layout") == "groups":
+    if any("effort" in data for *_, data in G.edges(data=True)):
         weights = [count for *_, count in G.edges(data="count") if count]
     figures = {
         "nodes": len(G),
@@ -48,6 +48,8 @@ def test_unaided(name):
     figures, told = reading(name)
     if rule.startswith("names "):
         assert rule.removeprefix("names ") in told
+    elif rule == "any":
+        assert figures or "columns" in told or "is neither" in told
     elif rule == "refused" or figures is None:
         assert "refused" in rule and figures is None
     else:
@@ -60,11 +62,18 @@ def test_with_options(name):
 
 
 @pytest.mark.parametrize(
+    "name", ["contacts-t-i-j.dat", "citation-column-first.csv", "event-log-with-winner.csv"]
+)
+def test_a_refusal_names_the_options_and_does_not_guess_the_nodes(name):
+    with pytest.raises(ValueError, match="The columns are") as caught:
+        nxt.read_network(FORMS / name)
+    advised = {option.name: option.value for option in caught.value.message.options}
+    assert advised["source"] is None and advised["target"] is None and "member" in advised
+
+
+@pytest.mark.parametrize(
     "name, wanted",
     [
-        ("contacts-t-i-j.dat", {"source": 2, "target": 3, "count": True}),
-        ("citation-column-first.csv", {"source": "eater", "target": "eaten"}),
-        ("event-log-with-winner.csv", {"source": "starter", "target": "other", "count": True}),
         ("groups-in-one-cell.csv", {"layout": "groups", "member": "members"}),
         ("groups-log.csv", {"layout": "groups", "group": "sighting", "member": "animal"}),
         ("taxonomy-columns.csv", {"layout": "matrix", "labels": "species"}),

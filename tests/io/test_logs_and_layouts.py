@@ -147,8 +147,8 @@ def test_many_ways_to_list_the_same_groups(text, options):
 
 
 def test_doubtful_groups():
-    with refused("line 3: '2' is neither 0 nor 1"):
-        read(",a,b,c\ng1,1,1,0\ng2,1,2,1\n", layout="groups")
+    with refused("line 3: '0.5' is neither 0 nor 1"):
+        read(",a,b,c\ng1,1,1,0\ng2,1,0.5,1\n", layout="groups")
     reused = "date,no,who\n2020-01-01,1,a\n2020-01-02,1,b\n"
     assert "group=['date', 'no']" in told(reused, group="no", member="who")
 
@@ -185,7 +185,7 @@ def test_options_that_clash(options, message):
 def test_a_bare_table_of_layers_is_not_a_matrix():
     pairs = [(u, v) for u in range(1, 7) for v in range(u + 1, 8)]
     text = "".join(f"{layer} {u} {v} {1 + u % 3}\n" for layer in (1, 2) for u, v in pairs)
-    with refused("source=2 and target=3"):
+    with refused("choose with source= and target="):
         read(text)
     assert read(text, source=2, target=3, weight=4)["1"]["2"]["weight"] == 4
 
@@ -240,7 +240,7 @@ def test_amounts_that_are_not_plain_numbers_are_not_passed_over(name, cell):
 )
 def test_what_may_mean_something_else_is_announced(row, remark):
     text = "from,to,behaviour,weight\nAda,Bix,groom,2\nBix,Cy,groom,1\n"
-    assert told(text) == ""
+    assert remark not in told(text)
     assert remark in told(text + row)
 
 

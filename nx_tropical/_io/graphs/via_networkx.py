@@ -1,4 +1,4 @@
-"""GraphML, GEXF and GML, parsed by NetworkX."""
+"""GraphML, GEXF, GML and node-link JSON, parsed by NetworkX."""
 
 from __future__ import annotations
 
@@ -16,9 +16,9 @@ from ..._support.errors import InputError, Option, named, shown
 from .. import names, numbers
 from ..records import Records, with_default
 from ..request import Request, listing
-from . import gexf, gml, graphml
+from . import gexf, gml, graphml, node_link
 
-PARSERS = {"GraphML": graphml.parse, "GEXF": gexf.parse, "GML": gml.parse}
+PARSERS = {"GraphML": graphml.parse, "GEXF": gexf.parse, "GML": gml.parse, "JSON": node_link.parse}
 PARSER_NOTES = ("node_default", "edge_default", "mode")  # that NetworkX leaves in G.graph
 
 
@@ -63,7 +63,7 @@ def read(kind: str, text: str, request: Request) -> Records:
         attributes=[
             {k: x for k, x in data.items() if k not in (weight, "weight")} for *_, data in edges
         ],
-        directed=G.is_directed(),
+        directed=None if G.graph.pop(node_link.UNSTATED, False) else G.is_directed(),
         graph={k: x for k, x in G.graph.items() if k not in PARSER_NOTES and x != ""},
         impossible=impossible,
     )

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 from ..._support.errors import Option, Part
 from .. import names
+from ..cells import Other, cell_of
 from .columns import Column, Columns
 
 SEPARATORS = r"[;,|+/]"  # between the members of a group in one cell; without any, spaces
@@ -38,8 +40,23 @@ def other_layouts(columns: Columns) -> list[Part]:
         ]
     elif several := next(filter(_holds_several_names, listed), None):
         advice += [*groups, " with ", Option("member", several.as_option), "."]
-    elif sum(map(is_presence, listed)) > 2 or holds_only_names(columns):
-        advice += [*groups, "."]
+    else:
+        if sum(map(is_presence, listed)) > 2 or holds_only_names(columns):
+            advice += [*groups, "."]
+        advice += [
+            " If a row is one individual in a group, name the columns with ",
+            Option("group"),
+            " and ",
+            Option("member"),
+            "; if a row is a whole group, list the columns of its members in ",
+            Option("member"),
+            ".",
+        ]
+    if is_tracking(columns):
+        advice += [
+            " GPS fixes and the logs of tag readers must be grouped first, by time and place, into "
+            "a table of who was with whom."
+        ]
 
     texts = [column for column in listed if column.values and not column.is_numeric]
     if len(listed) - len(texts) > 1:
@@ -61,6 +78,13 @@ def other_layouts(columns: Columns) -> list[Part]:
     return advice
 
 
+def is_tracking(columns: Columns) -> bool:
+    """Whether the table has a time and a place."""
+    spelled = {names.plain(name) for name in columns.names}
+    has_place = {"x", "y"} <= spelled or any(names.words(x) & names.PLACES for x in columns.names)
+    return has_place and any(column.is_time or column.holds_stamps for column in columns.listed)
+
+
 def sighting_columns(columns: Columns) -> tuple[Column, Column] | None:
     """A column that is named like a group, and one that is named like an individual."""
     groups = [column for column in columns.listed if names.words(column.name) & names.GROUPS]
@@ -73,7 +97,10 @@ def sighting_columns(columns: Columns) -> tuple[Column, Column] | None:
 
 
 def members_in(cells: list[str]) -> list[list[str]]:
-    """Each cell split into names."""
+    """Each cell split into names, unless it is a list of them already."""
+    listed = [cell.value if isinstance(cell, Other) else None for cell in cells]
+    if any(isinstance(names, Collection) for names in listed):
+        return [[] if names is None else [*map(cell_of, names)] for names in listed]
     separator = SEPARATORS if any(re.search(SEPARATORS, cell) for cell in cells) else r"\s"
     return [[name.strip() for name in re.split(separator, cell) if name.strip()] for cell in cells]
 

@@ -19,7 +19,7 @@ PLAIN_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,30})(\.[0-9]+)?(e[-+]?[0-9]+)?")  
 
 def attributes(columns: Sequence[Column], body: Table, request: Request) -> list[dict[str, Any]]:
     """A dict for each row; none at all if there is no column."""
-    values = {column.name: _typed(column, body, request) for column in columns}
+    values = {str(column.name): _typed(column, body, request) for column in columns}
     return [
         {name: value for name, value in zip(values, row, strict=True) if value is not None}
         for row in zip(*values.values(), strict=True)
@@ -41,5 +41,5 @@ def _typed(column: Column, body: Table, request: Request) -> list[Any]:
             cell: int(cell) if cell.lstrip("-").isdigit() else float(cell) for cell in present
         }
     else:
-        values = dict(zip(cells, body.labels(cells), strict=True)) | {"": None}
+        values = dict(zip(cells, map(str, body.labels(cells)), strict=True)) | {"": None}
     return [values.get(cell) for cell in cells]

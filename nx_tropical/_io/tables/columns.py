@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 from ..._support.errors import InputError, Part, named, shown
 from .. import names
@@ -140,8 +141,26 @@ class Columns:
         if (position := whole(str(value))) and position <= self.width:
             at = (column for column in self.listed if column.place == position - 1)
             return next(at, None) or Columns.of([""], self.body).listed[0]
-        allowed = f"one of {listing(self.names, 30)}, or a position from 1"
+        allowed = f"one of {listing([*map(str, self.names)], 30)}, or a position from 1"
         raise request.error(named(option), f" must be {allowed}; got {shown(value)}.")
+
+    def all_chosen(self, option: str, value: Any, request: Request) -> list[Column]:
+        """For an option that may name several columns, or none."""
+        values = value if isinstance(value, list) else [value] * (value is not None)
+        if len(values) == 1 and "," in str(values[0]) and values[0] not in self.names:
+            values = [name.strip() for name in str(values[0]).split(",")]  # as typed in a command
+        chosen = [self.chosen(option, name, request) for name in values]
+        if len({column.place for column in chosen}) < len(chosen):
+            raise request.error(named(option), " names a column twice.")
+        return chosen
+
+    def names_in(self, several: Sequence[Column], request: Request) -> list[list[str]]:
+        """The labels in each row. Rows differ in their number, so a blank or NA is nobody."""
+        rows = [*zip(*map(self.labels, several), strict=True)]
+        if any("NA" in row for row in rows):
+            request.found.add("NA")
+            request.say("NA taken for nobody")
+        return [[label for label in row if label not in ("", "NA")] for row in rows]
 
     def refusal(self, request: Request, *parts: Part) -> InputError:
         """An error that ends with a look at the columns."""

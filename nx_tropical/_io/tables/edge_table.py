@@ -9,17 +9,19 @@ from typing import Any
 
 import numpy as np
 
+from ..._observations.attributes import ESTIMATE_ATTRIBUTES
 from ..._observations.pairs import IMPOSSIBLE
 from ..._observations.settings import WRITTEN_ZEROS
 from ..._support.errors import Option, shown
 from .. import names
+from ..marks import unmarked
 from ..numbers import is_number, is_whole
 from ..records import Records, two_kinds, two_sides
 from ..request import Request, counted
 from . import doubts
 from .attributes import attributes
 from .columns import Column, Columns
-from .ends import Ends, find_ends
+from .ends import Ends, find_ends, with_one_target
 from .header import split_header
 from .table import Table
 from .weights import Measures, find_measures, read_numbers, read_weights
@@ -49,6 +51,7 @@ def read(table: Table, request: Request) -> Records:
         raise request.error(
             "the table has one row of names and no weights, so it may be only a header."
         )
+    columns = with_one_target(columns, request)
     ends = find_ends(columns, request)
     columns, nodes = _without_other_rows(columns, ends, request)
     measures = find_measures(columns, ends, request)
@@ -71,9 +74,19 @@ def read(table: Table, request: Request) -> Records:
         used.add(measures.effort)
     others = [c for c in columns.listed if c.is_named and c not in used and c.name != "weight"]
     if flags := _impossible_column(others, weights, columns.body):
-        impossible |= np.array([bool(cell) for cell in columns.body.column(flags.place)])
+        impossible |= np.array([bool(cell) for cell in columns.labels(flags)])
         others.remove(flags)
     others = _without_statements(others, columns.body, records)
+    unused = [
+        c
+        for c in columns.listed
+        if c not in used and (c in others or not c.is_named or c.name == "weight")
+    ]
+    request.note_unused(
+        column
+        for column in unused
+        if column.name not in ESTIMATE_ATTRIBUTES and column is not measures.effort
+    )
     doubts.note_relations(others, request)
     records.attributes = attributes(others, columns.body, request)
     _note_roles(records, ends, request)
@@ -87,7 +100,7 @@ def _impossible_column(others: list[Column], weights: np.ndarray, body: Table) -
     """The column in which we mark the rows, all without a weight, of pairs that could not meet."""
     for column in others:
         if column.name == IMPOSSIBLE:
-            cells = [cell.lower() for cell in body.column(column.place)]
+            cells = [cell.lower() for cell in unmarked(body.column(column.place))]
             if {*cells} <= {"", "true"} and np.isnan(weights[np.array(cells) == "true"]).all():
                 return column
     return None
@@ -124,7 +137,7 @@ def _without_other_rows(
     for line, row, u, v in zip(body.lines, body.rows, sources, targets, strict=True):
         rest = [
             cell
-            for k, cell in enumerate(row)
+            for k, cell in enumerate(unmarked(row))
             if k != ends[0].place and cell.lower() not in STATEMENTS
         ]
         if not v and rest and names.plain(u) in names.TOTALS:
@@ -137,8 +150,8 @@ def _without_other_rows(
             kinds.append("with no target read as a node")
         else:
             raise request.error(
-                f"{shown(list(row))} lacks its {'target' if u else 'source'}. If that means no "
-                "partner, ",
+                f"{shown([*map(str, unmarked(row))])} lacks its {'target' if u else 'source'}. "
+                "If that means no partner, ",
                 Option("missing", [*sorted(missing), ""]),
                 " skips such rows.",
                 line=line,
@@ -203,7 +216,7 @@ def _needs_effort(records: Records, measures: Measures, request: Request) -> boo
 
 def _add_effort(records: Records, columns: Columns, measures: Measures, request: Request) -> None:
     assert measures.effort is not None
-    name = measures.effort.name
+    name = str(measures.effort.name)
     efforts = read_numbers(columns, measures.effort, request)
     is_valid = np.isfinite(efforts) & (efforts >= 0)
     if len(odd := np.flatnonzero(~is_valid & ~np.isnan(records.weights))):
@@ -211,6 +224,8 @@ def _add_effort(records: Records, columns: Columns, measures: Measures, request:
             f"{name!r} must be a finite number of at least 0.", line=columns.body.lines[odd[0]]
         )
     records.efforts = efforts
+    if not records.are_events and _repeats_effort(records):
+        request.say(f"{name!r} is added up over a pair's rows, so it must not be its total on each")
     records.effort_name = name
     if measures.is_count or request.effort is not None:
         request.effort_attribute = name
@@ -219,10 +234,17 @@ def _add_effort(records: Records, columns: Columns, measures: Measures, request:
         records.count_name = None
         return
     if measures.weight is not None and measures.weight.is_named:
-        records.count_name = measures.weight.name
+        records.count_name = str(measures.weight.name)
     request.say(
         f"the weight is {records.count_name} over {name} (use it with ", Option("effort", name), ")"
     )
+
+
+def _repeats_effort(records: Records) -> bool:
+    """Whether pairs have several rows, and always the same effort on each."""
+    assert records.efforts is not None
+    rows = {*zip(records.sources, records.targets, records.efforts.tolist(), strict=True)}
+    return len(records.sources) > len(rows) == len({row[:2] for row in rows})
 
 
 def _without_statements(others: list[Column], body: Table, records: Records) -> list[Column]:
@@ -231,7 +253,7 @@ def _without_statements(others: list[Column], body: Table, records: Records) -> 
     for column in others:
         name = column.name.lower()
         said = (
-            {cell.lower() for cell in body.column(column.place)}
+            {cell.lower() for cell in unmarked(body.column(column.place))}
             if name in ("type", "absent")
             else None
         )
@@ -283,7 +305,7 @@ def _is_two_mode(records: Records, ends: Ends, request: Request) -> bool:
 
 def _mark_sides(records: Records, ends: Ends, request: Request) -> None:
     kinds = (ends[0].name, ends[1].name) if ends[0].is_named else ("row", "column")
-    labels = [str(label) for label in records.sources], [str(label) for label in records.targets]
+    labels: tuple[Sequence[Any], Sequence[Any]] = records.sources, records.targets
     paired = {*labels[0], *labels[1]}
     alone = [node for node in records.nodes if node not in paired]
     first, records.targets = two_kinds([*labels[0], *alone], labels[1], kinds)

@@ -13,20 +13,49 @@ from typing import TypeAlias
 from ..._support.errors import InputError, Option, Part
 from .. import names
 from ..request import Request, listing
-from .advice import other_layouts
+from .advice import is_tracking, other_layouts
 from .columns import Column, Columns
+from .table import Table
 
 Ends: TypeAlias = tuple[Column, Column]
 
 SAME_NODES = 0.3  # the overlap from which two columns look like the two ends of the same edges
 CHANCE_LOOPS = 3  # rows in which two columns should agree by chance, for none to be telling
 CODE_DIGITS = 3  # numbers that all have so many digits, and recur as nodes, are no weights
-MOST_COMPARED = 30  # columns, among which the likeliest two are sought for a message
+TRAIT_ROWS = 5  # from which a label that never comes back shows a table of traits
+MOST_COMPARED = 30  # columns
+
+
+def with_one_target(columns: Columns, request: Request) -> Columns:
+    """Where `target` names several columns, a row is repeated for each of its targets."""
+    if not isinstance(request.target, list):
+        return columns
+    first, *others = targets = columns.all_chosen("target", request.target, request)
+    request.target = first.place + 1
+    if not others:
+        return columns
+    if request.source is None or columns.chosen("source", request.source, request) in targets:
+        raise request.error("several targets need another column as ", Option("source"), ".")
+    body = Table([], [], columns.body.delimiter)
+    named = columns.names_in(targets, request)
+    for line, row, labels in zip(columns.body.lines, columns.body.rows, named, strict=True):
+        for label in labels or [""]:
+            cells = [*row, *[""] * (columns.width - len(row))]
+            cells[first.place] = label
+            body.rows.append(cells)
+            body.lines.append(line)
+    if not all(named):
+        request.missing = {*(request.missing or ()), ""}
+    header: list[str | None] = [None] * columns.width
+    for column in columns.listed:
+        if column not in others:
+            header[column.place] = column.name if column.is_named else ""
+    return Columns.of(header, body)
 
 
 def find_ends(columns: Columns, request: Request) -> Ends:
     given = {
-        option: columns.chosen(option, value, request)
+        option: columns.all_chosen(option, value, request)[0]
         for option, value in (
             ("source", request.source),
             ("target", request.target),
@@ -47,16 +76,58 @@ def find_ends(columns: Columns, request: Request) -> Ends:
         source = given.get("source", usual[0])
         target = given.get("target", usual[1])
         if source is not target:
-            return source, target
+            return _only_two(columns, (source, target), request)
 
     free = [column for column in columns.listed if column not in given.values()]
     wanted = [option for option in ("source", "target") if option not in given]
     is_named = any(column.is_named and not column.name.isdigit() for column in columns.listed)
     found = _by_values(free, len(wanted)) if is_named else _by_position(free, len(wanted))
-    if found is None:
+    if found is None or (is_named and _describes_individuals(columns, found)):
         raise _undecided(columns, free, request)
     given |= dict(zip(wanted, found, strict=True))
-    return given["source"], given["target"]
+    return _only_two(columns, (given["source"], given["target"]), request)
+
+
+def _only_two(columns: Columns, ends: Ends, request: Request) -> Ends:
+    """Beside Bird1 and Bird2, Bird3 is one more individual, and must not be dropped unasked."""
+    stems = {names.stem(end.name) for end in ends if end.is_named}
+    nodes = ends[0].distinct | ends[1].distinct
+    series = [
+        column
+        for column in columns.listed
+        if column.is_named
+        and (stem := names.stem(column.name)) in stems
+        and stem not in ("", "v", "x", "var", "column")
+        and (column in ends or column.distinct & nodes)
+        and column.name not in (request.weight, request.effort)
+    ]
+    if request.target is not None or all(column in ends for column in series):
+        return ends
+    raise columns.refusal(
+        request,
+        f"{listing([column.name for column in series], 30)} all hold individuals. If a row is a "
+        "group, list the columns of its members in ",
+        Option("member"),
+        ". If one individual names the others, give ",
+        Option("source"),
+        " and a list as ",
+        Option("target"),
+        ". If it is a matrix, say ",
+        Option("layout", "matrix"),
+        ".",
+    )
+
+
+def _describes_individuals(columns: Columns, found: list[Column]) -> bool:
+    """Whether one column names individuals, and the other only says what or where they are."""
+    if len(found) < 2 or not found[0].distinct.isdisjoint(found[1].distinct):
+        return False
+    first, second = found
+    n_rows = len(first.sample)
+    has_row_for_each = len(first.distinct) == n_rows >= TRAIT_ROWS
+    is_category = 2 * len(second.distinct) <= n_rows
+    is_bare = all(column in found or names.is_amount(column.name) for column in columns.listed)
+    return is_tracking(columns) or (has_row_for_each and is_category and not is_bare)
 
 
 def _by_name(columns: Columns) -> Ends | None:
@@ -79,7 +150,7 @@ def _by_values(free: list[Column], count: int) -> list[Column] | None:
     able = [column for column in free if _could_be_nodes(column)]
     if len(able) > count:
         texts = [column for column in able if not column.is_numeric]
-        rivals = _likeliest([column for column in able if column.is_numeric])
+        rivals = _any_overlap([column for column in able if column.is_numeric])
         if len(texts) == count and (count == 1 or texts[0].overlap(texts[1]) or not rivals):
             able = texts
         elif (
@@ -139,25 +210,25 @@ def _are_likelier(later: Ends, than: Ends) -> bool:
     return avoids_loops or (is_clear and (are_codes or follows_time))
 
 
-def _likeliest(able: list[Column]) -> Ends | None:
+def _any_overlap(able: list[Column]) -> bool:
     pairs = combinations(able[:MOST_COMPARED], 2)
-    best = max(pairs, key=lambda pair: pair[0].overlap(pair[1]), default=None)
-    return best if best and best[0].overlap(best[1]) >= SAME_NODES / 2 else None
+    return any(left.overlap(right) >= SAME_NODES / 2 for left, right in pairs)
 
 
 def _undecided(columns: Columns, free: list[Column], request: Request) -> InputError:
     able = [column for column in free if _could_be_nodes(column)]
     texts = [column for column in able if not column.is_numeric]
-    likeliest = _likeliest(able)
-    candidates = texts if len(texts) > 2 and not likeliest else able
+    candidates = texts if len(texts) > 2 and not _any_overlap(able) else able
     cause = "it is not clear which two columns hold the nodes"
     if len(candidates) > 2 and all(column.is_named for column in candidates):
         cause = f"any of {listing([column.name for column in candidates])} could hold the nodes"
-    advice: list[Part] = [f"{cause}; choose with ", Option("source"), " and ", Option("target")]
-    if likeliest:
-        source, target = (column.as_option for column in likeliest)
-        advice += [", most likely ", Option("source", source), " and ", Option("target", target)]
-    counting = (
-        (" If each row is one event, add ", Option("count", True), ".") if len(free) > 2 else ()
-    )
-    return columns.refusal(request, *advice, ".", *counting, *other_layouts(columns))
+    advice: list[Part] = [
+        f"{cause}; choose with ",
+        Option("source"),
+        " and ",
+        Option("target"),
+        ".",
+    ]
+    if len(free) > 2:
+        advice += [" If each row is one event, add ", Option("count", True), "."]
+    return columns.refusal(request, *advice, *other_layouts(columns))

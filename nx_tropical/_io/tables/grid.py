@@ -82,6 +82,11 @@ def as_grid(table: Table, request: Request) -> Grid:
 
 def _by_columns(top: list[str], body: Table, is_labelled: bool, request: Request) -> Grid:
     """Part the column of labels, and any other text, from the columns of weights."""
+    if request.selecting and not is_labelled:
+        others = [k for k in range(len(top)) if k not in request.selecting]
+        is_labelled = are_labels(body.column(min(others, default=0)))
+        if not is_labelled and request.labels is None:
+            top, body = [top[k] for k in others], body.with_columns(others)
     if not (is_labelled or request.labels is not None):
         return Grid(body, None, body.labels(top) if any(top) else None)
     columns = Columns.of(top, body)
@@ -89,7 +94,9 @@ def _by_columns(top: list[str], body: Table, is_labelled: bool, request: Request
     if request.labels is not None:
         labels = columns.chosen("labels", request.labels, request)
     else:
-        labels = next((column for column in texts if column.distinct <= {*top}), columns.listed[0])
+        first = next((c for c in columns.listed if c.place not in request.selecting), None)
+        first = first if first in texts else columns.listed[0]
+        labels = next((column for column in texts if column.distinct <= {*top}), first)
     side = columns.labels(labels)
     # Text in a column that is named like a row is a mistake among weights, and is reported later.
     texts = [column for column in texts if column is not labels and column.name not in side]
@@ -99,7 +106,9 @@ def _by_columns(top: list[str], body: Table, is_labelled: bool, request: Request
         if any(top) and not column.is_named and not any(column.sample)
     ]
     before = columns.listed[: labels.place]
-    unwanted = {column.place for column in (labels, *texts, *spacers, *before)}
+    selecting = [column for column in columns.listed if column.place in request.selecting]
+    texts = [column for column in texts if column not in selecting]
+    unwanted = {column.place for column in (labels, *texts, *spacers, *before, *selecting)}
     places = [k for k in range(max(len(top), *map(len, body.rows))) if k not in unwanted]
     is_settled = request.labels is not None or {*side} <= {*top}
     first_weights = min(places, default=len(top))
@@ -108,7 +117,7 @@ def _by_columns(top: list[str], body: Table, is_labelled: bool, request: Request
         row_labels=side,
         column_labels=body.labels([top[k] for k in places if k < len(top)]) if any(top) else None,
         corner=top[labels.place],
-        left_out=[column.name for column in columns.listed if column in texts or column in before],
+        left_out=[c.name for c in columns.listed if c in (*texts, *before) and c not in selecting],
         more_labels=[]
         if is_settled
         else [column.name for column in texts if column.place < first_weights],

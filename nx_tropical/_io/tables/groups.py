@@ -1,9 +1,11 @@
-"""Sightings of groups: a table of groups by individuals, a log, or lists of members."""
+"""Sightings of groups: a log, lists of members, or a table of groups by individuals."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import networkx as nx
 
@@ -12,62 +14,109 @@ from ..._observations.sightings import SIGHTINGS
 from ..._support.errors import InputError, Option, shown
 from ..numbers import is_missing, is_number
 from ..request import Request, counted, listing
-from .advice import PRESENCE, is_presence, members_in, other_layouts, sighting_columns
+from . import periods, presence
+from .advice import members_in, sighting_columns
 from .columns import DATE, Column, Columns
 from .doubts import NOBODY
 from .header import split_header
 from .table import Table
 
 
-def read(table: Table, request: Request) -> nx.Graph:
+@dataclass(frozen=True)
+class Sightings:
+    groups: list[list[str]]
+    periods: list[str] | None = None
+    listed: list[str] = field(default_factory=list)  # individuals, seen or not
+
+
+def find(table: Table, request: Request) -> Sightings:
     if request.directed or request.bipartite or request.weight is not None:
         raise request.error(
             "groups give an undirected network of one kind of node, with its own weights."
         )
-    never_seen: list[str] = []
+    if request.present is not None and request.period is None:
+        raise request.error(Option("present"), " needs ", Option("period"), " too.")
     if request.member is not None:
-        groups = _from_columns(split_header(table, request), request)
-    elif request.group is not None:
+        return _from_columns(split_header(table, request), request)
+    if request.group is not None:
         raise request.error(Option("group"), " needs ", Option("member"), " too.")
-    elif _shows_presence(table):
-        groups, never_seen = _from_presence(
-            table.transposed() if request.transpose else table, request
-        )
-    else:
-        groups = _from_rows(table.transposed() if request.transpose else table, request)
+    shows_presence = request.labels is not None or presence.shows_presence(table)
+    table = table.transposed() if request.transpose else table
+    if shows_presence:
+        columns, groups, individuals = presence.read(table, request)
+        return Sightings(groups, _periods(columns, request), individuals)
+    return _from_rows(table, request)
 
+
+def graph(found: Sightings, present: Mapping[Any, Any] | None, request: Request) -> nx.Graph:
+    names = dict.fromkeys(name for group in found.groups for name in group)
     missing = {"", *(request.missing or ())}
-    request.found |= missing & {name for group in groups for name in group}
-    if skipped := sum(name in missing for group in groups for name in group):
+    if not found.listed:
+        _note_missing(found.groups, missing, request)
+    label_of = {name: request.label(name) for name in (*names, *found.listed)}
+    sampled: list[Any] | None = found.periods
+    if found.periods is not None and present is not None:
+        sampled, spans = periods.in_order(found.periods, present, request)
+        present = {label_of.get(str(name), str(name)): span for name, span in spans.items()}
+    index = request.index or "sri"
+    try:
+        G = association_network(
+            (
+                [label_of[x] for x in group if found.listed or x not in missing]
+                for group in found.groups
+            ),
+            index=index,
+            periods=sampled,
+            present=present,
+        )
+    except InputError as error:
+        raise request.error(error.message) from None
+    G.add_nodes_from((label_of[x] for x in found.listed if x not in names), **{SIGHTINGS: 0})
+    request.effort_attribute = "effort"
+    within = f" in {counted(len({*found.periods}), 'period')}" if found.periods else ""
+    request.understood_as = f"{counted(len(found.groups), 'group')}{within} (index {index})"
+    return G
+
+
+def _note_missing(groups: list[list[str]], missing: set[str], request: Request) -> None:
+    names = [name for group in groups for name in group]
+    request.found |= missing & {*names}
+    if skipped := sum(name in missing for name in names):
         request.say(f"{counted(skipped, 'missing member')} skipped")
-    if doubtful := sorted(
-        {name for group in groups for name in group if name.lower() in NOBODY} - missing
-    ):
+    if doubtful := sorted({name for name in {*names} if name.lower() in NOBODY} - missing):
         request.say(
             f"{listing(doubtful)} read as an individual (",
             Option("missing", doubtful),
             " skips it)",
         )
-    index = request.index or "sri"
-    try:
-        G = association_network(
-            ([x for x in group if x not in missing] for group in groups), index=index
-        )
-    except InputError as error:
-        raise request.error(error.message) from None
-    G.add_nodes_from(never_seen, **{SIGHTINGS: 0})
-    request.effort_attribute = "effort"
-    request.understood_as = f"{counted(len(groups), 'group')} (index {index})"
-    return G
 
 
-def _from_columns(columns: Columns, request: Request) -> list[list[str]]:
-    """A row for each individual in a group, or with all its members in one cell."""
-    assert request.member is not None
-    members = columns.labels(columns.chosen("member", request.member, request))
-    if request.group is None:
-        groups = members_in(members)
-        if max(map(len, groups), default=0) < 2:
+def _periods(columns: Columns, request: Request) -> list[str] | None:
+    """One for each row."""
+    if request.period is None:
+        return None
+    column = columns.chosen("period", request.period, request)
+    labels = columns.labels(column)
+    for line, label in zip(columns.body.lines, labels, strict=True):
+        if is_missing(label):
+            raise request.error(f"the row has no {column.name!r}.", line=line)
+    return labels
+
+
+def _from_columns(columns: Columns, request: Request) -> Sightings:
+    """A row for each individual in a group, or with all its members in one cell or in several."""
+    members = columns.all_chosen("member", request.member, request)
+    keys = columns.all_chosen("group", request.group, request)
+    sampled = columns.all_chosen("period", request.period, request)
+    request.note_unused(c for c in columns.listed if c not in (*members, *keys, *sampled))
+    if len(members) > 1:
+        rows = columns.names_in(members, request)
+    elif keys:
+        rows = [[member] for member in columns.labels(members[0])]
+    else:
+        rows = members_in(columns.labels(members[0]))
+    if not keys:
+        if max(map(len, rows), default=0) < 2:
             raise columns.refusal(
                 request,
                 "no cell names two members. If each row is one individual, name the column of "
@@ -75,22 +124,22 @@ def _from_columns(columns: Columns, request: Request) -> list[list[str]]:
                 Option("group"),
                 ".",
             )
-        return groups
+        return Sightings(rows, _periods(columns, request))
 
-    given = [request.group] if isinstance(request.group, str | int) else request.group
-    keys = [columns.chosen("group", name, request) for name in given]
+    # A group lies within one period, so its label may come back in another.
     labels = list(zip(*map(columns.labels, keys), strict=True))
-    by_label = defaultdict(list)
-    for line, label, member in zip(columns.body.lines, labels, members, strict=True):
+    by_label: dict[tuple[Any, ...], list[str]] = defaultdict(list)
+    within = _periods(columns, request) or [""] * len(rows)
+    for line, period, label, row in zip(columns.body.lines, within, labels, rows, strict=True):
         if any(map(is_missing, label)):
-            raise request.error(f"{shown(member)} is in no group.", line=line)
-        by_label[label].append(member)
-    _note_reused_labels(columns, keys, labels, request)
-    return list(by_label.values())
+            raise request.error(f"{shown(row[0] if row else '')} is in no group.", line=line)
+        by_label[period, label] += row
+    _note_reused_labels(columns, keys, [*zip(within, labels, strict=True)], request)
+    return Sightings([*by_label.values()], [period for period, _ in by_label] if sampled else None)
 
 
 def _note_reused_labels(
-    columns: Columns, keys: list[Column], labels: list[tuple[str, ...]], request: Request
+    columns: Columns, keys: list[Column], labels: list[Any], request: Request
 ) -> None:
     """Groups are often numbered afresh each day, and must then not be merged."""
     for column in columns.listed:
@@ -106,64 +155,7 @@ def _note_reused_labels(
             )
 
 
-def _shows_presence(table: Table) -> bool:
-    cells = [cell.lower() for row in table.rows[1:] for cell in row[1:] if cell]
-    return sum(cell in PRESENCE for cell in cells) > len(cells) / 3
-
-
-def _from_presence(table: Table, request: Request) -> tuple[list[list[str]], list[str]]:
-    """A row for each group and a column for each individual; and those that were never seen."""
-    top = table.rows[0]
-    has_header = request.header
-    if has_header is None:
-        has_header = not all(cell.lower() in PRESENCE for cell in top[1:])
-    columns = split_header(table, replace(request, header=has_header))
-    # Columns that describe the group may stand before the individuals' and after them.
-    places = [
-        k
-        for k, column in enumerate(columns.listed)
-        if is_presence(column)
-        and not column.is_time
-        and not column.is_circumstance
-        and (column.is_named or column.values)
-    ]
-    if len(places) < 2:
-        raise columns.refusal(
-            request, "fewer than two columns hold only 0 and 1.", *other_layouts(columns)
-        )
-    individuals = columns.listed[places[0] : places[-1] + 1]
-    others = [column for column in columns.listed if column not in individuals]
-    counts = [
-        column
-        for column in others
-        if "0" in column.distinct
-        and not column.rises
-        and not column.is_time
-        and not column.is_circumstance
-    ]
-    if others:
-        request.say(f"{listing([column.name for column in others])} left out")
-
-    labels = table.labels([str(column.as_option) for column in individuals])
-    groups = []
-    for line, row in zip(columns.body.lines, columns.body.rows, strict=True):
-        cells = [
-            row[column.place] if column.place < len(row) else "" for column in individuals + counts
-        ]
-        if odd := [cell for cell in cells if cell.lower() not in PRESENCE]:
-            raise request.error(
-                f"{shown(odd[0])} is neither 0 nor 1, so it does not say whether an individual was "
-                "in a group.",
-                line=line,
-            )
-        groups.append(
-            [label for label, cell in zip(labels, cells, strict=False) if PRESENCE[cell.lower()]]
-        )
-    seen = {label for group in groups for label in group}
-    return groups, [label for label in labels if label not in seen]
-
-
-def _from_rows(table: Table, request: Request) -> list[list[str]]:
+def _from_rows(table: Table, request: Request) -> Sightings:
     """Each row lists the members of one group, unless a header names a log's two columns."""
     columns = Columns.of(table.rows[0], table[1:])
     if (
@@ -172,10 +164,9 @@ def _from_rows(table: Table, request: Request) -> list[list[str]]:
         and len(columns.listed) == 2
     ):
         request.say(f"{log[0].name!r} taken for the group and {log[1].name!r} for its member")
-        return _from_columns(columns, replace(request, group=log[0].name, member=log[1].name))
-    rows = [
-        table.labels([cell for cell in row if cell]) for row in table.rows[bool(request.header) :]
-    ]
+        request.group, request.member = (column.name for column in log)
+        return _from_columns(columns, request)
+    rows = [[*filter(None, table.labels(row))] for row in table.rows[bool(request.header) :]]
     # In a list of members, a name turns up in different columns; a date or a site does not.
     by_place = [
         {row[k] for row in rows if k < len(row)} for k in range(max(map(len, rows), default=0))
@@ -190,6 +181,8 @@ def _from_rows(table: Table, request: Request) -> list[list[str]]:
         not is_mixed
         or has_stray_header
         or any(is_number(name) and "." in name for name in by_place[0])
+        or request.period is not None
+        or request.where
     ):
         raise columns.refusal(
             request,
@@ -203,4 +196,4 @@ def _from_rows(table: Table, request: Request) -> list[list[str]]:
             Option("header", False),
             ".",
         )
-    return rows
+    return Sightings(rows)

@@ -8,7 +8,7 @@ from ..._support.errors import Option, shown
 from .. import names
 from ..marks import unmarked
 from ..numbers import is_missing, is_number, mostly_numbers, whole
-from ..request import Request
+from ..request import COLUMN_OPTIONS, Request
 from .columns import MOMENT, Columns
 from .table import WHITESPACE, Row, Table
 
@@ -106,7 +106,9 @@ def _is_usual_name(cell: str) -> bool:
 
 
 def _names_a_chosen_column(row: Row, request: Request) -> bool:
-    chosen = (request.source, request.target, request.weight, request.effort, request.member)
+    options = (getattr(request, name) for name in COLUMN_OPTIONS)
+    chosen = [name for x in options for name in (x if isinstance(x, list) else [x])]
+    chosen += request.where or ()
     texts = [name for name in chosen if isinstance(name, str) and not name.isdigit()]
     return any(names.find(name, row) is not None for name in texts)
 

@@ -8,9 +8,19 @@ from ..._support.errors import Option
 from .. import names
 from ..numbers import is_whole, mostly_numbers
 from ..request import Request
-from .columns import MOMENT
+from .columns import MOMENT, Columns
 from .edge_table import KONECT
-from .grid import WIDEST_BARE_TABLE, Grid, are_serial, as_grid, is_blank, is_hollow, is_symmetric
+from .grid import (
+    WIDEST_BARE_TABLE,
+    Grid,
+    are_labels,
+    are_serial,
+    as_grid,
+    is_blank,
+    is_hollow,
+    is_symmetric,
+)
+from .quantities import objection
 from .table import SAMPLE, Row, Table
 
 MANY_ROWS = 20  # from which two columns that never agree are no accident
@@ -47,11 +57,13 @@ def as_matrix(table: Table, request: Request) -> Grid | None:
         return None
     if _has_same_nodes_on_both_sides(grid):
         return grid
-    names_edges = names.find_ends(top) or any(map(names.is_weight, top))
-    if names_edges or request.weight is not None:
+    if _names_edges(top, grid) or request.weight is not None:
         return None
     if grid.row_labels and grid.column_labels:
-        return grid if _is_labelled_rectangle(grid, request) else None
+        if not _is_labelled_rectangle(grid, request):
+            return None
+        _require_one_quantity(table, grid, request)
+        return grid
     if grid.left_out:
         return None
     if _is_square(grid):
@@ -61,6 +73,40 @@ def as_matrix(table: Table, request: Request) -> Grid | None:
     if len(top) <= WIDEST_BARE_TABLE and len(table.rows) > len(top) + 2:
         request.say(*TAKEN_FOR_MATRIX)
     return grid
+
+
+def _names_edges(top: Row, grid: Grid) -> bool:
+    """Whether the header is one of edges. Nodes may be called ind1 and ind2 as well."""
+    if any(map(names.is_weight, top)):
+        return True
+    labels = grid.column_labels or ()
+    if not names.find_ends(top) or not (ends := names.find_ends(labels, names.NUMBERED_ENDS)):
+        return names.find_ends(top) is not None
+    if any(map(names.is_measure, top)):
+        return True
+    pairs = [*zip(*map(grid.cells.column, ends), strict=True)]
+    has_loops = any(u == v for u, v in pairs)
+    if grid.row_labels and are_labels(grid.row_labels):
+        return not (has_loops or (not grid.corner and any("0" in pair for pair in pairs)))
+    return len({*map(names.stem, labels)}) > 1 or len(labels) == 2
+
+
+def _require_one_quantity(table: Table, grid: Grid, request: Request) -> None:
+    is_two_mode = {*(grid.row_labels or ())}.isdisjoint(grid.column_labels or ())
+    if is_two_mode and request.bipartite is None and (reason := objection(grid)):
+        raise Columns.of(table.rows[0], table[1:]).refusal(
+            request,
+            f"this seems to be a table of traits or of pairs, and no matrix, since {reason}. If "
+            "each row is a pair, name its columns with ",
+            Option("source"),
+            ", ",
+            Option("target"),
+            " and ",
+            Option("weight"),
+            ". If the columns are nodes after all, say ",
+            Option("layout", "matrix"),
+            ".",
+        )
 
 
 def _holds_numbers(cells: Table) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._support.errors import Option, shown
 from .. import marks, names, numbers
+from ..cells import NULL
 from ..records import Records, two_kinds, two_sides
 from ..request import Request, counted, listing
 from .grid import Grid, is_blank, require_one_label_column
@@ -23,12 +24,12 @@ def read(grid: Grid, request: Request) -> Records:
         raise request.error("the matrix has no column of numbers.")
     cells = _rectangle(table, width, request)
     lines = np.array(table.lines)
-    if not (grid.row_labels or grid.column_labels or request.bipartite):
+    if not (grid.row_labels or grid.column_labels or request.bipartite or request.has_types):
         cells, lines = _with_diagonal(cells, lines)
     rows, columns = labels_of(grid, len(cells), cells.shape[1], request)
     kept_rows, kept_columns = _without_margins(cells, rows, columns)
     if left_out := [*grid.left_out, *np.array(rows)[~kept_rows], *np.array(columns)[~kept_columns]]:
-        request.say(f"{listing(list(dict.fromkeys(map(str, left_out))))} left out")
+        request.say(f"{listing([*dict.fromkeys(map(str, left_out))], most=len(left_out))} left out")
     rows = np.array(rows, object)[kept_rows].tolist()
     columns = np.array(columns, object)[kept_columns].tolist()
     cells = cells[np.ix_(kept_rows, kept_columns)]
@@ -41,8 +42,12 @@ def read(grid: Grid, request: Request) -> Records:
     is_directed = bool(request.directed) or (one_mode and grid.names_direction)
     used, is_triangle = _used_cells(cells, rows, columns, is_directed, request)
     i, j = np.nonzero(used)
-    weights, impossible = _weights(
-        cells[used].tolist(), lines[i].tolist(), table.delimiter, request
+    weights, impossible = marks.parse_weights(
+        _with_blanks_read(cells[used].tolist(), request),
+        lines[i].tolist(),
+        request,
+        table.delimiter,
+        lambda k: columns[j[k]],
     )
 
     sources = np.array(rows, object)[i]
@@ -122,20 +127,18 @@ def _used_cells(
     return ~diagonal & ~unused, True
 
 
-def _weights(
-    cells: list[str], lines: list[int], delimiter: str, request: Request
-) -> tuple[np.ndarray, np.ndarray]:
-    """The weights, and which cells are of impossible pairs."""
-    if blanks := cells.count(""):
-        if request.blank == "zero":
-            cells = [cell or "0" for cell in cells]
-        elif request.blank is None:
-            request.say(
-                f"{counted(blanks, 'blank cell')} read as unknown (",
-                Option("blank", "zero"),
-                " if they mean 0)",
-            )
-    return marks.parse_weights(cells, lines, request, delimiter)
+def _with_blanks_read(cells: list[str], request: Request) -> list[str]:
+    if request.blank == "zero":
+        if nulls := sum(cell is NULL for cell in cells):
+            request.say(f"{counted(nulls, 'missing value')} read as 0")
+        return ["0" if not cell or cell is NULL else cell for cell in cells]
+    if request.blank is None and (blanks := cells.count("")):
+        request.say(
+            f"{counted(blanks, 'blank cell')} read as unknown (",
+            Option("blank", "zero"),
+            " if they mean 0)",
+        )
+    return cells
 
 
 def _of_reverse(

@@ -28,7 +28,7 @@ def labels_of(grid: Grid, height: int, width: int, request: Request) -> list[Seq
         ("row", grid.row_labels, height),
         ("column", grid.column_labels, width),
     ):
-        labels = labels or shared or [str(k + 1) for k in range(count)]
+        labels = labels or shared or request.numbered(count)
         if "" in labels:
             line = grid.cells.lines[labels.index("")] if side == "row" else None
             raise request.error(

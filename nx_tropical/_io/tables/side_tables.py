@@ -30,7 +30,7 @@ def read_pairs(table: Table, nodes: Container[Any], request: Request) -> list[tu
     for line, *pair in zip(columns.body.lines, sources, targets, strict=True):
         if strangers := [node for node in pair if node not in nodes]:
             raise request.error(f"{strangers[0]!r} is not a node of the network.", line=line)
-    return list(zip(sources, targets, strict=True))
+    return [(str(u), str(v)) for u, v in zip(sources, targets, strict=True)]
 
 
 def read_nodes(table: Table, nodes: Container[Any], request: Request) -> dict[str, dict[str, Any]]:
@@ -50,7 +50,7 @@ def read_nodes(table: Table, nodes: Container[Any], request: Request) -> dict[st
         raise columns.refusal(request, "no column holds a node of the network.")
     if key.name in nodes:
         raise request.error("the first row must name the columns.", line=table.lines[0])
-    labels = columns.labels(key)
+    labels = [*map(str, columns.labels(key))]
     if "" in labels:
         raise request.error(f"a row has no {key.name!r}.", line=body.lines[labels.index("")])
     if twice := [label for label, times in Counter(labels).items() if times > 1]:
@@ -71,7 +71,7 @@ def _trait(column: Column, body: Table, request: Request) -> list[Any]:
     numeric = [k for k, cell in enumerate(cells) if numbers.is_number(cell)]
     values: list[Any]
     if numbers.mostly_numbers(cells):  # perhaps with commas
-        values = body.labels(cells)
+        values = [*map(str, body.labels(cells))]
         parsed = numbers.parse(
             [cells[k] for k in numeric], [body.lines[k] for k in numeric], request, body.delimiter
         )

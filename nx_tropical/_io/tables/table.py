@@ -11,8 +11,9 @@ from itertools import compress, islice, zip_longest
 
 from ..._support.errors import shown
 from .. import names
-from ..content import MAX_CELLS, normalised, too_large
-from ..marks import Mark, unmarked
+from ..cells import Mark, normalised
+from ..content import MAX_CELLS, too_large
+from ..marks import unmarked
 from ..numbers import is_missing, is_number
 from ..request import Request, counted
 

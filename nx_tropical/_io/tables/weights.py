@@ -45,7 +45,12 @@ def find_measures(columns: Columns, ends: Ends, request: Request) -> Measures:
     effort = None if request.effort is None else chosen("effort", request.effort)
     if request.weight is not None:
         return Measures(chosen("weight", request.weight), effort)
-    others = [column for column in others if column is not effort]
+    others = [
+        column
+        for column in others
+        if column is not effort
+        and (column.place not in request.selecting or names.is_weight(column.name))
+    ]
     weight = None if request.count else _unaided(columns, others, ends, request)
     if effort is None and weight is not None:
         efforts = (column for column in others if names.plain(column.name) in names.EFFORTS)
@@ -144,7 +149,9 @@ def _is_log(columns: Columns, ends: Ends) -> bool:
 
 def read_numbers(columns: Columns, column: Column, request: Request) -> np.ndarray:
     body = columns.body
-    return numbers.parse(body.column(column.place), body.lines, request, body.delimiter)
+    return numbers.parse(
+        body.column(column.place), body.lines, request, body.delimiter, lambda _: column.name
+    )
 
 
 def read_weights(
@@ -156,10 +163,12 @@ def read_weights(
         each = 1.0 if request.count or request.default_weight is None else request.default_weight
         return np.full(len(body.rows), each), np.zeros(len(body.rows), bool)
     cells = body.column(weight.place)
-    weights, impossible = marks.parse_weights(cells, body.lines, request, body.delimiter)
+    weights, impossible = marks.parse_weights(
+        cells, body.lines, request, body.delimiter, lambda _: weight.name
+    )
     if not np.isnan(weights).any():
         return weights, impossible
-    blank = np.array([not cell for cell in cells])
+    blank = np.array([not cell for cell in marks.unmarked(cells)])
     if request.blank == "zero":
         return np.where(blank, 0, weights), impossible
     # Under a header, a blank is the usual way to say "unknown", and needs no remark.

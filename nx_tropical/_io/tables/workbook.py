@@ -12,6 +12,7 @@ from typing import Any
 from ..._observations.attributes import HIGH, LOW, PREDICTED, PROBABILITY
 from ..._support.errors import InputError, Option
 from .. import content, names
+from ..cells import normalised
 from ..content import MAX_CELLS, refuse_entities, too_large
 from ..numbers import is_number
 from ..request import Request, listing
@@ -127,4 +128,4 @@ def _rows(sheet: Any, request: Request) -> tuple[list[tuple[str, ...]], list[tup
 def _text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
-    return "" if value is None else content.normalised(str(value)).strip()
+    return "" if value is None else normalised(str(value)).strip()

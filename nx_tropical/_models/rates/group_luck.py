@@ -22,7 +22,9 @@ RESAMPLINGS = 60  # from which the variation is measured
 class GroupLuck:
     groups: Groups
     known: Edges
-    power: float = 1.0  # the share of the resampled groups' variation that is added
+    # The shares of the resampled groups' variation that are added: to each node, and to all alike.
+    own_power: float = 1.0
+    common_power: float = 1.0
 
     @classmethod
     def of(
@@ -31,9 +33,11 @@ class GroupLuck:
         """`drawn` (draws, nodes) are strengths as the model of the counts draws them."""
         luck = cls(groups, known)
         resampled = np.array([luck._resampled(rng) for _ in range(RESAMPLINGS)])
-        total = resampled.var(axis=0).sum()
-        power = float(np.sqrt(max(1 - drawn.var(axis=0).sum() / total, 0))) if total else 0.0
-        return replace(luck, power=power)
+        return replace(
+            luck,
+            own_power=_lacking(drawn, resampled),
+            common_power=_lacking(drawn.sum(axis=1), resampled.sum(axis=1)),
+        )
 
     @cached_property
     def _observed(self) -> np.ndarray:
@@ -53,7 +57,12 @@ class GroupLuck:
         """One draw of what each pair's weight is to be multiplied by."""
         observed = self._observed
         resampled = self._resampled(rng) + 1e-12
-        ratios = resampled / observed
-        return (
-            ratios[pairs[0]] * ratios[pairs[1]] * observed.sum() / resampled.sum()
-        ) ** self.power
+        common = resampled.sum() / observed.sum()
+        own = resampled / observed / common
+        return (own[pairs[0]] * own[pairs[1]]) ** self.own_power * common**self.common_power
+
+
+def _lacking(drawn: np.ndarray, resampled: np.ndarray) -> float:
+    """The share of the resampled values' spread that the drawn ones lack."""
+    total = resampled.var(axis=0).sum()
+    return float(np.sqrt(max(1 - drawn.var(axis=0).sum() / total, 0))) if total else 0.0

@@ -1,0 +1,96 @@
+"""Typed columns as the table that a file of them would hold."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import names
+from ..cells import NULL, Fractional, Other, Whole, cell_of, cells_of
+from ..content import MAX_CELLS, too_large
+from ..numbers import is_missing
+from ..request import Request
+from ..tables.table import Row, Table
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    columns: Sequence[Any]  # each a list or an array
+    names: Sequence[Any] | None = None
+    row_labels: Any = None
+    corner: str = ""  # what the labels stand for
+    is_matrix: bool = False  # by its type, and so of numbers alone
+
+    def as_table(self, request: Request) -> Table:
+        height = len(self.columns[0]) if self.columns else 0
+        if not height:
+            raise request.error("the table is empty.")
+        require_size(height, len(self.columns), request)
+        columns = _with_truth_as_numbers([*map(cells_of, self.columns)])
+        header = None if self.names is None else [*map(_name, self.names)]
+        if labels := self._labels(header, columns[0], request):
+            columns.insert(0, labels)
+            header = header and [self.corner, *header]
+
+        request.has_types = True
+        if any(map(is_missing, request.missing or ())):  # however the file once spelled it
+            request.missing = {*(request.missing or ()), "", "NA"}
+        if request.header is None and (header or self.is_matrix):
+            request.header = header is not None
+        if self.is_matrix and height == len(self.columns) and not header and request.is_silent:
+            request.layout = "matrix"
+        rows: list[Row] = [*zip(*columns, strict=True)]
+        lines = [*range(1, height + 1)]
+        return Table([header, *rows], [0, *lines], "") if header else Table(rows, lines, "")
+
+    def _labels(self, header: list[str] | None, first: list[str], request: Request) -> list[str]:
+        """Unnamed whole numbers mostly count the rows, also after some were left out."""
+        if self.row_labels is None:
+            return []
+        labels = cells_of(self.row_labels)
+        if self.corner or self.is_matrix or not all(isinstance(x, Whole) for x in labels[:100]):
+            return labels
+        if header and {*labels} == {*header}:
+            return labels
+        is_matrix = request.layout == "matrix" or (request.layout is None and request.bipartite)
+        is_by_rows = request.layout == "groups" and request.transpose
+        has_own = request.labels is not None or not _holds_numbers(first) or not header
+        is_pairs = header and (names.find_ends(header) or request.weight is not None)
+        is_wanted = (is_matrix or is_by_rows) and not has_own and not is_pairs
+        return labels if is_wanted and header and header[0] != "" else []
+
+
+def require_size(height: int, width: int, request: Request) -> None:
+    if height * width > MAX_CELLS:
+        raise too_large(request, f"{MAX_CELLS:,} cells")
+
+
+def _name(name: Any) -> str:
+    """pandas makes up a name for a column that has none."""
+    cell = cell_of(name)
+    is_made_up = cell.startswith("Unnamed: ") and cell.removeprefix("Unnamed: ").isdigit()
+    return "" if is_made_up or cell is NULL else cell
+
+
+def _holds_numbers(cells: list[str]) -> bool:
+    return all(isinstance(cell, Whole | Fractional) or cell is NULL for cell in cells[:100])
+
+
+def _with_truth_as_numbers(columns: list[list[str]]) -> list[list[str]]:
+    """A table that is mostly of truth values is a matrix of 0 and 1."""
+
+    def is_truth(cells: list[str]) -> bool:
+        first = next((cell for cell in cells if cell is not NULL), None)
+        return isinstance(first, Other) and isinstance(first.value, bool | np.bool_)
+
+    are_truths = [*map(is_truth, columns)]
+    if 2 * sum(are_truths) <= len(columns):
+        return columns
+    numbers = {"True": Whole(1), "False": Whole(0)}
+    return [
+        [numbers.get(cell, cell) for cell in cells] if is_of_truths else cells
+        for cells, is_of_truths in zip(columns, are_truths, strict=True)
+    ]

@@ -1,0 +1,87 @@
+"""DataFrames of pandas and polars, and arrays. Neither library is imported."""
+
+from __future__ import annotations
+
+import re
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..request import COLUMN_OPTIONS, Request
+from ..tables.table import Table
+from .frame import Frame, require_size
+
+
+def read_table(table: Any, request: Request) -> Table:
+    if sparse.issparse(table):
+        require_size(table.shape[0], table.shape[1], request)
+        table = table.toarray()
+    if hasattr(table, "iloc"):
+        frame = _of_pandas(table, request)
+    elif hasattr(table, "get_columns"):
+        frame = _of_polars(table)
+    elif hasattr(type(table), "columns"):
+        raise request.error("only DataFrames of pandas and polars are read; convert it to one.")
+    else:
+        frame = _of_array(table if np.ma.isMaskedArray(table) else np.asarray(table))
+    return frame.as_table(request)
+
+
+def _of_array(array: np.ndarray) -> Frame:
+    if array.dtype.names:
+        return Frame([array[name] for name in array.dtype.names], array.dtype.names)
+    return Frame([*array.T], is_matrix=array.dtype.kind in "biuf")
+
+
+def _of_polars(table: Any) -> Frame:
+    columns = [
+        column.to_numpy()
+        if column.dtype.is_float() or (column.dtype.is_integer() and not column.null_count())
+        else column.to_list()
+        for column in table.get_columns()
+    ]
+    if all(re.fullmatch(r"column_\d+", name) for name in table.columns[:1] + table.columns[-1:]):
+        return Frame(columns, is_matrix=all(kind.is_numeric() for kind in table.dtypes))
+    return Frame(columns, table.columns)
+
+
+def _of_pandas(table: Any, request: Request) -> Frame:
+    if table.columns.nlevels > 1:
+        raise request.error("its columns have several levels of names. Keep one of them.")
+    columns = [_values(column) for _, column in table.items()]
+    names = table.columns.tolist()
+    index = table.index
+    request.row_names = index
+    if index.nlevels > 1:  # as groupby leaves it
+        levels = [_values(index.get_level_values(k)) for k in range(index.nlevels)]
+        return Frame([*levels, *columns], [*index.names, *names])
+
+    is_numeric = all(isinstance(x, np.ndarray) for x in columns)
+    corner = "/".join(str(name) for name in (index.name, table.columns.name) if name is not None)
+    are_numbered = names == [*range(len(names))] and not corner
+    if are_numbered and index.dtype.kind in "iu":
+        _name_columns({name: name + 1 for name in names}, request)
+        return Frame(columns, is_matrix=is_numeric)
+    _name_columns({name: str(name) for name in names if isinstance(name, Integral)}, request)
+    return Frame(columns, names, _values(index), corner)
+
+
+def _values(column: Any) -> Any:
+    is_numeric = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
+    return column.to_numpy() if is_numeric else column.tolist()
+
+
+def _name_columns(meant: dict[Any, Any], request: Request) -> None:
+    """Where columns are labelled with numbers, a number in an option is a label, as in pandas."""
+
+    def translated(value: Any) -> Any:
+        if isinstance(value, list):
+            return [*map(translated, value)]
+        return meant.get(value, value) if isinstance(value, Integral) else value
+
+    for option in COLUMN_OPTIONS:
+        setattr(request, option, translated(getattr(request, option)))
+    if request.where:
+        request.where = {translated(name): kept for name, kept in request.where.items()}

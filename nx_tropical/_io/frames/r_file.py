@@ -1,0 +1,116 @@
+"""The objects in a file that R has saved. They are parsed as data, and nothing is ever run."""
+
+from __future__ import annotations
+
+import bz2
+import lzma
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+from ..._support.errors import InputError, Option
+from .. import content, names
+from ..request import Request, listing
+from ..tables.table import Table
+from .r_objects import Object
+
+SIGNATURE = re.compile(
+    rb"RD[XAB][23]\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\r?\n[23]\r?\n\d{5,6}\r?\n"
+)
+#: R stores 1:n as three numbers, so a small file can ask for any amount of memory.
+MAX_IMPLIED = 10_000_000
+
+
+def unpacked(data: bytes, request: Request) -> bytes | None:
+    """The content if it is R's, which may be packed with bzip2 or xz."""
+    unpacker: bz2.BZ2Decompressor | lzma.LZMADecompressor
+    if data.startswith(b"BZh"):
+        unpacker = bz2.BZ2Decompressor()
+    elif data.startswith(b"\xfd7zXZ"):
+        unpacker = lzma.LZMADecompressor(memlimit=content.MAX_BYTES)
+    else:
+        return data if SIGNATURE.match(data) else None
+    try:
+        data = unpacker.decompress(data, content.MAX_BYTES + 1)
+    except (OSError, lzma.LZMAError):
+        return None
+    if len(data) > content.MAX_BYTES:
+        raise content.too_large(request)
+    return data if SIGNATURE.match(data) else None
+
+
+def read_table(data: bytes, request: Request) -> Table:
+    try:
+        from rdata import parser
+    except ImportError:
+        raise request.error(
+            "this is an R data file, which needs the package rdata. Install it with "
+            "'pip install nx_tropical[r]' or 'pip install rdata'."
+        ) from None
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about the file's suffix
+            limited = _limited(dict(parser.DEFAULT_ALTREP_MAP), request)
+            parsed = parser.parse_data(data, altrep_constructor_dict=limited)
+        top = Object(parsed.object, request.encoding or parsed.extra.encoding)
+        return _chosen(dict(_tables(top, "")), top, request).as_frame(request).as_table(request)
+    except InputError:
+        raise
+    except Exception as error:  # the parser lets through whatever a damaged file causes
+        raise request.error(
+            "this is an R data file, but it is damaged or holds an object that cannot be parsed "
+            f"({type(error).__name__}: {str(error)[:80]}). Save the one table with saveRDS."
+        ) from None
+
+
+def _limited(expanders: dict[bytes, Any], request: Request) -> dict[bytes, Any]:
+    implied = 0.0
+
+    def expand(expander: Callable[[Any], Any], size: Callable[[Any], float], state: Any) -> Any:
+        nonlocal implied
+        implied += abs(size(state))
+        if not implied <= MAX_IMPLIED:
+            raise content.too_large(request, f"{MAX_IMPLIED:,} values in sequences such as 1:n")
+        return expander(state)
+
+    sizes = {
+        b"compact_intseq": lambda state: state.value[0],
+        b"compact_realseq": lambda state: state.value[0],
+        b"deferred_string": lambda state: 5 * len(state.value[0].value),  # text is bulkier
+    }
+    return expanders | {name: partial(expand, expanders[name], sizes[name]) for name in sizes}
+
+
+def _tables(found: Object, name: str) -> Iterator[tuple[str, Object]]:
+    """Each matrix or data frame, under the name by which R would reach it."""
+    if found.is_table:
+        yield name, found
+    else:
+        for key, item in found.items():
+            yield from _tables(item, f"{name}${key}" if name else key)
+
+
+def _chosen(tables: dict[str, Object], top: Object, request: Request) -> Object:
+    if not tables:
+        kinds = top.classes or [kind for _, item in top.items() for kind in item.classes]
+        raise request.error(
+            "this is an R data file, but it holds no matrix or data frame"
+            + f", only {listing(kinds)}" * bool(kinds)
+            + ". Convert the network to one in R, and save that."
+        )
+    titles = list(tables)
+    if request.sheet is None or titles == [""]:
+        if len(titles) > 1:
+            raise request.error(
+                f"{listing(titles, 40)} all hold tables; choose one with ", Option("sheet"), "."
+            )
+        if request.sheet is not None:
+            request.say(Option("sheet"), " has no effect, since the file holds one table")
+        return tables[titles[0]]
+    wanted = str(request.sheet)
+    if (place := names.find(wanted, titles)) is not None:
+        return tables[titles[place]]
+    if len(items := [title for title in titles if title.endswith(f"${wanted}")]) == 1:
+        return tables[items[0]]
+    raise request.error(f"sheet must be one of {listing(titles, 40)}; got {request.sheet!r}.")

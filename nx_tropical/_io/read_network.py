@@ -1,0 +1,156 @@
+"""Reading a network from whatever file or table holds it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import networkx as nx
+
+from .reading import origin_of, read, summary
+from .request import Request
+
+
+def read_network(
+    path: Any,
+    *,
+    weight: str | int | None = None,
+    source: str | int | None = None,
+    target: str | int | Sequence[str | int] | None = None,
+    directed: bool | None = None,
+    bipartite: bool | None = None,
+    layout: str | None = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    count: bool = False,
+    missing: Iterable[str] | None = None,
+    impossible: Iterable[str] | None = None,
+    blank: str | None = None,
+    labels: str | int | None = None,
+    default_weight: float | None = None,
+    both_ways: str | None = None,
+    effort: Any = None,
+    group: str | int | Sequence[str | int] | None = None,
+    member: str | int | Sequence[str | int] | None = None,
+    index: str | None = None,
+    transpose: bool = False,
+    where: Mapping[str | int, Any] | None = None,
+    period: str | int | None = None,
+    present: Any = None,
+) -> nx.Graph:
+    """Read a table of edges, a log, a matrix, sightings of groups, or a graph format.
+
+    A table is read unaided only if it has one sensible reading; otherwise the error shows the
+    columns and the options that decide. A warning announces each choice, and every column that was
+    not used. An option that names a column also takes its position, counted from 1.
+
+    Parameters
+    ----------
+    path : path, DataFrame or matrix
+        A DataFrame of pandas or polars, a matrix of NumPy or SciPy, or a file of up to 250 MB when
+        unpacked. A file may be delimited text, xlsx, rds or RData; or GraphML, GML, GEXF,
+        node-link JSON, Pajek, UCINET DL or Matrix Market.
+    where : dict, optional
+        Only the rows with these values, as the file spells them: ``{"tank": 1, "year": [1, 2]}``.
+    layout : {"edges", "matrix", "groups"}, optional
+        Whether a table has a row for each edge or event, for each node, or for groups that were
+        seen. Groups go through :func:`association_network`.
+    source, target : str or int, optional
+        The columns that hold the nodes. `target` may be a list, such as a pupil's three friends.
+    weight : str or int, optional
+        The column, edge attribute, DL matrix or Pajek relation that holds the weights.
+    count : bool
+        Each row is one event, and a pair's weight is its number of rows.
+    effort : str, int, path or table, optional
+        The column with the amount of observation behind each row, or a matrix of it with the same
+        labels. A count is divided by it.
+    missing : list of str, optional
+        Texts that mean no partner, such as ``["NA", ""]``. Those rows are skipped and counted.
+        In place of a weight, such a text or a code like ``"99"`` means unknown.
+    impossible : list of str, optional
+        Texts that stand in place of a weight where the two could not meet. Such pairs get no
+        edge, and are listed in ``G.graph["impossible"]``.
+    blank : {"unknown", "zero"}, optional
+        What a blank cell means, or NaN in a DataFrame; by default unknown.
+    default_weight : float, optional
+        The weight of an edge for which the file gives none; by default it is unknown.
+    labels : str or int, optional
+        The column that labels the rows of a matrix, or of a table of groups by individuals. The
+        columns before it are left out.
+    directed : bool, optional
+        By default as the file says or shows.
+    both_ways : {"sum", "mean"}, optional
+        How the two directions of a pair become one undirected edge. By default they are averaged
+        if they are nearly always equal, and otherwise summed.
+    bipartite : bool, optional
+        Whether rows and columns, or sources and targets, are two kinds of node.
+    group, member : str or int, optional
+        The columns of a log that has a row for each individual in each group. `group` may be
+        several columns, such as the date and a number. With `member` alone, each row is a group:
+        one cell holds all its members, or `member` lists their columns.
+    period : str or int, optional
+        The column of sampling periods, which are then counted in place of groups.
+    present : dict, path or table, optional
+        The first and the last period of some individuals, as in :func:`association_network`, or a
+        table with those three columns.
+    index : {"sri", "hwi"}, optional
+        The association index for groups; by default the simple ratio.
+    transpose : bool
+        Swap rows and columns first, as for a table of groups with a row for each individual.
+    header : bool, optional
+        Whether the first row names the columns.
+    sheet : str, optional
+        The sheet of a workbook, or the object or the item of a list in a file of R.
+    decimal : {".", ","}, optional
+    encoding : str, optional
+        By default what the file marks, or UTF-8, or else a Western code page.
+
+    Returns
+    -------
+    Graph or DiGraph
+        Labels from a file are text, and those of a table keep their type. Weights are floats under
+        ``weight``, and an edge of unknown weight has no such attribute. A matrix with both zeros
+        and NA gets ``G.graph["absent"] = "zero"``, and one with zeros alone
+        ``G.graph["written_zeros"] = True``.
+
+    Examples
+    --------
+    >>> _ = Path("ties.csv").write_text("From;To;Weight\\n007;Zoe;1,5\\nZoe;Max;NA\\n")
+    >>> list(nxt.read_network("ties.csv").edges(data="weight"))
+    [('007', 'Zoe', 1.5), ('Zoe', 'Max', None)]
+    """
+    request = Request(
+        origin=origin_of(path, "path"),
+        weight=weight,
+        source=source,
+        target=target,
+        directed=directed,
+        bipartite=bipartite,
+        layout=layout,
+        header=header,
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        count=count,
+        missing=missing,
+        impossible=impossible,
+        blank=blank,
+        labels=labels,
+        default_weight=default_weight,
+        both_ways=both_ways,
+        effort=effort,
+        group=group,
+        member=member,
+        index=index,
+        transpose=transpose,
+        where=where,
+        period=period,
+        present=present,
+    )
+    G = read(request)
+    if request.choices:
+        warnings.warn(str(summary(G, request)), stacklevel=2)
+    return G

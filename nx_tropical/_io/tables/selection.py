@@ -1,0 +1,76 @@
+"""Keeping the rows that the user has chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from ..._support.errors import named
+from ..marks import codes
+from ..numbers import is_missing
+from ..request import Request, listing
+from .columns import Column, Columns
+from .header import split_header
+from .table import Table
+
+
+def chosen_rows(table: Table, request: Request) -> Table:
+    """The header, if there is one, and the rows that `where` asks for."""
+    if not request.where:
+        return table
+    columns = split_header(table, request)
+    body = columns.body
+    kept = [True] * len(body.rows)
+    for name, wanted in request.where.items():
+        column = columns.chosen("where", name, request)
+        request.selecting.add(column.place)
+        cells = columns.labels(column)
+        matches = _matches({*cells}, wanted, column, request)
+        kept = [is_kept and cell in matches for is_kept, cell in zip(kept, cells, strict=True)]
+    if not any(kept):
+        raise request.error("no row has all the values of ", named("where"), ".")
+    request.say(f"{sum(kept):,} of {len(kept):,} rows chosen")
+
+    n_above = len(table.rows) - len(body.rows)
+    request.header = n_above > 0 and any(column.is_named for column in columns.listed)
+    chosen = table.keeping([request.header] * n_above + kept)
+    chosen.comments = table.comments
+    return _without_selecting(chosen, columns, request) if request.transpose else chosen
+
+
+def _matches(
+    cells: set[str], wanted: Collection[str], column: Column, request: Request
+) -> set[str]:
+    """The cells that are spelled as wanted. Only truth values and blanks have several spellings."""
+    matches: set[str] = set()
+    for text in wanted:
+        if text.lower() in ("true", "false"):
+            found = {cell for cell in cells if cell.lower() == text.lower()}
+        elif text == "" or (request.has_types and text == "NA"):
+            found = {cell for cell in cells if cell == "" or cell == "NA"}
+        else:
+            found = cells & {text}
+        if not found:
+            raise request.error(
+                named("where"),
+                f" asks for {text!r}, but {column.name!r} holds only {listing(sorted(cells))}.",
+            )
+        matches |= found
+    spellings = {*map(str.casefold, matches)}
+    numbers = codes(matches).keys()
+    alike = [
+        cell
+        for cell in sorted(cells - matches)
+        if not is_missing(cell) and (cell.casefold() in spellings or numbers & codes([cell]).keys())
+    ]
+    if alike:
+        request.say(f"rows with {listing(alike)} left out, since they are spelled otherwise")
+    return matches
+
+
+def _without_selecting(table: Table, columns: Columns, request: Request) -> Table:
+    """Once transposed, such a column would be read as a row of data. The first holds labels."""
+    places = [k for k in range(columns.width) if k == 0 or k not in request.selecting]
+    request.selecting.clear()
+    if request.header and len(table.rows[0]) < columns.width:  # as R leaves a header
+        table.rows[0] = ["", *table.rows[0]]
+    return table.with_columns(places)
