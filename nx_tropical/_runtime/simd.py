@@ -198,6 +198,12 @@ def where_equal(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 
 
 @_lanewise
+def where_at_most(builder: Any, x: Any, limit: Any, then: Any) -> Any:
+    """`then` in the lanes where `x` is at most the limit, and 0 in the others."""
+    return builder.select(builder.fcmp_ordered("<=", x, limit), then, then.type(None))
+
+
+@_lanewise
 def absolute(builder: Any, x: Any) -> Any:
     return _llvm(builder, "fabs", x)
 

@@ -2,34 +2,38 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from .._models.ensemble.calibration import RESULTS, Calibration
-from .._models.ensemble.errors import ErrorModel
-from .._models.ensemble.forest import Forest
-from .._models.ensemble.regression import Regression
+from .._models.ensemble.calibration import stages
+from .._models.ensemble.calibration.errors import ErrorModel
+from .._models.ensemble.calibration.forest import Forest
+from .._models.ensemble.calibration.regression import Regression
+from .._models.ensemble.calibration.stack import Calibration
 from .._models.outcomes import Outcomes
 from .archive import Document
 from .record import Record
 
+#: Each kind of stage in the order of fitting, and the entry that holds its regression or forest.
+ENTRIES: dict[Any, str] = {
+    stages.RatioRegression: "ratio_regression",
+    stages.DifferenceRegression: "difference_regression",
+    stages.RootRegression: "root_regression",
+    stages.RatioTrees: "ratio_trees",
+    stages.DirectTrees: "direct_trees",
+}
+
 
 def encode(calibration: Calibration) -> Document:
-    difference = calibration.difference_regression
-    root = calibration.root_regression
     errors = calibration.errors
-    return {
+    document = {
         "features": calibration.features,
         "ingredients": calibration.ingredients,
         "mean": calibration.mean,
         "least": calibration.least,
         "largest": calibration.largest,
         "blend": calibration.blend,
-        "ratio_regression": _encode_regression(calibration.ratio_regression),
-        "difference_regression": difference and _encode_regression(difference),
-        "root_regression": root and _encode_regression(root),
-        "root_line": calibration.root_line,
-        "ratio_trees": _encode_forest(calibration.ratio_trees),
-        "direct_trees": _encode_forest(calibration.direct_trees),
         "results": list(calibration.shares),
         "shares": np.array(list(calibration.shares.values())),
         "trust": calibration.trust,
@@ -37,6 +41,9 @@ def encode(calibration: Calibration) -> Document:
         "scores": errors.scores,
         "outcomes": errors.outcomes and _encode_outcomes(errors.outcomes),
     }
+    for stage in calibration.stages:
+        document |= _encode_stage(stage)
+    return document
 
 
 def decode(record: Record) -> Calibration:
@@ -44,18 +51,13 @@ def decode(record: Record) -> Calibration:
     ingredients = record.texts("ingredients")
     scores = record.array("scores", float, None)
     record.require(features and ingredients and len(scores), "features", "or scores are empty")
-    width = len(features) + 1  # the blend comes first, and each step adds a column
+    kinds = [kind for kind, entry in ENTRIES.items() if record.has(entry)]
     results = record.texts("results")
-    record.require(results and {*results} <= {*RESULTS}, "results", "are unknown")
+    known = {stages.BLEND, *(kind.name for kind in kinds)}
+    record.require(results and {*results} <= known, "results", "are unknown")
     shares = record.array("shares", float, len(results))
-
-    def regression_for(result: str, width: int) -> Regression | None:
-        return (
-            _decode_regression(record.child(f"{result}_regression"), width)
-            if result in results
-            else None
-        )
-
+    width = len(features) + 1  # the blend comes first
+    wider = width + (stages.RatioRegression in kinds)
     return Calibration(
         features=features,
         ingredients=ingredients,
@@ -63,20 +65,33 @@ def decode(record: Record) -> Calibration:
         least=record.number("least"),
         largest=record.number("largest"),
         blend=record.array("blend", float, len(ingredients) + 1),
-        ratio_regression=_decode_regression(record.child("ratio_regression"), width),
-        difference_regression=regression_for("difference", 2 * width),
-        root_regression=regression_for("root", width),
-        root_line=record.array("root_line", float, 2),
-        ratio_trees=_decode_forest(record.child("ratio_trees"), width + 1),
-        direct_trees=_decode_forest(record.child("direct_trees"), width + 1),
+        stages=tuple(_decode_stage(kind, record, width, wider) for kind in kinds),
         shares=dict(zip(results, shares.tolist(), strict=True)),
         trust=record.number("trust", least=0),
         errors=ErrorModel(
-            spread_regression=_decode_regression(record.child("spread_regression"), width + 2),
+            spread_regression=_decode_regression(record.child("spread_regression"), wider + 1),
             scores=scores,
             outcomes=_decode_outcomes(record.child("outcomes")) if record.has("outcomes") else None,
         ),
     )
+
+
+def _encode_stage(stage: Any) -> Document:
+    entry = ENTRIES[type(stage)]
+    if entry.endswith("trees"):
+        return {entry: _encode_forest(stage.forest)}
+    line = {"root_line": stage.line} if isinstance(stage, stages.RootRegression) else {}
+    return {entry: _encode_regression(stage.regression)} | line
+
+
+def _decode_stage(kind: Any, record: Record, width: int, wider: int) -> Any:
+    """Regressions see `width` columns, and trees `wider` ones."""
+    learner = record.child(ENTRIES[kind])
+    if ENTRIES[kind].endswith("trees"):
+        return kind(_decode_forest(learner, wider))
+    if kind is stages.RootRegression:
+        return kind(_decode_regression(learner, width), record.array("root_line", float, 2))
+    return kind(_decode_regression(learner, width * (1 + (kind is stages.DifferenceRegression))))
 
 
 def _encode_outcomes(outcomes: Outcomes) -> Document:

@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
-from .._models.ensemble.descent import TERMS
-from .._models.ensemble.folds import FOLDS, Folds
-from .._models.ensemble.member import LINKS, Link, Member
+from .._models.ensemble.members.descent import TERMS
+from .._models.ensemble.members.member import LINKS, Link, Member
 from .._models.ensemble.model import Ensemble
-from .._models.ensemble.practice import ORDINARY, SITUATIONS
+from .._models.ensemble.practice.folds import FOLDS, Folds
+from .._models.ensemble.practice.situations import ORDINARY, SITUATIONS
 from .._models.ensemble.units import Units
 from .._models.scale import Scale
 from .._observations.exposure import Level

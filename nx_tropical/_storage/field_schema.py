@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._models.ensemble.folds import FOLDS, Folds
+from .._models.ensemble.practice.folds import FOLDS, Folds
 from .._models.field import FieldModel, predictors_in
 from .._models.presence.candidates import Sampling
 from .._models.presence.model import Network, Odds, Presence

@@ -92,7 +92,6 @@ def _ensemble(old: Document) -> Document:
         "features": [*kinds, *_evidence(directed)],
         "ingredients": [*kinds, "strength"],
         "results": ["blend", "ratio", "ratio trees", "direct trees"],
-        "root_line": np.zeros(2),
     }
     new = model | {
         "kinds": kinds,

@@ -6,7 +6,7 @@ import pytest
 from support import coverage, error_of_mean, estimates, hidden_error, refused, weights
 
 import nx_tropical as nxt
-from nx_tropical._models.ensemble import rounds
+from nx_tropical._models.ensemble.practice import rounds
 from nx_tropical._observations import zeros
 
 

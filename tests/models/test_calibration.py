@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.linear_model import Ridge
-from sklearn.tree import ExtraTreeRegressor
 from support import refused
 
 from nx_tropical._models import blending
-from nx_tropical._models.ensemble import forest
-from nx_tropical._models.ensemble.calibration import calibrate
-from nx_tropical._models.ensemble.rows import Rows
+from nx_tropical._models.ensemble.calibration import forest
+from nx_tropical._models.ensemble.calibration.rows import Rows, parts
+from nx_tropical._models.ensemble.calibration.stack import calibrate
 from nx_tropical._models.intervals import Conformal
 from nx_tropical._models.protocol import Estimates
 from nx_tropical._observations.edges import NO_PAIRS
@@ -90,18 +90,51 @@ def test_features_that_say_nothing_give_the_mean_of_all_that_the_rows_stand_for(
     assert_allclose(values, np.average(truth, weights=counts), atol=0.02)
 
 
-def test_a_tree_as_arrays_agrees_with_scikit_learn():
+def grown(X, y, weights, trees, leaf):
     rng = np.random.default_rng(0)
-    X, y = rng.random((300, 6), np.float32), rng.random(300)
-    tree, left_out, estimates = forest._tree(
-        (X, np.asfortranarray(X)), (forest.Job(y, np.ones(300), 4, 3, None), 7, 0)
-    )
-    theirs = ExtraTreeRegressor(
-        min_samples_leaf=3, max_features=forest.FEATURE_SHARE, random_state=7
-    )
-    theirs.fit(X[~left_out], y[~left_out])
-    assert_allclose(estimates, theirs.predict(X[left_out]), rtol=1e-6)
-    assert_allclose(forest._joined([tree, tree]).estimate(X), theirs.predict(X), rtol=1e-6)
+    return forest.grow(X, y, weights, trees=trees, leaf=leaf, kin=None, rng=rng, n_jobs=1)
+
+
+@pytest.mark.parametrize("n_rows, leaf", [(1, 3), (7, 1), (50, 3), (333, 8)])
+def test_each_leaf_holds_the_weighted_mean_of_enough_rows(n_rows, leaf):
+    rng = np.random.default_rng(n_rows)
+    X = rng.integers(9, size=(n_rows, 6)).astype(np.float32)
+    y, weights = rng.normal(size=n_rows), rng.uniform(0.1, 3, n_rows)
+    job = forest.Job(X, X.T.copy(), *np.float32([weights, weights * y]), leaf, None)
+    trees, left_out = forest._group(job, seed=1)
+    for tree, (judged, _) in zip(trees, parts(n_rows, None, forest.GROUP, 1), strict=True):
+        seen = ~judged | judged.all()
+        estimates = tree.estimate(X)
+        assert_allclose(left_out[judged], estimates[judged])
+        for value in np.unique(estimates):
+            rows = seen & (estimates == value)
+            assert rows.sum() >= min(leaf, seen.sum())
+            assert value == pytest.approx(np.average(y[rows], weights=weights[rows]), abs=1e-5)
+
+
+def test_the_forest_agrees_with_that_of_scikit_learn():
+    """Both are random, so they must lie as close together as two of scikit-learn's own."""
+    rng = np.random.default_rng(0)
+    X, new = rng.random((2, 600, 9), np.float32)
+    y = np.sin(4 * X[:, 0]) * X[:, 1] + (X[:, 2] > 0.7) + rng.normal(0, 0.2, 600)
+    weights = rng.uniform(0.2, 2, 600)
+    ours, _ = grown(X, y, weights, trees=200, leaf=3)
+
+    def theirs(seed):
+        """Each of our trees sees three quarters of the rows."""
+        models = [
+            ExtraTreesRegressor(
+                5, min_samples_leaf=3, max_features=0.33, random_state=seed + k
+            ).fit(X[seen], y[seen], weights[seen])
+            for k in range(40)
+            for seen in [rng.permutation(600) >= 150]
+        ]
+        sizes = [tree.tree_.node_count for model in models for tree in model]
+        return np.mean([model.predict(new) for model in models], axis=0), sum(sizes)
+
+    (first, size), (second, _) = theirs(0), theirs(100)
+    assert rmse(first, ours.estimate(new)) < 1.25 * rmse(first, second)
+    assert len(ours.value) == pytest.approx(size, rel=0.05)
 
 
 def test_ridge_leaves_each_row_out(monkeypatch):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from nx_tropical._models.ensemble import member
+from nx_tropical._models.ensemble.members import member
 
 
 def test_a_member_is_a_sum_of_tropical_products(edges):

@@ -104,6 +104,16 @@ def test_files_of_version_2_open_for_good(name):
         pairs = [(H[u][v], data) for u, v, data in record["estimates"]]
         assert all(new.keys() == old.keys() for new, old in pairs)
         return
+    if name == "effort":  # its rates come from the model that replaced the stored one
+        old, new = np.array(
+            [
+                (x["predicted_weight"], H[u][v]["predicted_weight"])
+                for u, v, x in record["estimates"]
+            ]
+        ).T
+        assert all(H[u][v].keys() == data.keys() for u, v, data in record["estimates"])
+        assert np.corrcoef(old, new)[0, 1] > 0.9
+        return
     for u, v, data in record["estimates"]:
         assert H[u][v] == pytest.approx(data, rel=1e-4)
 

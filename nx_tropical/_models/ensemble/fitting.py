@@ -15,19 +15,19 @@ from ..._runtime.parallel import Work
 from ..._support.errors import InputError
 from ..blending import equal_mixture
 from ..scale import Scale
-from . import practice
-from .calibration import Calibration, calibrate
-from .descent import TERMS
+from .calibration.rows import Rows
+from .calibration.screening import members_pay, screened
+from .calibration.stack import Calibration, calibrate
 from .evidence.low_rank import LowRankSource
 from .evidence.sources import context_sources, tie_sources
 from .evidence.ties import TieSource
 from .features import select
-from .folds import FOLDS, Folds
-from .member import KINDS, Kind, Member
+from .members.descent import TERMS
+from .members.member import KINDS, Kind, Member
 from .model import Ensemble
-from .rounds import Material, perform_rounds, pooled, stacked
-from .rows import Rows
-from .screening import members_pay, screened
+from .practice import situations
+from .practice.folds import FOLDS, Folds
+from .practice.rounds import Material, perform_rounds, pooled, stacked
 from .units import Units
 
 RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 gains little
@@ -93,11 +93,11 @@ def fit_ensemble(
     u, v = rows.pairs
     held_out_edges = replace(edges, u=u, v=v, w=units.outward(held_out))[~np.isnan(held_out)]
 
-    calibrations = {practice.ORDINARY: ordinary}
+    calibrations = {situations.ORDINARY: ordinary}
     exposure = exposure_of(observations)
-    for situation, gaps in practice.situations(edges, exposure, observations.sides, rng):
-        is_lost = situation == practice.LOST
-        if is_lost and practice.isolates_are_ordinary(edges, exposure, observations.missed):
+    for situation, gaps in situations.of(edges, exposure, observations.sides, rng):
+        is_lost = situation == situations.LOST
+        if is_lost and situations.isolates_are_ordinary(edges, exposure, observations.missed):
             continue
         if calibration := _practise(situation, gaps, material, useful_kinds, rng, work):
             calibrations[situation] = calibration
@@ -149,10 +149,10 @@ def _practise(
     rng: np.random.Generator,
     work: Work,
 ) -> Calibration | None:
-    if situation in (practice.LOST, practice.UNWEIGHED):
+    if situation in (situations.LOST, situations.UNWEIGHED):
         # No factorization knows anything of a node that has no weight.
         kinds = ()
-        mute = (LowRankSource, TieSource) if situation == practice.LOST else LowRankSource
+        mute = (LowRankSource, TieSource) if situation == situations.LOST else LowRankSource
         sources = tuple(source for source in material.sources if not isinstance(source, mute))
         material = replace(material, sources=sources)
     plan = []
@@ -162,7 +162,7 @@ def _practise(
         if gaps.hidden.any() and not gaps.hidden.all():
             plan.append((gaps, kinds))
             n_rows += gaps.hidden.sum()
-        n_nodes = turns * material.edges.n / practice.NODE_FOLDS
+        n_nodes = turns * material.edges.n / situations.NODE_FOLDS
         if n_rows > PRACTICE_ROWS and n_nodes >= min(material.edges.n, PRACTICE_NODES):
             break
     if n_rows < LEAST_ROWS:

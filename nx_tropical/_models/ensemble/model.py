@@ -16,15 +16,15 @@ from ..blending import combine
 from ..intervals import Conformal, Patchwork
 from ..protocol import Estimates, Scope, Uncertainty
 from ..scale import Scale
-from . import practice
-from .calibration import Calibration
-from .donors import Donors
-from .errors import HeldOutErrors
+from .calibration.donors import Donors
+from .calibration.errors import HeldOutErrors
+from .calibration.stack import Calibration
 from .evidence.description import Query
 from .evidence.gathering import Round, Source, gather
 from .features import Features, select
-from .folds import FOLDS, Folds
-from .member import Member
+from .members.member import Member
+from .practice import situations
+from .practice.folds import FOLDS, Folds
 from .units import Units
 
 PAIRS_AT_ONCE = 65_536  # fewer would save memory, and repeat more of the evidence's work
@@ -79,11 +79,11 @@ class Ensemble:
 
     def _by_situation(self, pairs: Pairs) -> dict[str, np.ndarray]:
         """The positions of the pairs that each calibration is for."""
-        names = [name for name in practice.SITUATIONS if name in self.calibrations]
+        names = [name for name in situations.SITUATIONS if name in self.calibrations]
         chosen = np.zeros(len(pairs[0]), int)  # the ordinary situation comes first
         unknown = self.edges.find(*pairs) < 0
         for number, name in enumerate(names[1:], start=1):
-            chosen[unknown & practice.members_of(name, self.edges, self.levels, pairs)] = number
+            chosen[unknown & situations.members_of(name, self.edges, self.levels, pairs)] = number
         return {name: np.flatnonzero(chosen == number) for number, name in enumerate(names)}
 
     def _round(self, number: int) -> Round:
@@ -115,13 +115,13 @@ class Ensemble:
         situation, batch = task
         pairs = subset(all_pairs, batch)
         calibration = self.calibrations[situation]
-        is_thin = situation in practice.THIN.values()
-        u_is_thin = practice.thinner_end(self.levels, pairs)[1] if is_thin else None
+        is_thin = situation in situations.THIN.values()
+        u_is_thin = situations.thinner_end(self.levels, pairs)[1] if is_thin else None
         consulted = [calibration]
-        if situation == practice.BLOCK:
+        if situation == situations.BLOCK:
             # Practice cuts a second block beside the real one, so it is harder than the real gap,
             # and the ordinary rounds are easier. The two calibrations err in different ways.
-            consulted.append(self.calibrations[practice.ORDINARY])
+            consulted.append(self.calibrations[situations.ORDINARY])
         features = self._features(Query(*pairs, self.edges.directed, u_is_thin), rounds, consulted)
         answers = [each.estimate(features) for each in consulted]
         values = self.units.outward(np.mean([estimates for estimates, _ in answers], axis=0))

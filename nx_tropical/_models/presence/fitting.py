@@ -16,17 +16,17 @@ from ..._observations.states import State
 from ..._observations.zeros import with_zeros
 from ..._runtime.parallel import Work
 from ..._support import checks
-from ..ensemble.calibration import calibrate
+from ..ensemble.calibration.rows import Rows
+from ..ensemble.calibration.screening import screened
+from ..ensemble.calibration.stack import calibrate
 from ..ensemble.evidence.gathering import Source
 from ..ensemble.evidence.low_rank import LowRankSource
 from ..ensemble.evidence.sources import context_sources
 from ..ensemble.features import Features
 from ..ensemble.fitting import RANK, STEPS, TRIAL_GRAPH
-from ..ensemble.folds import FOLDS, Folds
-from ..ensemble.member import KINDS, Kind, Member, fit_member
+from ..ensemble.members.member import KINDS, Kind, Member, fit_member
 from ..ensemble.model import mean_by_kind
-from ..ensemble.rows import Rows
-from ..ensemble.screening import screened
+from ..ensemble.practice.folds import FOLDS, Folds
 from .candidates import sample_non_edges
 from .model import Network, Odds, Presence, describe
 

@@ -12,13 +12,13 @@ from ..._observations.observations import Observations
 from ..._observations.states import State
 from ..._runtime.parallel import Work
 from ..._support.errors import Option, warn
-from ..ensemble.calibration import Calibration
+from ..ensemble.calibration.stack import Calibration
 from ..ensemble.evidence.description import Query
 from ..ensemble.evidence.gathering import Round, Source, gather
 from ..ensemble.features import Features, averaged, prefixed
-from ..ensemble.folds import FOLDS, Folds
-from ..ensemble.member import Member
+from ..ensemble.members.member import Member
 from ..ensemble.model import batches, mean_by_kind
+from ..ensemble.practice.folds import FOLDS, Folds
 from ..outcomes import shared_levels
 from ..protocol import Chance, Estimates, Uncertainty
 from .candidates import Sampling

@@ -13,9 +13,9 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
-from ..._observations.edges import Edges, Pairs
-from ..._observations.exposure import Level
-from ..protocol import Chance
+from ...._observations.edges import Edges, Pairs
+from ...._observations.exposure import Level
+from ...protocol import Chance
 
 MOST_DONORS = 128
 

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._observations.edges import Edges
-from ..._observations.patterns import Gaps
-from ..._runtime.parallel import Work
-from ..._support import checks
-from .evidence.description import Query
-from .evidence.gathering import Round, Source, gather
-from .features import Features
-from .member import Kind, Member, fit_member
-from .rows import Rows
+from ...._observations.edges import Edges
+from ...._observations.patterns import Gaps
+from ...._runtime.parallel import Work
+from ...._support import checks
+from ..calibration.rows import Rows
+from ..evidence.description import Query
+from ..evidence.gathering import Round, Source, gather
+from ..features import Features
+from ..members.member import Kind, Member, fit_member
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._observations.edges import Edges
-from ..._observations.patterns import leaders
+from ...._observations.edges import Edges
+from ...._observations.patterns import leaders
 
 FOLDS = 10
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import intervals
-from ..intervals import Conformal, error_scale
-from ..outcomes import Outcomes, learn_outcomes, shared_levels
-from ..protocol import Chance
+from ... import intervals
+from ...intervals import Conformal, error_scale
+from ...outcomes import Outcomes, learn_outcomes, shared_levels
+from ...protocol import Chance
+from ..features import table
+from ..units import Units
 from .donors import Donors
-from .features import table
 from .regression import Regression, fit_regression
 from .rows import Rows
-from .units import Units
 
 ERROR_FLOOR = 0.1  # of the mean error; without it, near-exact hits would rule a fit of logarithms
 

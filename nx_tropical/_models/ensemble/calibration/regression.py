@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._observations.edges import Pairs
-from ..blending import combine, ridge, ridge_by_parts
-from ..strength import signed_root
-from .rows import split
+from ...._observations.edges import Pairs
+from ...blending import combine, ridge, ridge_by_parts
+from ...strength import signed_root
+from .rows import parts
 
 OUTLIER = 4  # standard deviations at which the features are cut off
 PARTS = 8  # into which rows that are not independent are divided
@@ -36,8 +36,8 @@ def fit_regression(
     if kin is None:
         slopes, left_out = ridge(columns, targets, weights)
     else:
-        parts = [split(len(targets), kin, PARTS, part, seed=0) for part in range(PARTS)]
-        slopes, left_out = ridge_by_parts(columns, targets, weights, parts)
+        divided = parts(len(targets), kin, PARTS, seed=0)
+        slopes, left_out = ridge_by_parts(columns, targets, weights, divided)
     return Regression(centres, deviations, slopes), left_out
 
 

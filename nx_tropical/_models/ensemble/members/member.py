@@ -13,9 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._observations.edges import Edges
-from ..._runtime import parallel
-from ..._runtime.simd import aligned, plain
+from ...._observations.edges import Edges
+from ...._runtime import parallel
+from ...._runtime.simd import aligned, plain
 from .descent import LOOK_AHEAD, TERMS, Problem, Trained, Workspace, descend, hard_scores
 
 LINKS = ("log", "sqrt", "identity")

@@ -11,10 +11,10 @@ from itertools import count
 
 import numpy as np
 
-from ..._observations import patterns
-from ..._observations.edges import Edges, Pairs
-from ..._observations.exposure import Exposure, Level
-from ..._observations.patterns import Gaps
+from ...._observations import patterns
+from ...._observations.edges import Edges, Pairs
+from ...._observations.exposure import Exposure, Level
+from ...._observations.patterns import Gaps
 from .folds import FOLDS
 
 # The names of the situations are saved.
@@ -47,7 +47,7 @@ def members_of(situation: str, edges: Edges, levels: np.ndarray, pairs: Pairs) -
     return np.isin(level, [own for own, name in THIN.items() if name == situation])
 
 
-def situations(
+def of(
     edges: Edges, exposure: Exposure, sides: np.ndarray | None, rng: np.random.Generator
 ) -> Iterator[tuple[str, Iterator[Gaps]]]:
     """The situations that the real gaps hold beside the ordinary one, each with endless rounds.

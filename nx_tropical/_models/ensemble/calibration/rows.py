@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._observations.edges import Pairs, subset
-from .features import Features
+from ...._observations.edges import Pairs, subset
+from ..features import Features
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +43,14 @@ class Rows:
         return replace(self, features={name: self.features[name] for name in names})
 
 
-def split(
-    n_rows: int, kin: Pairs | None, parts: int, part: int, seed: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The rows to judge in one of several parts, and those not to learn from meanwhile."""
+def parts(
+    n_rows: int, kin: Pairs | None, count: int, seed: int
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each of so many parts, the rows to judge and those not to learn from meanwhile."""
     rng = np.random.default_rng(seed)
     if kin is None:
-        judged = rng.permutation(n_rows) % parts == part
-        return judged, judged
-    chosen = rng.permutation(max(kin[0].max(), kin[1].max()) + 1) % parts == part
-    return chosen[kin[0]], chosen[kin[0]] | chosen[kin[1]]
+        first = second = rng.permutation(n_rows) % count
+    else:
+        dealt = rng.permutation(max(kin[0].max(), kin[1].max()) + 1) % count
+        first, second = dealt[kin[0]], dealt[kin[1]]
+    return [(first == part, (first == part) | (second == part)) for part in range(count)]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.compiling import kernel, subroutine
-from ..._runtime.simd import (
+from ...._runtime.compiling import kernel, subroutine
+from ...._runtime.simd import (
     exp2,
     full_like,
     load,

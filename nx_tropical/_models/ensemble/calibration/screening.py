@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..intervals import error_scale
-from .features import belongs, select, table
+from ...intervals import error_scale
+from ..features import belongs, select, table
 from .regression import fit_regression
 from .rows import Rows
 

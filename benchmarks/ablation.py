@@ -1,0 +1,160 @@
+"""What each stage of the calibration and each source of evidence is worth.
+
+One fit is calibrated again without each part in turn. The masks and seeds are used nowhere else.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+from unittest import mock
+
+import networkx as nx
+import numpy as np
+from common import geometric_mean, in_parallel, parser, print_row
+from networks import hide, networks
+from studies import gap, once, studies, with_gaps
+
+from nx_tropical._models.ensemble import fitting
+from nx_tropical._models.ensemble.calibration import stack
+from nx_tropical._models.ensemble.calibration.rows import Rows
+from nx_tropical._models.ensemble.members.member import KINDS
+from nx_tropical._models.ensemble.model import Ensemble
+from nx_tropical._observations.pairs import read_ebunch
+from nx_tropical._observations.reading import observe
+from nx_tropical._observations.settings import Settings
+from nx_tropical._runtime.parallel import Work
+
+STAGES = ("ratio", "difference", "root", "ratio trees", "direct trees")
+OWN = "(?!ties|trait|related).*"  # features of the known weights themselves
+#: Each source of evidence, as a pattern for the names of its features.
+EVIDENCE = {
+    **{f"members: {kind.name}": f"{kind.name}$" for kind in KINDS},
+    "all members": "|".join(f"{kind.name}$" for kind in KINDS),
+    "low-rank models": "low rank",
+    "common neighbours and paths": OWN + "(common|cosine$|flow|path|gap|shared|^covariance)",
+    "similar partners": OWN + "(alike by|closest neighbours)",
+    "a node's own weights": r"[a-z ]+: (degree|total|mean|mean root|largest|least)$",
+    "the reverse arc": "reverse ",
+    "which ties exist": "ties: ",
+    "traits": "trait",
+    "related networks": "related",
+}
+TASKS = ("edges", "shy", "lost", "block", "ties", "context")
+MOST_EDGES = 7000  # larger networks would take most of the time
+
+
+class Remembering(Ensemble):
+    """Gathers all the evidence on a batch of pairs once, for all its calibrations."""
+
+    found: dict[Any, Any] = {}  # noqa: RUF012
+
+    def _features(self, query: Any, rounds: Any, calibrations: Any) -> Any:
+        key = (query.u.tobytes(), query.v.tobytes())
+        if key not in self.found:
+            self.found[key] = super()._features(query, rounds, calibrations)
+        return self.found[key]
+
+
+def without(rows: Rows, part: str) -> tuple[Rows, stack.Recipe] | None:
+    """None if the part is not there."""
+    recipe = stack.recipe_for(rows)
+    if part in EVIDENCE:
+        kept = [name for name in rows.features if not re.match(EVIDENCE[part], name)]
+        return (rows.only(kept), recipe) if len(kept) < len(rows.features) else None
+    stages = tuple(stage for stage in recipe.stages if stage.name != part)
+    mixed = tuple(name for name in recipe.mixed if name != part)
+    return (rows, recipe._replace(stages=stages, mixed=mixed)) if stages != recipe.stages else None
+
+
+def ratios(
+    G: nx.Graph, pairs: list, truth: np.ndarray, settings: Settings, seed: int, parts: list[str]
+) -> list[float]:
+    """The error without each part, over that with all. NaN where the part is not there."""
+    observations = observe(G, settings=settings)
+    asked = read_ebunch(observations.index, pairs, len(pairs))
+    lessons = {}
+
+    def recording(rows: Rows, known_range: Any, *_: Any) -> Any:
+        found = stack.calibrate(rows, known_range, np.random.default_rng(seed), Work(1))
+        lessons[found[0]] = rows, known_range
+        return found
+
+    with mock.patch.object(fitting, "calibrate", recording):
+        fitted, _ = fitting.fit_ensemble(observations, np.random.default_rng(seed), Work(1))
+    model = Remembering(**vars(fitted))
+    model.found.clear()
+    used = [name for name, places in model._by_situation(asked).items() if len(places)]
+    used += ["ordinary"] * ("block" in used)
+
+    def error(calibrations: dict[str, stack.Calibration]) -> float:
+        changed = replace(model, calibrations=model.calibrations | calibrations)
+        values = changed.estimate(observations, asked, calibrated=True, work=Work(1)).values
+        return float(np.sqrt(np.mean((values - truth) ** 2)))
+
+    def recalibrated(part: str) -> dict[str, stack.Calibration]:
+        found = {}
+        for name in used:
+            rows, known_range = lessons[model.calibrations[name]]
+            if lesser := without(rows, part):
+                rng = np.random.default_rng(seed)
+                found[name], _ = stack.calibrate(
+                    lesser[0], known_range, rng, Work(1), recipe=lesser[1]
+                )
+        return found
+
+    whole = error({})
+    return [error(found) / whole if (found := recalibrated(part)) else np.nan for part in parts]
+
+
+def cases(task: str, data: Any, seed: int) -> Iterator[tuple]:
+    rng = np.random.default_rng(seed)
+    if task == "edges":
+        for _, [split, *_] in networks(data):
+            G = split.known.copy()
+            G.add_weighted_edges_from(
+                (*pair, w) for pair, w in zip(split.pairs, split.truth, strict=True)
+            )
+            if len(edges := list(G.edges)) <= MOST_EDGES:
+                fresh = hide(G, [edges[k] for k in rng.permutation(len(edges))[: len(edges) // 5]])
+                yield fresh.known, fresh.pairs, fresh.truth, Settings(absent="unknown")
+        return
+    for number, study in enumerate(studies(data)):
+        settings = Settings(absent="unknown" if task == "ties" else "zero")
+        shape = task
+        if task in ("ties", "context"):
+            shape = ("random", "shy", "lost")[(number + seed) % (2 + (task == "context"))]
+        if task == "context":
+            if not (study.traits or study.related):
+                continue
+            settings = replace(settings, traits=study.traits, related=study.related)
+        mask = gap(shape, len(study.G), study.G.is_directed(), rng)
+        mask &= study.W > 0 if task == "ties" else ~np.isnan(study.W)
+        yield *with_gaps(study.G, mask), study.W[once(mask, study.G.is_directed())], settings
+
+
+def main() -> None:
+    arguments = parser(__doc__)
+    arguments.add_argument("--seeds", type=int, nargs="+", default=[101, 102])
+    arguments.add_argument("--parts", nargs="+", default=[*STAGES, *EVIDENCE])
+    options = arguments.parse_args()
+    columns = []
+    for task in TASKS:
+        calls = [
+            (*case, seed, options.parts)
+            for seed in options.seeds
+            for case in cases(task, options.data, seed)
+        ]
+        columns.append(np.array(in_parallel(ratios, calls)).T)
+    print_row("Without", *TASKS, header=True)
+    for part, *found in zip(options.parts, *columns, strict=True):
+        present = [each[~np.isnan(each)] for each in found]
+        print_row(
+            part, *(f"{100 * geometric_mean(x) - 100:+.1f}" if len(x) else "" for x in present)
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The tropical tri-factorizations that an ensemble is made of."""

@@ -1,0 +1,1 @@
+"""Rounds that hide known weights, in the shape of the real gaps."""
