@@ -15,12 +15,16 @@ from .._support import checks
 from .._support.errors import InputError, shown, warn
 
 
-class Interval(NamedTuple):
-    """A measure's median over the networks, and its bounds."""
-
+class _Bounds(NamedTuple):
     median: float
     low: float
     high: float
+
+
+class Interval(_Bounds):
+    """A measure's median over the networks, and its bounds. It unpacks as these three."""
+
+    level: float | None = None  # the share of the networks that lie between the bounds
 
 
 def measure_intervals(
@@ -88,6 +92,8 @@ def measure_intervals(
     values = np.array([np.pad(row, (0, len(columns) - len(row))) for row in rows])
     table = _quantiles(values, interval, list(columns))
     intervals = {key: Interval(*row) for key, row in zip(columns, table, strict=True)}
+    for bounds in intervals.values():
+        bounds.level = interval
     return intervals[_WHOLE] if list(columns) == [_WHOLE] else intervals
 
 

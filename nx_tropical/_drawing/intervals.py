@@ -11,14 +11,17 @@ from matplotlib.axes import Axes
 from .._observations.attributes import Node
 from .._support import checks
 from . import style
+from .colouring import Colouring
 
 MOST_LABELLED = 50  # nodes; more are shown by their rank
+BAR_ALPHA = 0.5
 
 
 def plot_intervals(
     intervals: Mapping[Node, tuple[float, float, float]],
     *,
     observed: Mapping[Node, float] | None = None,
+    color: Any = None,
     top: int | None = None,
     label: str = "measure",
     ax: Axes | None = None,
@@ -31,6 +34,9 @@ def plot_intervals(
         Each node's median, low and high.
     observed : dict, optional
         The same measure of the network as it was observed, to draw beside them.
+    color : dict or list of sets, optional
+        What to colour the nodes by: each node's value, such as ``G.nodes(data="sex")``, or
+        communities.
     top : int, optional
         Draw only so many nodes. Up to 50 are named.
     label : str
@@ -55,24 +61,35 @@ def plot_intervals(
     ranks = np.arange(1, len(nodes) + 1)
     is_named = len(nodes) <= MOST_LABELLED
 
-    ax = style.axes(ax, 6.5, float(np.clip(1.4 + 0.19 * len(nodes), 2.5, 8)))
+    longest = max(len(style.label(node)) for node in nodes) if is_named else 0
+    ax = style.axes(ax, 7 + longest / 18, float(np.clip(1.4 + 0.19 * len(nodes), 2.5, 8)))
     size = float(np.clip(1500 / len(nodes), 3, 28))
     width = float(np.clip(300 / len(nodes), 0.5, 3))
-    ax.hlines(ranks, low, high, style.SKY, linewidth=width, label="interval")
-    ax.scatter(median, ranks, size, style.BLUE, linewidths=0, zorder=4, label="median")
+    colouring = Colouring.of(color, everyone)
+    colours = [colouring.colours[k] for k in ranking]
+    ax.hlines(ranks, low, high, colours, linewidth=width, alpha=BAR_ALPHA)
+    ax.scatter(median, ranks, size, colours, linewidths=0, zorder=4)
+    ink = style.BLUE if color is None else style.GREY
+    level = getattr(intervals[nodes[0]], "level", None)
+    name = "interval" if level is None else f"{100 * level:g}% interval"
+    keys = [
+        style.key(name, color=ink, alpha=BAR_ALPHA, linewidth=3),
+        style.key("median", color=ink, marker="o", linestyle=""),
+    ]
     if observed is not None:
+        cross = style.VERMILION if color is None else style.INK
         as_observed: Any = dict(observed)
         values = [as_observed.get(node, np.nan) for node in nodes]
         ax.scatter(
             values,
             ranks,
             size,
-            style.VERMILION,
+            cross,
             marker="x",
             linewidths=min(width, 1),
             zorder=3,
-            label="as observed",
         )
+        keys.append(style.key("as observed", color=cross, marker="x", linestyle=""))
     if is_named:
         ax.set_yticks(ranks, [style.label(node) for node in nodes], **style.as_text(8))
     else:
@@ -81,6 +98,6 @@ def plot_intervals(
     ax.set(xlabel=label, ylim=(len(nodes) + margin, 1 - margin))
     ax.grid(axis="x", color="#E6E6E6")
     ax.set_axisbelow(True)
-    legend = ax.legend(loc="lower right", fontsize=9, markerscale=(28 / size) ** 0.5)
-    legend.get_lines()[0].set_linewidth(3)
+    keys += colouring.keys()
+    ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     return ax

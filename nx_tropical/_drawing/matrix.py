@@ -16,13 +16,13 @@ from scipy.spatial.distance import pdist
 
 from .._models.strength import signed_root
 from .._observations.attributes import Node
-from .._observations.copies import estimated_edges, estimates_of
+from .._observations.copies import estimated_edges, estimates_of, probabilities_of
 from .._observations.edges import Edges, Pairs, joined
 from .._observations.nodes import node_numbers
 from .._observations.observations import Observations
 from .._observations.reading import observe, require_graph
 from .._support import checks
-from .._support.errors import InputError
+from .._support.errors import InputError, Option
 from . import style
 
 MOST_NODES = 5000  # a picture has fewer pixels than that
@@ -37,7 +37,7 @@ IMPOSSIBLE = "#6E6E6E"
 def plot_matrix(
     H: nx.Graph,
     *,
-    show: str = "weight",
+    show: str | None = None,
     order: Iterable[Node] | None = None,
     weight: Hashable = "weight",
     ax: Axes | None = None,
@@ -52,8 +52,9 @@ def plot_matrix(
     ----------
     H : NetworkX graph
         Usually the output of :func:`predict_edges`, with up to 5,000 nodes.
-    show : {"weight", "width"}
-        The weights, or the widths of their intervals.
+    show : {"weight", "probability", "width"}, optional
+        The weights; the known weights beside the probabilities of missed ties, in purple; or the
+        widths of the intervals. By default the probabilities if H has some, and else the weights.
     order : iterable of nodes, optional
         The nodes to show, in order. By default nodes with similar weights are put together, so
         that groups show as blocks.
@@ -65,10 +66,13 @@ def plot_matrix(
     -------
     Axes
     """
-    show = checks.choice("show", show, ("weight", "width"))
+    show = show and checks.choice("show", show, ("weight", "probability", "width"))
     require_drawable(H)
     observations = observe(H, weight)
-    weights, estimated, widths = _matrices(H, observations)
+    weights, estimated, widths, chances = _matrices(H, observations)
+    is_unsure = ~np.isnan(chances)
+    if show == "probability" and not is_unsure.any():
+        raise InputError("H has no probabilities. They come with ", Option("absent", "unsure"), ".")
     if show == "width" and np.isnan(widths).all():
         raise InputError("H has no intervals to show. Pass it the output of predict_edges.")
     rows, columns = _arranged(weights, observations, order)
@@ -81,7 +85,11 @@ def plot_matrix(
     if show == "width":
         _draw_widths(ax, widths[cells])
     else:
-        _draw_weights(ax, weights[cells], estimated[cells], impossible[cells], str(weight))
+        if show == "weight":
+            chances[:] = np.nan
+        _draw_weights(
+            ax, weights[cells], estimated[cells], chances[cells], impossible[cells], str(weight)
+        )
     for axis, numbers, role in ((ax.yaxis, rows, "source"), (ax.xaxis, columns, "target")):
         if len(numbers) <= MOST_LABELLED:
             labels = [style.label(observations.nodes[number]) for number in numbers]
@@ -104,8 +112,8 @@ def require_drawable(H: nx.Graph) -> None:
         )
 
 
-def _matrices(H: nx.Graph, observations: Observations) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The weights, which of them are estimates, and the widths of the intervals."""
+def _matrices(H: nx.Graph, observations: Observations) -> tuple[np.ndarray, ...]:
+    """The weights, which of them are estimates, the widths of the intervals, and probabilities."""
     known = observations.known
     # Where zeros are listed as edges, a pair without an edge is not one of them.
     is_blank = H.graph.get("absent", "zero" if known.w.all() else "unknown") == "unknown"
@@ -113,14 +121,18 @@ def _matrices(H: nx.Graph, observations: Observations) -> tuple[np.ndarray, np.n
     np.fill_diagonal(weights, 0)
     weights[_cells(observations.marks)] = np.nan
     estimated = np.zeros(weights.shape, bool)
-    widths = np.full(weights.shape, np.nan)
+    widths, chances = np.full((2, *weights.shape), np.nan)
     for edges, is_estimate in ((known, False), (estimated_edges(H, observations), True)):
         _, low, high = estimates_of(H, observations.named(edges.pairs)).T
         copies = 1 if known.directed else 2
         weights[_cells(edges)] = np.tile(edges.w, copies)
         estimated[_cells(edges)] = is_estimate
         widths[_cells(edges)] = np.tile(high - low, copies)
-    return weights, estimated, widths
+        chances[_cells(edges)] = np.tile(
+            probabilities_of(H, observations.named(edges.pairs)), copies
+        )
+    chances[~estimated & (weights != 0)] = np.nan
+    return weights, estimated, widths, chances
 
 
 def _cells(edges: Edges) -> Pairs:
@@ -177,27 +189,41 @@ def _colour_bar(ax: Axes, image: Any, place: int, count: int, label: str) -> Non
 
 
 def _draw_weights(
-    ax: Axes, weights: np.ndarray, estimated: np.ndarray, impossible: np.ndarray, name: str
+    ax: Axes,
+    weights: np.ndarray,
+    estimated: np.ndarray,
+    chances: np.ndarray,
+    impossible: np.ndarray,
+    name: str,
 ) -> None:
+    """A pair that has one of the `chances` shows that in place of its weight."""
+    is_unsure = ~np.isnan(chances)
+    weights = np.where(is_unsure, 0, weights)
+    estimated = estimated & ~is_unsure
+    count = 1 + bool(is_unsure.any())  # of the colour bars
     keys: list[Any] = []
     if np.isnan(weights[~impossible]).any():
         keys.append(Patch(color=UNKNOWN, label="unknown"))
     if (weights < 0).any():
         colours = colormaps["RdBu"].with_extremes(bad=UNKNOWN)
-        _colour_bar(ax, _image(ax, weights, colours, CenteredNorm()), 0, 1, name)
+        _colour_bar(ax, _image(ax, weights, colours, CenteredNorm()), 0, count, name)
         if estimated.any():
             rows, columns = np.nonzero(estimated)
             ax.scatter(columns, rows, min(12, 8000 / len(weights) ** 2), style.INK, linewidths=0)
             keys.append(style.key("estimated", color=style.INK, marker=".", linestyle=""))
     else:
         norm, note = _scale(weights)
-        count = 1 + bool(estimated.any())
+        count += bool(estimated.any())
         colours = style.ramp("#FFFFFF", style.SKY, style.BLUE, "#06233F").with_extremes(bad=UNKNOWN)
         _colour_bar(ax, _image(ax, weights, colours, norm), 0, count, f"measured {name}\n{note}")
         if estimated.any():
             colours = style.ramp("#FFF1D6", style.ORANGE, style.VERMILION, "#4A1A00")
             image = _image(ax, np.where(estimated, weights, np.nan), colours, norm)
             _colour_bar(ax, image, 1, count, f"estimated {name}\n{note}")
+    if is_unsure.any():
+        colours = style.ramp("#FFFFFF", style.PURPLE, "#5A0F3C")
+        image = _image(ax, chances, colours, Normalize(0, 1))
+        _colour_bar(ax, image, count - 1, count, "probability of a missed tie")
     if impossible.any():
         _image(ax, np.where(impossible, 1, np.nan), style.ramp(IMPOSSIBLE, IMPOSSIBLE), Normalize())
         keys.append(Patch(color=IMPOSSIBLE, label="could not meet"))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import networkx as nx
@@ -13,18 +13,23 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
 from .._observations.attributes import Node
-from .._observations.copies import estimated_edges
-from .._observations.edges import Edges
+from .._observations.copies import estimated_edges, probabilities_of
+from .._observations.edges import Edges, joined
+from .._observations.observations import Observations
 from .._observations.reading import observe
 from .._support import checks
 from .._support.checks import Seed
 from .._support.errors import InputError, shown
 from . import style
+from .colouring import Colouring
+from .placing import places
 
 MOST_KNOWN = 5000
 MOST_LABELLED = 100  # nodes; a label that would cover another is left out
 MOST_ARROWS = 400
-CROWDED = 8  # edges a node, past which lines hide each other
+CROWDED = 4  # edges a node, past which lines hide each other
+THINNEST_DASHED = 0.7  # points
+KNOWN = {"color": style.GREY}
 RECOVERED = {"color": style.VERMILION, "linestyle": "--"}
 
 
@@ -32,24 +37,28 @@ def draw_predictions(
     H: nx.Graph,
     pos: Mapping[Node, Sequence[float]] | None = None,
     *,
+    color: Any = None,
     max_recovered: int | None = None,
     weight: Hashable = "weight",
     seed: Seed = 0,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the output of :func:`predict_edges`: known edges solid, recovered ones dashed.
+    """Draw a network, with its known edges solid and its recovered ones dashed.
 
-    The width of a line shows its weight. This suits a sparse network; from about 30 nodes up, a
-    dense one is better seen with :func:`plot_matrix`.
+    The width of a line shows its weight, and pairs of weight 0 have none. To read single weights
+    in a dense network, use :func:`plot_matrix`.
 
     Parameters
     ----------
     H : NetworkX graph
+        The output of :func:`predict_edges`, or any weighted graph.
     pos : dict, optional
-        Each node's position; by default a spring layout of the known edges.
+        Each node's position; by default a layout by weight, in which communities lie apart.
+    color : str, dict or list of sets, optional
+        What to colour the nodes by: a node attribute, each node's value, or communities.
     max_recovered : int, optional
-        Draw only so many recovered edges, the strongest; by default as many as there are nodes,
-        and at least 50.
+        Draw only so many recovered edges: the strongest, or of missed ties the likeliest. By
+        default as many as there are nodes, and at least 50.
     weight : str
         The edge attribute that holds the weight.
     seed : int or random number generator
@@ -69,35 +78,58 @@ def draw_predictions(
         max_recovered = max(len(H), 50)
     max_recovered = checks.integer("max_recovered", max_recovered, least=0)
     largest = float(np.abs(np.r_[known.w, recovered.w]).max(initial=0)) or 1.0
-    xy = _positions(nodes, replace(known, w=known.w / largest), pos, seed)
+    colouring = Colouring.of(color, nodes, H)
+    ties = Edges.summed(
+        known.n, known.directed, *joined(known.pairs, recovered.pairs), np.r_[known.w, recovered.w]
+    )
+    xy = _positions(nodes, ties, pos, seed)
 
     ax = style.axes(ax, 7.5, 7)
     shown_known = min(len(known), MOST_KNOWN)
     scale = _Scale(largest, count=shown_known + min(len(recovered), max_recovered))
-    keys = [
-        _draw_edges(ax, xy, known, "known", MOST_KNOWN, scale, {"color": style.GREY}),
-        _draw_edges(ax, xy, recovered, "recovered", max_recovered, scale, RECOVERED),
-    ]
+    strongest = _top(known, np.abs(known.w), MOST_KNOWN)
+    _draw_edges(ax, xy, strongest, scale, KNOWN, fades=True)
+    chosen, name = _recovered_to_show(H, observations, recovered, max_recovered)
+    _draw_edges(ax, xy, chosen, scale, RECOVERED, fades=False)
     ax.scatter(
         xy[:, 0],
         xy[:, 1],
-        style.node_area(len(nodes)),
-        style.BLUE,
+        style.node_area(len(nodes)) * (1 if color is None else 1.5),
+        colouring.colours,
         edgecolors="white",
         linewidths=0.4,
         zorder=3,
     )
-    is_crowded = len(known) > CROWDED * len(nodes)
-    ax.set_title(
-        "Known and recovered edges" + "\nplot_matrix shows so dense a network better" * is_crowded,
-        fontsize=10,
-    )
     ax.margins(0.08)
     ax.set_axis_off()
-    style.legend_below(ax, [*keys, *scale.keys(str(weight))])
+    keys = [style.key(f"known ({_some('strongest', strongest, known)})", **KNOWN)]
+    keys += [style.key(name, **RECOVERED)] if len(recovered) else []
+    style.legend_below(ax, [*keys, *scale.keys(str(weight)), *colouring.keys()])
     if len(nodes) <= MOST_LABELLED:
         _label(ax, nodes, xy, np.argsort(-known.node_sums(np.abs(known.w), np.abs(known.w))))
     return ax
+
+
+def _top(edges: Edges, merits: np.ndarray, limit: int) -> Edges:
+    return edges[np.argsort(-merits, kind="stable")[:limit]]
+
+
+def _some(adjective: str, some: Edges, edges: Edges) -> str:
+    return f"{adjective} {len(some):,} of " * (len(some) < len(edges)) + f"{len(edges):,}"
+
+
+def _recovered_to_show(
+    H: nx.Graph, observations: Observations, recovered: Edges, limit: int
+) -> tuple[Edges, str]:
+    """The edges, and their name in the legend. Missed ties are ranked by their probability."""
+    chances = probabilities_of(H, observations.named(recovered.pairs))
+    if np.isnan(chances).all() or not limit:
+        chosen = _top(recovered, np.abs(recovered.w), limit)
+        return chosen, f"recovered ({_some('strongest', chosen, recovered)})"
+    chances = np.nan_to_num(chances, nan=1)
+    chosen = _top(recovered, chances, limit)
+    least = np.sort(chances)[-len(chosen)]
+    return chosen, f"perhaps missed ({len(chosen):,} with probability ≥ {least:.2g})"
 
 
 @dataclass(frozen=True)
@@ -121,20 +153,16 @@ class _Scale:
 
 
 def _draw_edges(
-    ax: Axes,
-    xy: np.ndarray,
-    edges: Edges,
-    name: str,
-    limit: int,
-    scale: _Scale,
-    look: dict[str, Any],
-) -> Line2D:
-    """Draw the strongest edges, and give their key for the legend."""
-    top = edges[np.argsort(-np.abs(edges.w), kind="stable")[:limit]]
-    start = xy[top.u]
-    end = xy[top.v]
-    style.add_lines(ax, np.stack([start, end], axis=1), scale.widths(top.w), **look)
-    if edges.directed and 0 < len(top) <= MOST_ARROWS:
+    ax: Axes, xy: np.ndarray, edges: Edges, scale: _Scale, look: dict[str, Any], *, fades: bool
+) -> None:
+    """Where lines are many, the weak ones fade, so that they do not hide the strong."""
+    start = xy[edges.u]
+    end = xy[edges.v]
+    if fades and len(edges) > CROWDED * edges.n:
+        look = look | {"alpha": 0.04 + 0.7 * style.relative(edges.w)}
+    widths = np.maximum(scale.widths(edges.w), 0 if fades else THINNEST_DASHED)
+    style.add_lines(ax, np.stack([start, end], axis=1), widths, **look)
+    if edges.directed and 0 < len(edges) <= MOST_ARROWS:
         heads = 0.25 * start + 0.75 * end
         way = (end - start) / (np.hypot(*(end - start).T)[:, None] + 1e-12)
         ax.quiver(
@@ -147,31 +175,16 @@ def _draw_edges(
             headwidth=5,
             pivot="tip",
         )
-    some = f"strongest {len(top):,} of " * (len(top) < len(edges))
-    return style.key(f"{name} ({some}{len(edges):,})", **look)
 
 
 def _positions(
-    nodes: Sequence[Node], known: Edges, pos: Mapping[Node, Sequence[float]] | None, seed: Seed
+    nodes: Sequence[Node], ties: Edges, pos: Mapping[Node, Sequence[float]] | None, seed: Seed
 ) -> np.ndarray:
     if pos is None:
-        ties = nx.empty_graph(len(nodes))
-        ties.add_weighted_edges_from(
-            zip(known.u, known.v, np.sqrt(np.abs(known.w)) + 0.05, strict=True)
-        )
-        return _layout(ties, int(checks.generator(seed).integers(2**31)))
+        return places(ties, checks.generator(seed))
     if missing := [node for node in nodes if node not in pos]:
         raise InputError(f"pos must hold every node; it lacks {shown(missing[0])}.")
     return np.array([pos[node] for node in nodes], float)
-
-
-def _layout(ties: nx.Graph, seed: int) -> np.ndarray:
-    """A spring layout in which far-flung nodes do not squeeze the rest into the middle."""
-    xy = np.array(list(nx.spring_layout(ties, k=1.5 / np.sqrt(len(ties)), seed=seed).values()))
-    xy -= np.median(xy, axis=0)
-    radius = np.hypot(*xy.T) + 1e-12
-    even = np.sqrt((np.argsort(np.argsort(radius)) + 0.5) / len(xy))  # as if spread over a disc
-    return xy * (0.3 / radius.max() + 0.7 * even / radius)[:, None]
 
 
 def _label(ax: Axes, nodes: Sequence[Node], xy: np.ndarray, order: np.ndarray) -> None:
@@ -183,7 +196,7 @@ def _label(ax: Axes, nodes: Sequence[Node], xy: np.ndarray, order: np.ndarray) -
         "annotation_clip": False,
     }
     for k in order:
-        text = ax.annotate(style.label(nodes[k]), xy[k], (0, 5), color=style.INK, **look)
+        text = ax.annotate(style.label(nodes[k]), xy[k], (0, 7), color=style.INK, **look)
         if (box := text.get_window_extent()).count_overlaps(taken):
             text.remove()
         else:

@@ -25,7 +25,7 @@ SKY = "#56B4E9"
 GREY = "#8C8C8C"
 INK = "#222222"
 SKEW = 8  # the largest weight over the mean, past which a scale shows square roots
-LONGEST_LABEL = 22  # characters
+LONGEST_LABEL = 70  # characters; enough for a species with its authority
 # Tried in turn for a script that the default font lacks.
 WIDE_FONTS = (
     "Noto Sans CJK JP",
@@ -98,7 +98,7 @@ def legend_below(ax: Axes, keys: Sequence[Any], drop: float = 0.0) -> None:
         handles=keys,
         loc="upper center",
         bbox_to_anchor=(0.5, -drop),
-        ncols=2,
+        ncols=2 if len(keys) < 5 else 3,
         frameon=False,
         fontsize=9,
     )

@@ -128,3 +128,8 @@ def estimates_of(H: nx.Graph, pairs: Iterable[Sequence[Node]]) -> np.ndarray:
     found = (H.get_edge_data(u, v, {}) for u, v, *_ in pairs)
     rows = [[data.get(name, math.nan) for name in (PREDICTED, LOW, HIGH)] for data in found]
     return np.array(rows, float).reshape(-1, 3)
+
+
+def probabilities_of(H: nx.Graph, pairs: Iterable[tuple[Node, Node]]) -> np.ndarray:
+    """The probability of a missed tie, or NaN for a pair that has none."""
+    return np.array([H.get_edge_data(u, v, {}).get(PROBABILITY, np.nan) for u, v in pairs], float)

@@ -130,3 +130,43 @@ def test_intervals_are_drawn_from_the_highest_down():
     assert ax.collections[0].get_segments()[0].tolist() == [[4, 1], [9, 1]]
     with refused("as measure_intervals gives"):
         nxt.plot_intervals((1, 0, 2))
+
+
+def test_communities_lie_apart_and_have_colours():
+    G = nxt.datasets.simulated_society(40, groups=3, seed=0)
+    G.add_edges_from(list(nx.non_edges(G)), weight=0)
+    ax = nxt.draw_predictions(G, color="group")
+    xy = ax.collections[-1].get_offsets()
+    groups = np.array([group for _, group in G.nodes(data="group")])
+    distances = np.linalg.norm(xy[:, None] - xy, axis=2) + np.diag([np.inf] * len(G))
+    assert np.mean(groups[distances.argmin(axis=1)] == groups) > 0.9
+    assert len(ax.collections[0].get_segments()) == sum(w > 0 for *_, w in G.edges(data="weight"))
+    assert {f"group {group}" for group in groups} <= texts(ax.get_legend().texts)
+    assert len({*map(tuple, ax.collections[-1].get_facecolors())}) == 3 and not ax.get_title()
+    with refused("color must be something that the nodes have"):
+        nxt.draw_predictions(G, color="sex")
+
+
+def test_the_legend_of_intervals_gives_the_level_and_the_trait():
+    name = "Bombus (Thoracobombus) pascuorum Scopoli"
+    G = nx.Graph([(name, "b"), ("b", "c")])
+    intervals = nxt.measure_intervals([G] * 9, nx.degree, interval=0.8)
+    ax = nxt.plot_intervals(intervals, color={name: "F", "b": "M"})
+    assert {"80% interval", "F", "M", "unknown"} <= texts(ax.get_legend().texts)
+    assert name in texts(ax.get_yticklabels())
+
+
+def test_missed_ties_show_their_probabilities():
+    G = nx.karate_club_graph()
+    H = nxt.predict_edges(G, nxt.tropical_ensemble(G, absent="unsure", n_members=3, seed=0))
+    _, chances = (image.get_array() for image in nxt.plot_matrix(H, order=G).images)
+    assert chances[0, 9] == H[0][9]["probability"] and chances.mask[0, 1]
+    assert any("probability" in text for text in texts(nxt.draw_predictions(H).get_legend().texts))
+    with refused("no probabilities"):
+        nxt.plot_matrix(G, show="probability")
+
+
+def test_effects():
+    effects = nxt.regress_pairs(nx.karate_club_graph(), traits=["club"], absent="zero")
+    ax = nxt.plot_effects(effects)
+    assert ax.collections[0].get_segments()[0][:, 0].tolist() == [*effects["same club"][1:3]]
