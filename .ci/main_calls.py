@@ -1,5 +1,6 @@
 """Every kernel and picture once, for an environment that has only the package's requirements."""
 
+import json
 import logging
 import math
 import warnings
@@ -43,6 +44,10 @@ nxt.draw_four_partition(result)
 sightings = nxt.read_network("sightings.csv", group="flock", member="animal")
 draws = nxt.sample_networks(sightings, count=10, effort="effort", seed=0)
 nxt.plot_intervals(nxt.measure_intervals(draws, lambda H: H.degree(weight="weight")))
+nxt.plot_effects(nxt.regress_pairs(sightings, related={"G": G}, effort="effort", count=5, seed=0))
+nxt.draw_predictions(nxt.read_network(nx.to_scipy_sparse_array(club)), color=[{0, 1}, {2}])
+Path("club.json").write_text(json.dumps(nx.node_link_data(club, edges="links")))
+assert len(nxt.read_network("club.json")) == len(nxt.read_network(nx.to_numpy_array(club)))
 
 for path in (Path(__file__).parents[1] / "tests").glob("version_*/*.nxt"):
     nxt.load_result(path)

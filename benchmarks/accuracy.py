@@ -6,19 +6,7 @@ from networks import Split, networks
 from rivals import RIVALS
 
 import nx_tropical as nxt
-from nx_tropical._models.ensemble.fitting import fit_ensemble
 from nx_tropical._observations.copies import estimates_of
-from nx_tropical._observations.pairs import read_ebunch
-from nx_tropical._observations.reading import observe
-from nx_tropical._runtime.parallel import Work
-
-
-def without_members(split: Split) -> np.ndarray:
-    """The calibration on its evidence alone."""
-    observations = observe(split.known)
-    model, _ = fit_ensemble(observations, np.random.default_rng(0), Work(), kinds=())
-    pairs = read_ebunch(observations.index, split.pairs, len(split.pairs))
-    return model.estimate(observations, pairs, calibrated=True, work=Work()).values
 
 
 def figures(split: Split) -> dict[str, float]:
@@ -30,7 +18,6 @@ def figures(split: Split) -> dict[str, float]:
     return errors | {
         "ours": split.rmse(value),
         "raw": split.rmse(estimates_of(raw, split.pairs)[:, 0]),
-        "no members": split.rmse(without_members(split)),
         "coverage": 100 * np.mean((low <= split.truth) & (split.truth <= high)),
     }
 
@@ -45,7 +32,6 @@ def main() -> None:
         "÷ mean",
         "÷ best rival",
         "… members alone",
-        "… without members",
         "Coverage, %",
         header=True,
     )
@@ -55,7 +41,7 @@ def main() -> None:
         runs = [next(found) for _ in splits]
         means = {key: np.mean([run[key] for run in runs]) for key in runs[0]}
         best = min(RIVALS, key=means.get)
-        to_best = [means[key] / means[best] for key in ("ours", "raw", "no members")]
+        to_best = [means[key] / means[best] for key in ("ours", "raw")]
         ratios.append([means["ours"] / means["mean"], *to_best])
         coverages.append(means["coverage"])
         print_row(name, means["ours"], best, *ratios[-1], coverages[-1])

@@ -13,6 +13,7 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 from common import best_times, parser, print_row, timed
 from simulations import watched
 
@@ -26,6 +27,16 @@ def heavy_tailed(edges: int) -> nx.Graph:
     factor = rng.lognormal(sigma=0.5, size=len(G))
     for u, v, data in G.edges(data=True):
         data["weight"] = 1.0 + rng.poisson(3 * factor[u] * factor[v])
+    return G
+
+
+def noisy_products(edges: int) -> nx.Graph:
+    """The same graph, with weights that are node factors times noise. Members gain on these."""
+    G = heavy_tailed(edges)
+    rng = np.random.default_rng(1)
+    factor = rng.lognormal(sigma=0.7, size=len(G))
+    for u, v, data in G.edges(data=True):
+        data["weight"] = factor[u] * factor[v] * rng.lognormal(sigma=0.3)
     return G
 
 
@@ -72,11 +83,15 @@ def afresh(function: Callable[..., Any], *arguments: Any) -> Any:
 def graphs(data: Path | None) -> None:
     print_row("Graph", "Edges", "Seconds", "Peak GB", header=True)
     cases = {"condmat2005": partial(condmat, data)} if data else {}
-    cases["simulated"] = partial(heavy_tailed, 10**5)
-    cases["simulated, with context"] = partial(with_context, 10**5)
-    cases["simulated, larger"] = partial(heavy_tailed, 10**6)
+    cases["simulated counts, with context"] = partial(with_context, 10**5)
+    cases["simulated counts"] = partial(heavy_tailed, 10**6)
+    cases["simulated products"] = partial(noisy_products, 10**6)
     for name, make in cases.items():
         print_row(name, *afresh(_measure, make))
+
+
+def strength(H: nx.Graph) -> Any:
+    return H.degree(weight="weight")
 
 
 def field(data: Path | None) -> None:
@@ -91,6 +106,7 @@ def field(data: Path | None) -> None:
     lost, _ = nxt.hold_out_edges(G, absent="zero", gaps="nodes", seed=0)
     counted, _ = watched(150, seed=0)
     rng = np.random.default_rng(0)
+    nx.set_node_attributes(counted, dict(enumerate(rng.random(150))), "age")
     groups = [rng.choice(500, 8, replace=False) for _ in range(10_000)]
     predict = partial(nxt.predict_edges, absent="zero", seed=0)
     result = nxt.tropical_ensemble(counted, effort="effort", seed=0)
@@ -104,10 +120,13 @@ def field(data: Path | None) -> None:
         "Missed ties": partial(predict, nxt.hold_out_edges(G, 0.5, seed=0)[0], absent="unsure"),
         "A fit with effort": partial(nxt.tropical_ensemble, counted, effort="effort", seed=0),
         "100 draws from that fit": lambda: sum(map(len, nxt.sample_networks(counted, result))),
+        "A regression on the individuals' strength": partial(
+            nxt.regress_nodes, counted, strength, traits=["age"], effort="effort", seed=0
+        ),
         "A network from 10,000 groups of 500 individuals": partial(nxt.association_network, groups),
     }
     print_row("Call", "Seconds", header=True)
-    for name, seconds in zip(calls, best_times(calls.values(), 3), strict=True):
+    for name, seconds in zip(calls, best_times(calls.values(), 2), strict=True):
         print_row(name, seconds)
 
 
@@ -147,16 +166,18 @@ def start(data: Path | None) -> None:
 
 
 def reading(data: Path | None) -> None:
-    print_row(
-        "A million edges", "read_network, s", "read_weighted_edgelist, s", "Ratio", header=True
-    )
-    G = heavy_tailed(10**6)
+    print_row("A million edges", "Seconds", header=True)
     with tempfile.TemporaryDirectory() as folder:
-        for name, delimiter in (("spaces", " "), ("commas", ",")):
-            nx.write_weighted_edgelist(G, path := Path(folder, name), delimiter=delimiter)
-            theirs = partial(nx.read_weighted_edgelist, path, delimiter=delimiter)
-            seconds = best_times([partial(nxt.read_network, path), theirs], 3)
-            print_row(name, *seconds, seconds[0] / seconds[1])
+        path = Path(folder, "edges.csv")
+        nx.write_weighted_edgelist(heavy_tailed(10**6), path, delimiter=",")
+        frame = pd.read_csv(path, names=["source", "target", "weight"])
+        calls = {
+            "read_network, from a file": partial(nxt.read_network, path),
+            "read_network, from a DataFrame": partial(nxt.read_network, frame),
+            "nx.read_weighted_edgelist": partial(nx.read_weighted_edgelist, path, delimiter=","),
+        }
+        for name, seconds in zip(calls, best_times(calls.values(), 2), strict=True):
+            print_row(name, seconds)
 
 
 if __name__ == "__main__":

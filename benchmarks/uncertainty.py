@@ -1,4 +1,4 @@
-"""How often 90 % intervals hold the truth, in simulated studies with uneven effort."""
+"""The error and the coverage of each pair's rate, in simulated studies with uneven effort."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +10,7 @@ from simulations import sighted, watched
 
 import nx_tropical as nxt
 
-SEEDS = 10
+SEEDS = 6
 STUDIES = {
     "Counts, short watches": partial(watched, 50, hours=1),
     "Counts, longer watches": partial(watched, 50, hours=4),
@@ -21,18 +21,9 @@ STUDIES = {
 }
 
 
-def strength(weights: np.ndarray) -> np.ndarray:
-    return weights.sum(axis=1)
-
-
-def eigenvector(weights: np.ndarray) -> np.ndarray:
-    return np.abs(np.linalg.eigh(weights)[1][:, -1])
-
-
 def figures(simulate: Callable[[int], tuple[nx.Graph, np.ndarray]], seed: int) -> list[float]:
     G, truth = simulate(seed)
-    result = nxt.tropical_ensemble(G, effort="effort", seed=seed)
-    H = nxt.predict_edges(G, result)
+    H = nxt.predict_edges(G, effort="effort", seed=seed)
     pairs = np.triu_indices(len(G), 1)
     raw, rates, low, high = (
         nx.to_numpy_array(H, weight=name)[pairs]
@@ -40,10 +31,6 @@ def figures(simulate: Callable[[int], tuple[nx.Graph, np.ndarray]], seed: int) -
     )
     found = [nxt.metrics.rmse(truth[pairs], rates) / nxt.metrics.rmse(truth[pairs], raw)]
     found.append(100 * np.mean((low <= truth[pairs]) & (truth[pairs] <= high)))
-    draws = [nx.to_numpy_array(draw) for draw in nxt.sample_networks(G, result, seed=seed)]
-    for measure in (strength, eigenvector):
-        low, high = np.quantile([*map(measure, draws)], [0.05, 0.95], axis=0, method="weibull")
-        found.append(100 * np.mean((low <= measure(truth)) & (measure(truth) <= high)))
     return found
 
 
@@ -52,9 +39,7 @@ def main() -> None:
     print_row(
         "Simulated study",
         "Error ÷ raw rates",
-        "Rates, %",
-        "Strength, %",
-        "Eigenvector, %",
+        "Coverage, %",
         header=True,
     )
     for name, simulate in STUDIES.items():

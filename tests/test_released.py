@@ -12,7 +12,7 @@ from nx_tropical._cli import main
 
 HERE = Path(__file__).parent
 LINES = (HERE / "released.txt").read_text().splitlines()
-RELEASED = {
+RELEASED = {  # a later release's line for a name holds all of the earlier one
     name: parts.split() for name, parts in (line.split(":") for line in LINES if line[0] != "#")
 }
 
@@ -21,7 +21,7 @@ RELEASED = {
 def test_every_released_argument_and_attribute_is_there(name):
     found = reduce(getattr, name.split("."), nxt)
     if inspect.isclass(found):
-        assert {*RELEASED[name]} <= {*dir(found), *found.__dataclass_fields__}
+        assert {*RELEASED[name]} <= {*dir(found), *getattr(found, "__dataclass_fields__", ())}
         return
     parameters = inspect.signature(found).parameters
     positional = [argument for argument in RELEASED[name] if argument[0] != "*"]
@@ -34,7 +34,7 @@ def test_every_released_argument_and_attribute_is_there(name):
     )
 
 
-@pytest.mark.parametrize("command", ["predict", "evaluate"])
+@pytest.mark.parametrize("command", ["predict", "evaluate", "measure"])
 def test_every_released_flag_is_there(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
@@ -42,8 +42,10 @@ def test_every_released_flag_is_there(command, capsys):
     assert {*RELEASED[f"nx-tropical {command}"]} <= {*words}
 
 
-@pytest.mark.parametrize("path", sorted(HERE.glob("version_1/written/*")), ids=lambda p: p.name)
-def test_what_the_first_release_wrote_reads_back(path):
+@pytest.mark.parametrize(
+    "path", sorted(HERE.glob("version_*/written/*")), ids=lambda p: "/".join(p.parts[-3::2])
+)
+def test_what_a_release_wrote_reads_back(path):
     G = read(path.read_bytes())
     directed = path.stem == "digraph"
     assert G.is_directed() == directed

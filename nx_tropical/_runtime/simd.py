@@ -36,6 +36,8 @@ def padded(array: np.ndarray, fill: float) -> np.ndarray:
 
 def plain(array: np.ndarray, dtype: Any = None) -> np.ndarray:
     """The array in the one form that kernels are compiled for; a copy only if need be."""
+    if type(array) is np.ndarray and array.flags.carray and dtype is None:  # quicker than require
+        return array
     return np.require(array, dtype, ["C", "A", "W"])
 
 

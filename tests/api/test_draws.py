@@ -1,9 +1,11 @@
 """Plausible networks, and intervals for their measures."""
 
+from pathlib import Path
+
 import networkx as nx
 import numpy as np
 import pytest
-from support import refused, weights
+from support import read, refused, weights
 
 import nx_tropical as nxt
 
@@ -94,3 +96,51 @@ def test_measure_intervals_of_one_number():
 def test_bad_measures(networks, measure, message):
     with refused(message):
         nxt.measure_intervals(networks, measure)
+
+
+def clan_sightings(seed, count=200):
+    rng = np.random.default_rng(seed)
+    chances = np.where(np.arange(18) % 3 == rng.integers(3, size=(count, 1)), 0.5, 0.02)
+    return [np.flatnonzero(row).tolist() for row in rng.random(chances.shape) < chances]
+
+
+def test_draws_from_sightings_keep_the_communities_and_stay_indices():
+    clans = [{*range(k, 18, 3)} for k in range(3)]
+    truth = nx.community.modularity(nxt.association_network(clan_sightings(0, 20_000)), clans)
+    G = nxt.association_network(clan_sightings(1))
+    draws = list(nxt.sample_networks(G, effort="effort", count=60, seed=0))
+    _, low, high = nxt.measure_intervals(draws, lambda H: nx.community.modularity(H, clans))
+    assert low - 0.01 < truth < high + 0.01 and high - low < 0.15
+    assert all(0 <= w <= 1 for H in draws for *_, w in H.edges(data="weight"))
+
+
+def test_groups_survive_a_file_and_a_subgraph_but_not_an_edit(caplog):
+    def warns(G):
+        caplog.clear()
+        next(nxt.sample_networks(G, effort="effort", count=1, seed=0))
+        return "groups behind these sightings are gone" in caplog.text
+
+    G = nxt.association_network(clan_sightings(1, 60))
+    nxt.write_network(G, "flocks.graphml")
+    assert not warns(read(Path("flocks.graphml").read_bytes()).subgraph(map(str, range(9))))
+    G[0][3]["weight"] /= 2
+    assert warns(G)
+
+
+def test_draws_of_ratings_stay_on_their_scale():
+    rng = np.random.default_rng(0)
+    G = nx.complete_graph(14)
+    known = {edge: int(rng.integers(1, 6)) for edge in G.edges if rng.random() < 0.7}
+    nx.set_edge_attributes(G, known, "weight")
+    drawn = {
+        w for H in nxt.sample_networks(G, count=20, seed=0) for *_, w in H.edges(data="weight")
+    }
+    assert drawn == {1, 2, 3, 4, 5}
+
+
+def test_measures_of_edges_and_measures_that_fail(caplog):
+    graphs = [nx.Graph([(1, 2, {"weight": w})]) for w in (1.0, 2.0, 3.0)]
+    assert nxt.measure_intervals(graphs, lambda H: H.edges(data="weight"))[1, 2].median == 2
+    values = iter([1.0, np.nan, 3.0])
+    assert nxt.measure_intervals(graphs, lambda _: next(values)).median == 2
+    assert "NaN" in caplog.text

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ...._observations.edges import Edges
+from ...._observations.edges import Edges, joined
 from ...._runtime.compiling import kernel
 from ...._runtime.simd import aligned, load, plain, total
 from ...strength import signed_root
@@ -57,20 +57,25 @@ def network_places(edges: Edges) -> np.ndarray:
     """
     n = edges.n
     roots = signed_root(edges.w / (np.abs(edges.w).max() or 1)).astype(np.float32).astype(float)
-    half = sparse.csr_array((roots, edges.pairs), shape=(n, n))
-    matrix = half + half.T
+    both_ways = joined(edges.pairs, (edges.v, edges.u))
+    matrix = sparse.csr_array((np.tile(roots, 2), both_ways), shape=(n, n))
+    matrix.eliminate_zeros()
     present = np.diff(matrix.indptr) > 0
     # A node is as close to itself as to its closest partner, so that partners are alike too.
-    matrix = matrix + sparse.diags_array(abs(matrix).max(axis=1).toarray().ravel())
+    diagonal = np.zeros((n, 1))
+    diagonal[present, 0] = np.maximum.reduceat(np.abs(matrix.data), matrix.indptr[:-1][present])
     share = present / max(present.sum(), 1)
+
+    def times(columns: np.ndarray) -> np.ndarray:
+        return np.asarray(matrix @ columns + diagonal * columns)
 
     def centred(columns: np.ndarray) -> np.ndarray:
         return (columns - np.einsum("i,ij->j", share, columns)) * present[:, None]
 
     axes = np.random.default_rng(0).normal(size=(n, min(DIMENSIONS, n)))
     for _ in range(ITERATIONS):
-        axes = orthonormal(centred(matrix @ (matrix @ centred(axes))))
-    places = matrix @ centred(axes)
+        axes = orthonormal(centred(times(times(centred(axes)))))
+    places = times(centred(axes))
     # On this sphere, two places are 1 apart if their nodes' weights are uncorrelated.
     lengths = np.sqrt(2 * np.sum(places**2, axis=1, keepdims=True)) + 1e-12
     return np.where(present[:, None], places / lengths, np.nan).astype(np.float32)

@@ -10,6 +10,7 @@ use the true maximum.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -212,6 +213,7 @@ def _arrays(n: int, rank: int, largest_degree: int) -> tuple[Trained, Trained, T
     )
 
 
+@lru_cache(4)
 def _schedule(steps: int) -> np.ndarray:
     """Each step's temperature, the next one's, and its rate with Adam's bias correction."""
     step = np.arange(1, steps + 1)

@@ -1,0 +1,59 @@
+"""The parts of the sampler behind the rates, against their definitions."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from nx_tropical._models.rates import circles
+from nx_tropical._models.rates.bouts import Law
+from nx_tropical._models.rates.metropolis import Walker
+from nx_tropical._models.rates.tally import Tally
+
+
+def chances_of_bouts(law, expected, count, exposure):
+    """The joint chance of the count and of each number of bouts, from 0 up."""
+    bond, shape, scarcity, _ = law.priors(np.array(expected))
+    bouts = np.arange(count + 1)
+    starts = bond * stats.nbinom.pmf(bouts, shape, scarcity / (scarcity + exposure / law.bout))
+    if count == 0:
+        return starts + 1 - bond
+    return np.r_[0, starts[1:] * stats.nbinom.pmf(count - bouts[1:], bouts[1:], 1 / law.bout)]
+
+
+@pytest.mark.parametrize("log_bout", [-0.5, 0.3, 3.0])
+@pytest.mark.parametrize("count", [0, 1, 7, 120])
+def test_the_chance_of_a_count_sums_over_its_bouts(log_bout, count):
+    law = Law(log_shape=0.4, power=0.3, log_bout=log_bout, log_bonding=1.0)
+    found = law.log_likelihood(np.array([0.7]), Tally(np.array([1.0 * count]), np.array([9.0])))
+    assert found == pytest.approx(np.log(chances_of_bouts(law, 0.7, count, 9.0).sum()), abs=1e-4)
+
+
+def test_the_number_of_bouts_is_drawn_by_its_chance():
+    law = Law(log_shape=0.4, power=0.3, log_bout=1.0, log_bonding=1.0)
+    size = 20_000
+    tally = Tally(np.full(size, 12.0), np.full(size, 9.0))
+    drawn = law.posteriors(np.full(size, 0.7), tally, np.random.default_rng(0)).bouts
+    chances = chances_of_bouts(law, 0.7, 12, 9.0)
+    found = np.bincount(drawn.astype(int), minlength=13) / size
+    assert_allclose(found, chances / chances.sum(), atol=0.01)
+
+
+def test_products_and_the_allotment_of_bouts_to_circles():
+    rng = np.random.default_rng(0)
+    phi, sizes = rng.random((5, 3)), rng.random(3)
+    u, v = np.array([0, 1]), np.array([2, 4])
+    parts = phi[u] * phi[v] * sizes
+    assert_allclose(circles.products(phi, sizes, u, v), parts.sum(axis=1))
+    bouts = np.array([20_000, 20_000])
+    allotted = circles.allot(phi, sizes, u, v, bouts, rng.random(bouts.sum()))
+    assert_allclose(allotted[u] / 20_000, parts / parts.sum(axis=1, keepdims=True), atol=0.015)
+    assert (allotted[u] == allotted[v]).all() and not allotted[3].any()
+
+
+def test_a_walker_samples_its_density():
+    rng = np.random.default_rng(0)
+    walker = Walker([0.0])
+    points = [walker.move(lambda x: -((x[0] - 3) ** 2) / 8, rng)[0] for _ in range(4000)]
+    assert np.mean(points[300:]) == pytest.approx(3, abs=0.3)
+    assert np.std(points[300:]) == pytest.approx(2, rel=0.15)
