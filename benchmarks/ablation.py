@@ -58,15 +58,17 @@ class Remembering(Ensemble):
         return self.found[key]
 
 
-def without(rows: Rows, part: str) -> tuple[Rows, stack.Recipe] | None:
-    """None if the part is not there."""
+def without(rows: Rows, parts: str) -> tuple[Rows, stack.Recipe] | None:
+    """`parts` are joined by "+". None if none of them is there."""
+    dropped = parts.split("+")
+    patterns = [EVIDENCE[part] for part in dropped if part in EVIDENCE]
+    kept = [name for name in rows.features if not any(re.match(x, name) for x in patterns)]
     recipe = stack.recipe_for(rows)
-    if part in EVIDENCE:
-        kept = [name for name in rows.features if not re.match(EVIDENCE[part], name)]
-        return (rows.only(kept), recipe) if len(kept) < len(rows.features) else None
-    stages = tuple(stage for stage in recipe.stages if stage.name != part)
-    mixed = tuple(name for name in recipe.mixed if name != part)
-    return (rows, recipe._replace(stages=stages, mixed=mixed)) if stages != recipe.stages else None
+    stages = tuple(stage for stage in recipe.stages if stage.name not in dropped)
+    mixed = tuple(name for name in recipe.mixed if name not in dropped)
+    if len(kept) == len(rows.features) and stages == recipe.stages:
+        return None
+    return rows.only(kept), recipe._replace(stages=stages, mixed=mixed)
 
 
 def ratios(

@@ -41,4 +41,4 @@ def test_the_commands():
     nxt.datasets.write_examples()
     text = (ROOT / "docs/getting_started.md").read_text(encoding="utf-8")
     commands = re.findall(r"`nx-tropical ([^`]+)`", text)
-    assert [main(shlex.split(command)) for command in commands] == [0] * 5
+    assert [main(shlex.split(command)) for command in commands] == [0] * 6

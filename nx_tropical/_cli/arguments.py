@@ -54,7 +54,12 @@ def parser() -> Parser:
         ("measure", "give each node's strength and centrality, with bounds", _add_measure),
         ("regress", "test whether traits or other networks have an effect", _add_regress),
     ):
-        command = commands.add_parser(name, help=summary, **_described(summary, EXAMPLES[name]))
+        command = commands.add_parser(
+            name,
+            help=summary,
+            usage="%(prog)s FILE [options]",
+            **_described(summary, EXAMPLES[name]),
+        )
         command.add_argument(
             "file",
             type=Path,
@@ -63,9 +68,12 @@ def parser() -> Parser:
             "RData; or GraphML, GML, GEXF, node-link JSON, Pajek, UCINET DL or Matrix Market",
         )
         add_own(command)
-        _add_running(command, interval=0.95 if name == "regress" else 0.9)
         _add_field(command.add_argument_group("what is known about the data"))
         _add_reading(command.add_argument_group("how to read FILE, where that is not clear"))
+        running = command.add_argument_group("intervals and running")
+        _add_running(running, interval=0.95 if name == "regress" else 0.9)
+        if name in ("predict", "evaluate"):
+            _add_paper(command.add_argument_group("the three steps of the paper"), name)
     return main
 
 
@@ -116,16 +124,6 @@ def _add_predict(command: Any) -> None:
         action="store_true",
         help="estimate only the NA cells, or the edges that have no weight",
     )
-    add(
-        "--method",
-        help="take the three steps, with triFastSTMF, annealed or another (default: the ensemble)",
-    )
-    add(
-        "--raw",
-        action="store_true",
-        help="give the tropical model's own values, without calibration",
-    )
-    _add_paper(command)
 
 
 def _add_evaluate(command: Any) -> None:
@@ -155,7 +153,6 @@ def _add_evaluate(command: Any) -> None:
         metavar="PICTURE",
         help="also draw the estimates against the truth, as .png, .pdf or .svg",
     )
-    _add_paper(command)
 
 
 def _add_measure(command: Any) -> None:
@@ -206,8 +203,19 @@ def _add_regress(command: Any) -> None:
     )
 
 
-def _add_paper(command: Any) -> None:
-    add = command.add_argument
+def _add_paper(group: Any, command: str) -> None:
+    add = group.add_argument
+    if command == "predict":
+        add(
+            "--method",
+            help="take the three steps, with triFastSTMF, annealed or another (default: the "
+            "ensemble)",
+        )
+        add(
+            "--raw",
+            action="store_true",
+            help="give the tropical model's own values, without calibration",
+        )
     add(
         "--strategy",
         choices=("louvain", "random", "latent"),

@@ -1,26 +1,65 @@
 """Least-squares fits of held-out weights, shared by both calibrations.
 
-Products are written with einsum, whose result, unlike BLAS's, does not depend on threads.
+Products use einsum or a kernel of ours, whose results, unlike BLAS's, do not depend on threads.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
+from .._runtime.compiling import kernel
+from .._runtime.simd import load, padded, store
+
 PULL = 10  # rows' worth of belief in a mixture's prior
 RIDGES = (30, 100, 300, 1000, 3000, 30000)  # tried in turn; the last all but turns the fit off
 PART_RIDGES = (100, 300, 1e3, 3e3, 1e4, 3e4, 1e5, 1e7)  # rows that are kin hold less, and need more
+LANES = 8  # of float64 in a vector
+TILE = 4  # rows of a product that are summed at once
+INNER_AT_ONCE = 128  # so that those rows of the right factor stay in the cache
 
 
 def combine(columns: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     return np.einsum("ij,j->i", columns, coefficients, dtype=np.float64)
 
 
+def product(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """``left @ right`` in float64."""
+    inner = len(right)
+    tall = np.zeros((len(left) + -len(left) % TILE, inner))
+    tall[: len(left)] = left
+    wide = padded(right.astype(float, copy=False), 0)
+    result = np.zeros((len(tall), wide.shape[1]))
+    _add_product(tall, wide, result)
+    return result[: len(left), : right.shape[1]]
+
+
+@kernel
+def _add_product(left: np.ndarray, right: np.ndarray, result: np.ndarray) -> None:
+    """The rows of `left` are a multiple of TILE, and the columns of `right` whole vectors."""
+    for first in range(0, len(right), INNER_AT_ONCE):
+        for i in range(0, len(left), TILE):
+            for j in range(0, right.shape[1], LANES):
+                a = load(result, (i, j))
+                b = load(result, (i + 1, j))
+                c = load(result, (i + 2, j))
+                d = load(result, (i + 3, j))
+                for k in range(first, min(first + INNER_AT_ONCE, len(right))):
+                    row = load(right, (k, j))
+                    a += row * left[i, np.uint64(k)]
+                    b += row * left[i + 1, np.uint64(k)]
+                    c += row * left[i + 2, np.uint64(k)]
+                    d += row * left[i + 3, np.uint64(k)]
+                store(result, (i, j), a)
+                store(result, (i + 1, j), b)
+                store(result, (i + 2, j), c)
+                store(result, (i + 3, j), d)
+
+
 def _normal_equations(
     columns: np.ndarray, targets: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     weighted = columns * weights[:, None]
-    return np.einsum("ij,ik->jk", weighted, columns), np.einsum("ij,i->j", weighted, targets)
+    return product(weighted.T, columns), np.einsum("ij,i->j", weighted, targets)
 
 
 def least_squares(columns: np.ndarray, targets: np.ndarray) -> np.ndarray:
@@ -57,7 +96,7 @@ def ridge(
     """The best of several ridge fits, and its estimate of each row when that row is left out."""
     gram, moments = _normal_equations(columns, targets, weights)
     spectrum, axes = np.linalg.eigh(gram)
-    turned = np.einsum("ij,jk->ik", columns, axes)
+    turned = product(columns, axes)
     squares = turned**2 * weights[:, None]
     fits = []
     for penalty in RIDGES:
@@ -96,7 +135,7 @@ def ridge_by_parts(
     for judged, unseen in parts:
         own_gram, own_moments = _normal_equations(columns[unseen], targets[unseen], weights[unseen])
         coefficients = solutions(gram - own_gram, moments - own_moments)
-        left_out[judged] = np.einsum("ij,jk->ik", columns[judged], coefficients)
+        left_out[judged] = product(columns[judged], coefficients)
     best = np.argmin(combine(((left_out - targets[:, None]) ** 2).T, weights))
     # A copy is summed in the same order as the coefficients of a saved result.
     return solutions(gram, moments)[:, best].copy(), left_out[:, best]

@@ -144,3 +144,10 @@ def test_ridge_leaves_each_row_out(monkeypatch):
     _, left_out = blending.ridge(X, y, weights)
     without_first = Ridge(3, fit_intercept=False).fit(X[1:], y[1:], weights[1:])
     assert left_out[0] == pytest.approx(without_first.predict(X[:1])[0])
+
+
+@pytest.mark.parametrize("shape", [(0, 3, 2), (1, 1, 1), (5, 300, 9), (8, 0, 16)])
+def test_the_product_against_numpy(shape):
+    rng = np.random.default_rng(0)
+    left, right = rng.random(shape[:2]), rng.random(shape[1:], np.float32)
+    assert_allclose(blending.product(left, right), left @ right)
