@@ -27,7 +27,7 @@ from nx_tropical._observations.reading import observe
 from nx_tropical._observations.settings import Settings
 from nx_tropical._runtime.parallel import Work
 
-STAGES = ("ratio", "difference", "root", "ratio trees", "direct trees")
+STAGES = ("ratio", "root", "ratio trees", "direct trees")
 OWN = "(?!ties|trait|related).*"  # features of the known weights themselves
 #: Each source of evidence, as a pattern for the names of its features.
 EVIDENCE = {
@@ -35,7 +35,6 @@ EVIDENCE = {
     "all members": "|".join(f"{kind.name}$" for kind in KINDS),
     "low-rank models": "low rank",
     "common neighbours and paths": OWN + "(common|cosine$|flow|path|gap|shared|^covariance)",
-    "similar partners": OWN + "(alike by|closest neighbours)",
     "a node's own weights": r"[a-z ]+: (degree|total|mean|mean root|largest|least)$",
     "the reverse arc": "reverse ",
     "which ties exist": "ties: ",

@@ -156,9 +156,9 @@ def test_a_mirrored_arc_is_hidden_with_its_twin_and_else_copied_from_it():
 def test_a_large_graph_keeps_its_members_only_where_they_gain(G, monkeypatch):
     monkeypatch.setattr("nx_tropical._models.ensemble.fitting.TRIAL_GRAPH", 100)
     dense = nxt.datasets.simulated_society(130, seed=0)
-    assert nxt.tropical_ensemble(dense, seed=0).n_members == 40
+    assert nxt.tropical_ensemble(dense, seed=0).n_members == 20
     shuffled = np.random.default_rng(0).permutation([w for *_, w in dense.edges(data="weight")])
     nx.set_edge_attributes(dense, dict(zip(dense.edges, shuffled, strict=True)), "weight")
     result = nxt.tropical_ensemble(dense, seed=0)
-    assert result.n_members == 4
+    assert result.n_members == 2
     assert estimates(nxt.predict_edges(dense, result, ebunch=dense.edges, calibrate=False))

@@ -51,7 +51,7 @@ def test_neighbourhood_evidence(society, edges):
     G = nx.convert_node_labels_to_integers(society)
     expected = offsets(type(edges)(edges.n, False, edges.u, edges.v, edges.w**0.5))
     u, v = np.triu_indices(edges.n, 1)
-    pairs, at_u, at_v = Neighbourhoods(edges).describe(u, v)
+    pairs, at_u, at_v = Neighbourhoods(edges).describe(u, v, with_similar=True)
 
     def surprise(a, b):
         return G[a][b]["weight"] ** 0.5 - expected(a, b)

@@ -21,6 +21,7 @@ from .calibration.errors import HeldOutErrors
 from .calibration.stack import Calibration
 from .evidence.description import Query
 from .evidence.gathering import Round, Source, gather
+from .evidence.neighbourhoods import SIMILAR_FEATURES
 from .features import Features, select
 from .members.member import Member
 from .practice import situations
@@ -103,6 +104,8 @@ class Ensemble:
         def is_used(prefix: str) -> bool:
             return any(calibration.uses(prefix) for calibration in calibrations)
 
+        names = {name.rpartition(": ")[2] for each in calibrations for name in each.features}
+        query = query._replace(with_similar=not names.isdisjoint(SIMILAR_FEATURES))
         features = gather(query, rounds, [each for each in self.sources if is_used(each.name)])
         if any(map(is_used, self.kind_shares)):
             features |= mean_by_kind(self.members, (query.u, query.v), self.edges.range)

@@ -58,7 +58,7 @@ class Network:
 
 
 def describe(views: Sequence[View], sources: Sequence[Source], pairs: Pairs) -> Features:
-    query = Query(*pairs, views[0].ties.weights.edges.directed)
+    query = Query(*pairs, views[0].ties.weights.edges.directed, with_similar=True)
     of_ties = averaged(view.ties.describe(query, ()) for view in views)
     return gather(query, [view.matrix for view in views], sources) | prefixed("among ties", of_ties)
 

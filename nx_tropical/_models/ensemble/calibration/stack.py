@@ -28,7 +28,6 @@ from .rows import Rows
 from .stages import (
     BLEND,
     Basis,
-    DifferenceRegression,
     DirectTrees,
     Lesson,
     RatioRegression,
@@ -56,8 +55,8 @@ FOR_INDEPENDENT_ROWS = Recipe(
 # Rows that share nodes hold less than their number suggests. The blend and the ratio regression
 # then look better than they are, and the mixture needs a stronger pull.
 FOR_KIN = Recipe(
-    stages=(RatioRegression, DifferenceRegression, RootRegression, RatioTrees, DirectTrees),
-    mixed=("difference", "root", "ratio trees", "direct trees"),
+    stages=(RatioRegression, RootRegression, RatioTrees, DirectTrees),
+    mixed=("root", "ratio trees", "direct trees"),
     pull=1000,
 )
 

@@ -22,6 +22,7 @@ class Query(NamedTuple):
     v: np.ndarray
     directed: bool
     u_is_thin: np.ndarray | None = None  # given if each pair has an end of which little is known
+    with_similar: bool = False  # whether to add the costly features of similar partners
 
     def arranged(self, description: Description, *, by_role: bool = False) -> Features:
         """One set of features. In an undirected pair with no thin end, neither end comes first."""

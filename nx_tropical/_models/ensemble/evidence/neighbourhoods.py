@@ -31,11 +31,11 @@ COMMON_END_FEATURES = {
     "neighbours shared": Column.NEIGHBOURS_SHARED,
     "strength shared": Column.STRENGTH_SHARED,
 }
-END_FEATURES = COMMON_END_FEATURES | {
+#: They help to find missed ties. For weights they gain nothing, and only saved results use them.
+SIMILAR_FEATURES = {
     "alike by cosine": Column.ALIKE_BY_COSINE,
     "alike by distance": Column.ALIKE_BY_DISTANCE,
     "alike by covariance": Column.ALIKE_BY_COVARIANCE,
-    "closest neighbours": Column.CLOSEST_NEIGHBOURS,
 }
 
 
@@ -73,18 +73,21 @@ class Neighbourhoods:
         }
         self.of_nodes = {name: values.astype(np.float32) for name, values in of_nodes.items()}
 
-    def describe(self, u: np.ndarray, v: np.ndarray) -> Description:
-        from_u, from_v = np.split(walk(self.adjacency, np.r_[u, v], np.r_[v, u]), 2, axis=1)
+    def describe(self, u: np.ndarray, v: np.ndarray, *, with_similar: bool = False) -> Description:
+        walked = walk(self.adjacency, np.r_[u, v], np.r_[v, u], with_similar=with_similar)
+        from_u, from_v = np.split(walked, 2, axis=1)
         # A walk sees all the edges of its near end, so the end with more is the one to ask.
         ask_u = self.of_nodes["degree"][u] >= self.of_nodes["degree"][v]
         pair = {
             name: np.where(ask_u, from_u[column], from_v[column])
             for name, column in PAIR_FEATURES.items()
         }
-        return Description(pair, self._end(u, from_u), self._end(v, from_v))
+        columns = COMMON_END_FEATURES | (SIMILAR_FEATURES if with_similar else {})
+        return Description(pair, self._end(u, from_u, columns), self._end(v, from_v, columns))
 
-    def _end(self, nodes: np.ndarray, walked: np.ndarray) -> Features:
-        features = {name: walked[column] for name, column in END_FEATURES.items()}
+    def _end(self, nodes: np.ndarray, walked: np.ndarray, columns: dict[str, Column]) -> Features:
+        features = {name: walked[column] for name, column in columns.items()}
+        features["closest neighbours"] = walked[Column.CLOSEST_NEIGHBOURS]
         return features | {name: values[nodes] for name, values in self.of_nodes.items()}
 
 
@@ -100,12 +103,14 @@ class WeightEvidence:
     def __call__(self, query: Query) -> Features:
         u, v, *_ = query
         expected = self.strength(u, v)
-        walked = self.either_way.describe(u, v)
+        walked = self.either_way.describe(u, v, with_similar=query.with_similar)
         features = query.arranged(walked._replace(pair={STRENGTH: expected} | walked.pair))
         if self.by_role is None:
             return features
 
-        _, as_source, as_target = self.by_role.describe(u, v + self.edges.n)
+        _, as_source, as_target = self.by_role.describe(
+            u, v + self.edges.n, with_similar=query.with_similar
+        )
         for name in COMMON_END_FEATURES:  # a source and a target share no neighbour
             del as_source[name], as_target[name]
         back = self.edges.find(v, u)

@@ -69,14 +69,14 @@ class Viewpoint(NamedTuple):
     sums: np.ndarray  # (nodes, len(Shared))
 
 
-def walk(graph: Adjacency, near: np.ndarray, far: np.ndarray) -> np.ndarray:
-    """An array of shape (len(Column), pairs)."""
+def walk(graph: Adjacency, near: np.ndarray, far: np.ndarray, *, with_similar: bool) -> np.ndarray:
+    """An array of shape (len(Column), pairs). The ALIKE columns take three steps, and may be 0."""
     n = len(graph.size)
     view = Viewpoint(
         edge=np.full(n, -1), owner=np.full(n, -1), sums=np.zeros((n, len(Shared)), np.float32)
     )
     rows = np.zeros((len(near), len(Column)), np.float32)
-    _walk(graph, near, far, np.argsort(near), view, rows)
+    _walk(graph, near, far, np.argsort(near), with_similar, view, rows)
     return np.ascontiguousarray(rows.T)
 
 
@@ -92,10 +92,8 @@ def _degree(graph: Adjacency, node: int) -> int:
 
 
 @subroutine
-def _move_to(graph: Adjacency, u: int, view: Viewpoint) -> None:
-    """Note the edges of u, and compare u with each node two steps away."""
-    for edge in range(graph.start[u], graph.start[u + 1]):
-        view.edge[graph.neighbour[edge]] = edge
+def _compare_with_others(graph: Adjacency, u: int, view: Viewpoint) -> None:
+    """Sum over the neighbours that u shares with each node two steps away."""
     for edge in _strongest(graph, u):
         root = graph.root[edge]
         surprise = graph.surprise[edge]
@@ -191,6 +189,7 @@ def _walk(
     near: np.ndarray,
     far: np.ndarray,
     order: np.ndarray,
+    with_similar: bool,
     view: Viewpoint,
     rows: np.ndarray,
 ) -> None:
@@ -199,6 +198,10 @@ def _walk(
     for pair in order:
         if near[pair] != current:
             current = near[pair]
-            _move_to(graph, current, view)
+            for edge in range(graph.start[current], graph.start[current + 1]):
+                view.edge[graph.neighbour[edge]] = edge
+            if with_similar:
+                _compare_with_others(graph, current, view)
         _common_neighbours(graph, current, far[pair], view, rows[pair])
-        _similar_nodes(graph, current, far[pair], view, rows[pair])
+        if with_similar:
+            _similar_nodes(graph, current, far[pair], view, rows[pair])

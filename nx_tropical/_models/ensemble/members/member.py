@@ -39,7 +39,6 @@ class Kind:
     min_plus_ridge: float
     diagonal: float  # the sign of DIAGONAL: whether like or unlike inner nodes are joined
     huber: float  # residuals beyond this pull no harder
-    split: bool = False  # on a digraph, a node has one row of G as source and another as target
 
 
 KINDS = (
@@ -48,27 +47,6 @@ KINDS = (
     # A pair is weakened by the largest difference between its nodes.
     Kind(
         "places", "sqrt", min_plus_terms=16, ridge=0.08, min_plus_ridge=0.08, diagonal=-1, huber=1.0
-    ),
-    # Groups around hubs, whose followers need not be close to each other.
-    Kind(
-        "hubs",
-        "log",
-        min_plus_terms=2,
-        ridge=0.3,
-        min_plus_ridge=0.3,
-        diagonal=1,
-        huber=0.5,
-        split=True,
-    ),
-    # A pair is as far apart as its shortest path through inner nodes.
-    Kind(
-        "distances",
-        "identity",
-        min_plus_terms=16,
-        ridge=0.3,
-        min_plus_ridge=0.3,
-        diagonal=1,
-        huber=1.0,
     ),
 )
 
@@ -112,7 +90,7 @@ class Member:
     offsets: np.ndarray  # (rows + 1,): b, and then the level
     signs: np.ndarray  # (TERMS,)
     link: Link
-    target_shift: int  # from a node's row as source to its row as target
+    target_shift: int = 0  # from a node's row as source to its row as target, in some saved members
 
     @property
     def rank(self) -> int:
@@ -137,10 +115,9 @@ def fit_member(
     """Fit weights whose mean size is about 1. Each edge counts as much as its `reliability`."""
     if reliability is None:
         reliability = np.ones(len(edges))
-    shift = edges.n if edges.directed and kind.split else 0
-    n = edges.n + shift
+    n = edges.n
     link = Link.suited(kind.link, edges.w)
-    problem = _problem(edges, reliability, shift, link, kind, rank)
+    problem = _problem(edges, reliability, link, kind, rank)
     G, S, b, work = _arrays(n, rank, largest_degree=int(np.diff(problem.start).max()))
 
     hot = TEMPERATURES[0]
@@ -164,7 +141,6 @@ def fit_member(
         offsets=b.value[: n + 1],
         signs=problem.signs,
         link=link,
-        target_shift=shift,
     )
 
 
@@ -172,14 +148,12 @@ def _S_start(kind: Kind, rank: int) -> np.ndarray:
     return (np.eye(rank) - 1) * DIAGONAL * kind.diagonal
 
 
-def _problem(
-    edges: Edges, reliability: np.ndarray, shift: int, link: Link, kind: Kind, rank: int
-) -> Problem:
-    lower, upper = np.sort([edges.u, edges.v + shift], axis=0)  # the model is symmetric
+def _problem(edges: Edges, reliability: np.ndarray, link: Link, kind: Kind, rank: int) -> Problem:
+    lower, upper = np.sort([edges.u, edges.v], axis=0)  # the model is symmetric
     order = np.argsort(lower, kind="stable")
     min_plus = np.arange(TERMS) < kind.min_plus_terms
     return Problem(
-        start=np.r_[0, np.cumsum(np.bincount(lower, minlength=edges.n + shift))],
+        start=np.r_[0, np.cumsum(np.bincount(lower, minlength=edges.n))],
         upper=np.r_[upper[order], np.zeros(LOOK_AHEAD)].astype(np.uint32),
         targets=np.r_[link.targets(edges.w)[order], np.zeros(TERMS)].astype(np.float32),
         reliability=np.r_[reliability[order], np.zeros(TERMS)].astype(np.float32),
