@@ -227,3 +227,13 @@ def test_links_that_count_the_nodes_from_0():
     assert read(json.dumps({"nodes": nodes, "links": [link, link]}))["Ash"]["Bo"]["weight"] == 4
     with refused("is no node"):
         read(json.dumps({"nodes": nodes, "links": [link | {"source": 2}]}))
+
+
+def test_a_square_frame_with_labels_on_its_rows_only():
+    W = np.array([[0, 2, 0], [2, 0, 1], [0, 1, 0]])
+    assert nxt.read_network(pd.DataFrame(W, [*"abc"]))["b"]["c"]["weight"] == 1
+    assert weights(nxt.read_network(pd.DataFrame(W).iloc[[2, 0, 1]])) == weights(
+        nxt.read_network(W)
+    )
+    with refused("could be nodes or edges"):
+        nxt.read_network(np.array([[0, 0, 3], [1, 2, 0], [2, 0, 1], [4, 1, 1]]))

@@ -161,6 +161,8 @@ def table(header, row, count=12):
             table("id,time,lat,lon", lambda k: f"t{k % 4},10:{k + 10},5.{k}1,7.{k}2"),
             "grouped first",
         ),
+        ("id,mass,wing\na,20.5,70\nb,21,71\nc,19,69\n", "not clear"),
+        (table("name,bold,shy", lambda k: f"b{k},0.{k + 1},0.{30 - k}"), "measurement in every"),
         (table("ID1,ID2,ID3", lambda k: f"b{k},b{k + 1},b{k + 2}"), "all hold individuals"),
     ],
 )

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import eq
 from typing import Any
 
 import numpy as np
 
+from ..._support.errors import Option
 from .. import names
 from ..cells import NULL, Fractional, Other, Whole, cell_of, cells_of
 from ..content import MAX_CELLS, too_large
@@ -40,8 +42,8 @@ class Frame:
             request.missing = {*(request.missing or ()), "", "NA"}
         if request.header is None and (header or self.is_matrix):
             request.header = header is not None
-        if self.is_matrix and height == len(self.columns) and not header and request.is_silent:
-            request.layout = "matrix"
+        if self.is_matrix and not header and request.is_silent:
+            _choose_layout(columns, is_square=height == len(self.columns), request=request)
         rows: list[Row] = [*zip(*columns, strict=True)]
         lines = [*range(1, height + 1)]
         return Table([header, *rows], [0, *lines], "") if header else Table(rows, lines, "")
@@ -61,6 +63,20 @@ class Frame:
         is_pairs = header and (names.find_ends(header) or request.weight is not None)
         is_wanted = (is_matrix or is_by_rows) and not has_own and not is_pairs
         return labels if is_wanted and header and header[0] != "" else []
+
+
+def _choose_layout(columns: list[list[str]], *, is_square: bool, request: Request) -> None:
+    """For bare numbers. Up to three columns could be edges, unless a node would meet itself."""
+    if is_square:
+        request.layout = "matrix"
+    elif 1 < len(columns) <= 3 and any(map(eq, columns[0], columns[1])):
+        raise request.error(
+            "its rows could be nodes or edges. Say ",
+            Option("layout", "matrix"),
+            " or ",
+            Option("layout", "edges"),
+            ".",
+        )
 
 
 def require_size(height: int, width: int, request: Request) -> None:

@@ -61,9 +61,12 @@ def _of_pandas(table: Any, request: Request) -> Frame:
     is_numeric = all(isinstance(x, np.ndarray) for x in columns)
     corner = "/".join(str(name) for name in (index.name, table.columns.name) if name is not None)
     are_numbered = names == [*range(len(names))] and not corner
-    if are_numbered and index.dtype.kind in "iu":
-        _name_columns({name: name + 1 for name in names}, request)
-        return Frame(columns, is_matrix=is_numeric)
+    is_square = len(index) == len(names)
+    is_reordered = is_square and {*index} == {*names} and [*index] != names
+    if are_numbered and not is_reordered:  # the columns have no labels, but the rows may
+        has_labels = index.dtype.kind not in "iu" or (is_square and [*index] != names)
+        _name_columns({name: name + 1 + has_labels for name in names}, request)
+        return Frame(columns, None, _values(index) if has_labels else None, is_matrix=is_numeric)
     _name_columns({name: str(name) for name in names if isinstance(name, Integral)}, request)
     return Frame(columns, names, _values(index), corner)
 

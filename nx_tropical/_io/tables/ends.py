@@ -22,7 +22,7 @@ Ends: TypeAlias = tuple[Column, Column]
 SAME_NODES = 0.3  # the overlap from which two columns look like the two ends of the same edges
 CHANCE_LOOPS = 3  # rows in which two columns should agree by chance, for none to be telling
 CODE_DIGITS = 3  # numbers that all have so many digits, and recur as nodes, are no weights
-TRAIT_ROWS = 5  # from which a label that never comes back shows a table of traits
+TRAIT_ROWS = 3  # from which a label that never comes back shows a table of traits
 MOST_COMPARED = 30  # columns
 
 
@@ -125,9 +125,9 @@ def _describes_individuals(columns: Columns, found: list[Column]) -> bool:
     first, second = found
     n_rows = len(first.sample)
     has_row_for_each = len(first.distinct) == n_rows >= TRAIT_ROWS
-    is_category = 2 * len(second.distinct) <= n_rows
+    is_trait = 2 * len(second.distinct) <= n_rows or (second.is_numeric and not first.is_numeric)
     is_bare = all(column in found or names.is_amount(column.name) for column in columns.listed)
-    return is_tracking(columns) or (has_row_for_each and is_category and not is_bare)
+    return is_tracking(columns) or (has_row_for_each and is_trait and not is_bare)
 
 
 def _by_name(columns: Columns) -> Ends | None:

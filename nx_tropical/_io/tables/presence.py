@@ -11,8 +11,11 @@ from ..numbers import is_missing, is_whole
 from ..request import Request, listing
 from .advice import PRESENCE, other_layouts
 from .columns import Column, Columns
+from .grid import are_serial
 from .header import split_header
 from .table import Table
+
+MANY_ROWS = 8
 
 
 def shows_presence(table: Table) -> bool:
@@ -61,6 +64,11 @@ def _is_count(cell: str) -> bool:
     return is_whole(cell) and float(cell) > 1
 
 
+def _numbers_rows(column: Column) -> bool:
+    """Whether it rises as the number of a group or a day does, and not by chance."""
+    return column.rises and (len(column.sample) >= MANY_ROWS or are_serial(column.sample))
+
+
 def _individuals(columns: Columns, request: Request) -> list[Column]:
     """Columns that describe the group may stand before the individuals' and after them."""
     listed = columns.listed
@@ -83,7 +91,7 @@ def _individuals(columns: Columns, request: Request) -> list[Column]:
         column
         for column in able
         if column not in plain
-        and not column.rises
+        and not _numbers_rows(column)
         and ("0" in column.distinct or len(column.values) < len(column.sample))
     ]
     sure = able if request.labels is not None else [c for c in able if c in plain or c in counts]
@@ -103,7 +111,11 @@ def _require_clear_start(
 ) -> None:
     """A column of numbers at either end may be an individual, or may describe the group."""
     if has_counts:
-        odd = [c for c in able if not sure[0].place <= c.place <= sure[-1].place and not c.rises]
+        odd = [
+            c
+            for c in able
+            if not sure[0].place <= c.place <= sure[-1].place and not _numbers_rows(c)
+        ]
     else:
         odd = [c for c in (sure[0], sure[-1]) if any(map(_is_count, c.distinct))]
     if odd:

@@ -40,7 +40,14 @@ def objection(grid: Grid) -> str | None:
         return None
     if ends := _two_ends(columns[:MOST_COMPARED]):
         return f"{ends[0].name!r} and {ends[1].name!r} seem to number individuals"
-    return "its columns are on different scales" if _differ_in_scale(columns) else None
+    if _differ_in_scale(columns):
+        return "its columns are on different scales"
+    is_measured = any(c.has_fractions for c in columns) and not any(
+        "0" in c.distinct for c in columns
+    )
+    if is_measured and names.plain(grid.corner) in names.INDIVIDUALS:
+        return "each individual has a measurement in every column"
+    return None
 
 
 def _two_ends(columns: list[Column]) -> tuple[Column, Column] | None:
