@@ -1,7 +1,7 @@
 """Places for the nodes of a diagram, in which communities lie apart.
 
-Ties pull by their weight, and all nodes push each other away by their strength. That is Noack's
-LinLog energy (2009), whose clusters are those of modularity.
+Ties pull by their weight, and all nodes push each other away by their strength. That is the
+LinLog energy, whose clusters are those of modularity.
 """
 
 from __future__ import annotations

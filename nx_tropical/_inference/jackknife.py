@@ -107,7 +107,7 @@ class Design:
             variances = np.maximum((self.n_individuals - 1) * changes.var(axis=0) - own, own)
         else:
             # The plain jackknife overstates, and the degrees of freedom allow for leverage too.
-            # This is its unbiased form, HC2, as Bell and McCaffrey (2002) pair it with them.
+            # This is its unbiased form, which is known as HC2.
             variances = np.sum(changes * (self._holds @ parts), axis=0)
         units = unit / self._scales
         return units * coefficients[:-1], units * np.sqrt(np.maximum(variances[:-1], 0))

@@ -30,7 +30,7 @@ def pooled(design: Design, responses: Iterable[np.ndarray], interval: float) -> 
     between = (1 + 1 / count) * (coefficients / unit).var(axis=0) * count / max(count - 1, 1)
     total = within + between
 
-    # Barnard and Rubin (1999), for few individuals and few draws.
+    # The degrees of freedom, for few individuals and few draws.
     missing = between / (total + 1e-300)
     of_sample = np.maximum(design.degrees_of_freedom * (1 - missing), 1)
     freedom = 1 / (1 / of_sample + missing**2 / max(count - 1, 1))

@@ -12,6 +12,7 @@ from nx_tropical._storage import archive as container
 
 VERSION_1 = Path(__file__).parents[1] / "version_1"
 VERSION_2 = Path(__file__).parents[1] / "version_2"
+VERSION_3 = Path(__file__).parents[1] / "version_3"
 FITS = {
     "louvain": lambda G: nxt.tropical_trifactorize(G, seed=0),
     "latent": lambda G: nxt.tropical_trifactorize(G.to_directed(), "latent", semiring="min_plus"),
@@ -116,6 +117,18 @@ def test_files_of_version_2_open_for_good(name):
         return
     for u, v, data in record["estimates"]:
         assert H[u][v] == pytest.approx(data, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["effort", "gaps"])
+def test_files_of_version_3_open_for_good(name):
+    record = json.loads((VERSION_3 / f"{name}.json").read_text(encoding="utf-8"))
+    G = nx.node_link_graph(record["given"], edges="edges")
+    nxt.load_result(VERSION_3 / f"{name}.nxt").save("again")
+    for path in (VERSION_3 / f"{name}.nxt", "again"):
+        H = nxt.predict_edges(G, nxt.load_result(path))
+        assert H.number_of_edges() == len(record["estimates"]) and not H.has_edge("A01", "A02")
+        for u, v, data in record["estimates"]:
+            assert H[u][v] == pytest.approx(data, rel=1e-3)
 
 
 @pytest.mark.parametrize("folder", [VERSION_1, VERSION_2], ids=lambda folder: folder.name)

@@ -1,4 +1,4 @@
-"""The kernel that grows one extremely randomised tree (Geurts, Ernst and Wehenkel, 2006).
+"""The kernel that grows one extremely randomised tree.
 
 At each node some features are drawn, each with one threshold between its least and its largest
 value there. The split that lowers the weighted squared error most is taken.
