@@ -27,7 +27,7 @@ from nx_tropical._observations.reading import observe
 from nx_tropical._observations.settings import Settings
 from nx_tropical._runtime.parallel import Work
 
-STAGES = ("ratio", "root", "ratio trees", "direct trees")
+STAGES = ("ratio", "difference", "root", "ratio trees", "direct trees")
 OWN = "(?!ties|trait|related).*"  # features of the known weights themselves
 #: Each source of evidence, as a pattern for the names of its features.
 EVIDENCE = {

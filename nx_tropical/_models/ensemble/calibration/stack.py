@@ -28,6 +28,7 @@ from .rows import Rows
 from .stages import (
     BLEND,
     Basis,
+    DifferenceRegression,
     DirectTrees,
     Lesson,
     RatioRegression,
@@ -39,6 +40,8 @@ from .stages import (
 TEMPERING = 0.25  # an edge counts by size ** -TEMPERING: at 0 a few heavy edges decide all
 CHANCE_GAIN = 4  # in rows' worth of variance: what the mixture gains on pure noise
 LEAF = 3  # rows; larger leaves blur the heaviest edges
+#: For a node of which little is known, the mean weight of its partner is the plainest guess.
+OTHER_ENDS_MEANS = ("other: mean", "other role: mean")
 
 
 class Recipe(NamedTuple):
@@ -55,8 +58,8 @@ FOR_INDEPENDENT_ROWS = Recipe(
 # Rows that share nodes hold less than their number suggests. The blend and the ratio regression
 # then look better than they are, and the mixture needs a stronger pull.
 FOR_KIN = Recipe(
-    stages=(RatioRegression, RootRegression, RatioTrees, DirectTrees),
-    mixed=("root", "ratio trees", "direct trees"),
+    stages=(RatioRegression, DifferenceRegression, RootRegression, RatioTrees, DirectTrees),
+    mixed=("difference", "root", "ratio trees", "direct trees"),
     pull=1000,
 )
 
@@ -146,7 +149,8 @@ def calibrate(
 
 def is_estimate(name: str) -> bool:
     """Whether a feature is itself a guess at the weight, which can be blended with the others."""
-    return name in (STRENGTH, *(kind.name for kind in KINDS)) or name.endswith("estimate")
+    guesses = (STRENGTH, *OTHER_ENDS_MEANS, *(kind.name for kind in KINDS))
+    return name in guesses or name.endswith("estimate")
 
 
 def _with_mean(given: Features, names: Sequence[str], mean: float) -> np.ndarray:

@@ -89,15 +89,24 @@ class RatioRegression:
 
 @dataclass(frozen=True, eq=False)
 class DifferenceRegression:
-    """For the blend's error as it is. It gains too little, so only saved results hold one."""
+    """For the blend's error as it is."""
 
     regression: Regression
     name: ClassVar[str] = "difference"
 
+    @classmethod
+    def fit(cls, basis: Basis, lesson: Lesson) -> tuple[Self, np.ndarray]:
+        errors = lesson.truth - basis.blend
+        regression, found = fit_regression(cls._columns(basis), errors, lesson.weights, lesson.kin)
+        return cls(regression), basis.clipped(basis.blend + found)
+
     def estimate(self, basis: Basis) -> np.ndarray:
-        # A regression takes roots, so from these columns it gets each feature and its root.
-        columns = table(basis.features, basis.features * np.abs(basis.features))
-        return basis.clipped(basis.blend + self.regression(columns))
+        return basis.clipped(basis.blend + self.regression(self._columns(basis)))
+
+    @staticmethod
+    def _columns(basis: Basis) -> np.ndarray:
+        """A regression takes roots, so from these it gets each feature and its root."""
+        return table(basis.features, basis.features * np.abs(basis.features))
 
 
 @dataclass(frozen=True, eq=False)
