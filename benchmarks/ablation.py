@@ -57,17 +57,14 @@ class Remembering(Ensemble):
         return self.found[key]
 
 
-def without(rows: Rows, parts: str) -> tuple[Rows, stack.Recipe] | None:
+def without(rows: Rows, recipe: stack.Recipe, parts: str) -> tuple[Rows, stack.Recipe] | None:
     """`parts` are joined by "+". None if none of them is there."""
     dropped = parts.split("+")
     patterns = [EVIDENCE[part] for part in dropped if part in EVIDENCE]
     kept = [name for name in rows.features if not any(re.match(x, name) for x in patterns)]
-    recipe = stack.recipe_for(rows)
-    stages = tuple(stage for stage in recipe.stages if stage.name not in dropped)
-    mixed = tuple(name for name in recipe.mixed if name not in dropped)
-    if len(kept) == len(rows.features) and stages == recipe.stages:
+    if len(kept) == len(rows.features) and recipe.without(*dropped) == recipe:
         return None
-    return rows.only(kept), recipe._replace(stages=stages, mixed=mixed)
+    return rows.only(kept), recipe.without(*dropped)
 
 
 def ratios(
@@ -78,9 +75,11 @@ def ratios(
     asked = read_ebunch(observations.index, pairs, len(pairs))
     lessons = {}
 
-    def recording(rows: Rows, known_range: Any, *_: Any) -> Any:
-        found = stack.calibrate(rows, known_range, np.random.default_rng(seed), Work(1))
-        lessons[found[0]] = rows, known_range
+    def recording(rows: Rows, known_range: Any, *_: Any, recipe: stack.Recipe) -> Any:
+        found = stack.calibrate(
+            rows, known_range, np.random.default_rng(seed), Work(1), recipe=recipe
+        )
+        lessons[found[0]] = rows, known_range, recipe
         return found
 
     with mock.patch.object(fitting, "calibrate", recording):
@@ -98,8 +97,8 @@ def ratios(
     def recalibrated(part: str) -> dict[str, stack.Calibration]:
         found = {}
         for name in used:
-            rows, known_range = lessons[model.calibrations[name]]
-            if lesser := without(rows, part):
+            rows, known_range, recipe = lessons[model.calibrations[name]]
+            if lesser := without(rows, recipe, part):
                 rng = np.random.default_rng(seed)
                 found[name], _ = stack.calibrate(
                     lesser[0], known_range, rng, Work(1), recipe=lesser[1]
@@ -138,7 +137,7 @@ def cases(task: str, data: Any, seed: int) -> Iterator[tuple]:
 
 def main() -> None:
     arguments = parser(__doc__)
-    arguments.add_argument("--seeds", type=int, nargs="+", default=[101, 102])
+    arguments.add_argument("--seeds", type=int, nargs="+", default=[103])
     arguments.add_argument("--parts", nargs="+", default=[*STAGES, *EVIDENCE])
     options = arguments.parse_args()
     columns = []

@@ -17,7 +17,7 @@ from ..blending import equal_mixture
 from ..scale import Scale
 from .calibration.rows import Rows
 from .calibration.screening import members_pay, screened
-from .calibration.stack import Calibration, calibrate
+from .calibration.stack import Calibration, calibrate, recipe_for
 from .evidence.low_rank import LowRankSource
 from .evidence.sources import context_sources, tie_sources
 from .evidence.ties import TieSource
@@ -176,7 +176,10 @@ def _calibrate(
     rows: Rows, material: Material, rng: np.random.Generator, work: Work
 ) -> tuple[Calibration, np.ndarray]:
     known_range = material.edges.range
-    return calibrate(screened(rows, material.context, known_range[0]), known_range, rng, work)
+    has_context = any(not isinstance(each, LowRankSource | TieSource) for each in material.sources)
+    recipe = recipe_for(rows, has_context=has_context)
+    rows = screened(rows, material.context, known_range[0])
+    return calibrate(rows, known_range, rng, work, recipe=recipe)
 
 
 def _default_rounds(n_edges: int) -> int:

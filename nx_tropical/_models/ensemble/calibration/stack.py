@@ -49,6 +49,12 @@ class Recipe(NamedTuple):
     mixed: tuple[str, ...]  # the results that step 3 mixes
     pull: float  # towards equal shares
 
+    def without(self, *names: str) -> Recipe:
+        return self._replace(
+            stages=tuple(stage for stage in self.stages if stage.name not in names),
+            mixed=tuple(name for name in self.mixed if name not in names),
+        )
+
 
 FOR_INDEPENDENT_ROWS = Recipe(
     stages=(RatioRegression, RootRegression, RatioTrees, DirectTrees),
@@ -62,6 +68,8 @@ FOR_KIN = Recipe(
     mixed=("difference", "root", "ratio trees", "direct trees"),
     pull=1000,
 )
+# The difference regression pays only beside traits and related networks, and for missed ties.
+FOR_KIN_ALONE = FOR_KIN.without(DifferenceRegression.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +100,10 @@ class Calibration:
         return estimates, self.errors.spread(basis.with_ratio, estimates, self.least)
 
 
-def recipe_for(rows: Rows) -> Recipe:
-    return FOR_INDEPENDENT_ROWS if rows.kin is None else FOR_KIN
+def recipe_for(rows: Rows, *, has_context: bool = True) -> Recipe:
+    if rows.kin is None:
+        return FOR_INDEPENDENT_ROWS
+    return FOR_KIN if has_context else FOR_KIN_ALONE
 
 
 def calibrate(
