@@ -25,5 +25,11 @@ print(f"Of the {len(likeliest)} likeliest, {found} are.")
 # %%
 # These are the pairs to look for on the next visit.
 
-nxt.draw_predictions(H.edge_subgraph([*surveyed.edges, *likeliest]))
+nxt.draw_predictions(H, max_recovered=30)
+plt.show()
+
+# %%
+# The matrix shows the probability of every non-edge, beside the known weights.
+
+nxt.plot_matrix(H)
 plt.show()

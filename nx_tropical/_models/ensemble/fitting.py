@@ -190,7 +190,7 @@ def _default_rounds(n_edges: int) -> int:
 
 def _require_memory(edges: Edges, n_members: int, rank: int) -> None:
     """Count the members, their estimates, and the seven arrays of one that is being fitted."""
-    member = 4 * TERMS * rank * (edges.n * (2 if edges.directed else 1) + rank)
+    member = 4 * TERMS * rank * (edges.n + rank)
     needed = (n_members + 7) * member + n_members * len(edges) // FOLDS * 8
     if needed > MAX_MEMORY:
         raise InputError(
