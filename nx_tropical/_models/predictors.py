@@ -81,12 +81,19 @@ def _rounded(columns: np.ndarray) -> np.ndarray:
 
 
 def newton_step(
-    columns: np.ndarray, seen: np.ndarray, expected: np.ndarray, slopes: np.ndarray
+    columns: np.ndarray,
+    seen: np.ndarray,
+    expected: np.ndarray,
+    slopes: np.ndarray,
+    spread: float = 1.0,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For a Poisson regression with standard normal slopes: the step, and a root of its covariance.
+    """For a Poisson regression: the step, and a root of its covariance.
 
-    The last column is the constant.
+    The slopes have a normal prior of that `spread`. The last column is the constant.
     """
-    precision = np.einsum("ij,ik->jk", columns * expected[:, None], columns) + np.eye(len(slopes))
-    step = np.linalg.solve(precision, np.einsum("ij,i->j", columns, seen - expected) - slopes)
+    prior = np.r_[np.full(len(slopes) - 1, spread**-2), 1.0]
+    precision = np.einsum("ij,ik->jk", columns * expected[:, None], columns) + np.diag(prior)
+    step = np.linalg.solve(
+        precision, np.einsum("ij,i->j", columns, seen - expected) - prior * slopes
+    )
     return step / max(np.abs(step).max(), 1), np.linalg.inv(np.linalg.cholesky(precision)).T

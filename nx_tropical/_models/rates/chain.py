@@ -81,6 +81,7 @@ class Chain:
         self._mutual = np.ones(len(pairs))
         self._mutuality = Walker([1.0])
         self._slopes = np.zeros(of_pairs.shape[1])
+        self._slope_spread = Walker([0.0])
         self._concentration = Walker([-1.0])
         self._sociability = Walker(np.r_[1.0, np.zeros(of_rows.shape[1])])
         self._size_prior = Walker([0.0, math.log(n_circles)])
@@ -147,11 +148,22 @@ class Chain:
     def _redraw_slopes(self, bouts: np.ndarray, met: np.ndarray) -> np.ndarray:
         """From the normal approximation, along with the level that the slopes would shift."""
         columns = np.column_stack([self._of_pairs, np.ones(len(met))])
-        step, root = newton_step(columns, bouts, met, np.r_[self._slopes, 0.0])
+        spread = self._redraw_slope_spread()
+        step, root = newton_step(columns, bouts, met, np.r_[self._slopes, 0.0], spread)
         step += combine(root, self._rng.standard_normal(len(step)))
         self._slopes = self._slopes + step[:-1]
         self._sizes = self._sizes * math.exp(step[-1])
         return met * np.exp(combine(columns, step))
+
+    def _redraw_slope_spread(self) -> float:
+        """How large the effects of the predictors tend to be."""
+        slopes = self._slopes[self._of_pairs.any(axis=0)]
+
+        def log_density(point: np.ndarray) -> float:
+            fit = -len(slopes) * point[0] - np.sum(slopes**2) / 2 * math.exp(-2 * point[0])
+            return float(fit - point[0] ** 2 / 2)
+
+        return math.exp(self._slope_spread.move(log_density, self._rng)[0]) if slopes.any() else 1.0
 
     def _redraw_circles(self, bouts: np.ndarray, met: np.ndarray) -> None:
         rng = self._rng
