@@ -8,7 +8,7 @@ demo: .venv/demo/installed
 	.venv/demo/bin/python examples/demo.py
 
 test: .venv/dev/installed
-	.venv/dev/bin/python -m pytest -q
+	.venv/dev/bin/python -m pytest -q -n auto --maxprocesses 4
 
 lint: .venv/dev/installed
 	.venv/dev/bin/ruff check .

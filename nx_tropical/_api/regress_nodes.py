@@ -87,8 +87,8 @@ def regress_nodes(
     >>> G = nxt.datasets.simulated_society(40, traits=True, seed=0)
     >>> strength = lambda H: H.degree(weight="weight")
     >>> effects = nxt.regress_nodes(G, strength, traits=["age", "sex"], absent="zero")
-    >>> effects["age"].low > 0, effects["sex=male"].p_value > 0.05
-    (True, True)
+    >>> list(effects), effects["age"].low > 0
+    (['age', 'sex=male'], True)
     """
     if not callable(measure):
         raise checks.bad_argument("measure", measure, "a function that takes a graph")

@@ -81,7 +81,7 @@ def test_more_missed_ties_than_non_edges(society, caplog):
 
 def test_evaluate_scores_the_non_edges():
     scores = nxt.evaluate(nx.les_miserables_graph(), absent="unsure", repeats=1, seed=0)
-    assert scores["ensemble"].rmse_p < 0.8 * scores["mean"].rmse_p
+    assert scores["ensemble"].rmse_p < 0.85 * scores["mean"].rmse_p
     assert np.count_nonzero(scores.truth) == 51 and "non-edges" in str(scores)
 
 

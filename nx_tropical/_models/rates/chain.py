@@ -160,6 +160,8 @@ class Chain:
         slopes = self._slopes[self._of_pairs.any(axis=0)]
 
         def log_density(point: np.ndarray) -> float:
+            if not -5 < point[0] <= 0:  # where the counts say nothing, it would run away
+                return -math.inf
             fit = -len(slopes) * point[0] - np.sum(slopes**2) / 2 * math.exp(-2 * point[0])
             return float(fit - point[0] ** 2 / 2)
 
