@@ -14,6 +14,7 @@ from .protocol import Chance, Estimates, Uncertainty
 RATINGS = (
     10  # whole numbers that span no more than this are taken for ratings, and keep their range
 )
+MANY = 50  # weights; if none of so many is 0, no bound lies under half the least of them
 REPEATED = 3  # times; an extreme value that comes back so often is an end of the scale
 
 
@@ -30,6 +31,8 @@ class Scale:
         least, largest = (-_end(-weights, whole), _end(weights, whole))
         if observations.unlisted == State.MEASURED:
             least, largest = min(least, 0), max(largest, 0)
+        if not (whole or are_rates) and len(weights) >= MANY and weights.min() > 0:
+            least = max(least, float(weights.min()) / 2)
         return cls(least, largest, whole)
 
     def applied(self, estimates: Estimates) -> Estimates:
