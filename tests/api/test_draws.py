@@ -144,3 +144,20 @@ def test_measures_of_edges_and_measures_that_fail(caplog):
     values = iter([1.0, np.nan, 3.0])
     assert nxt.measure_intervals(graphs, lambda _: next(values)).median == 2
     assert "NaN" in caplog.text
+
+
+def test_lost_individuals_are_drawn_into_one_clan_and_share_it_with_each_other():
+    rng = np.random.default_rng(0)
+    G = nx.complete_graph(32)
+    for u, v in nx.complete_graph(30).edges:
+        if rng.random() < 0.75:
+            G[u][v]["weight"] = rng.gamma(20) if u % 3 == v % 3 else rng.gamma(0.1)
+    clan = np.arange(30) % 3
+    purities, together = [], {True: [], False: []}
+    for H in nxt.sample_networks(G, absent="zero", count=60, seed=0):
+        W = nx.to_numpy_array(H, range(32))
+        first, second = (np.bincount(clan, W[lost, :30]) for lost in (30, 31))
+        purities.append(first.max() / first.sum())
+        together[first.argmax() == second.argmax()].append(W[30, 31])
+    assert np.median(purities) > 0.8
+    assert np.mean(together[True]) > 4 * np.mean(together[False])
