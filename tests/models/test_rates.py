@@ -7,15 +7,24 @@ from scipy import stats
 
 from nx_tropical._models.rates import circles
 from nx_tropical._models.rates.bouts import Law
+from nx_tropical._models.rates.chain import Chain
 from nx_tropical._models.rates.metropolis import Walker
 from nx_tropical._models.rates.tally import Tally
+from nx_tropical._observations.edges import Edges
+
+
+def law_with(log_bout):
+    return Law(0.4, power=0.3, log_bout=log_bout, log_bonding=1.0, log_closeness=-1, log_boost=1.2)
 
 
 def chances_of_bouts(law, expected, count, exposure):
     """The joint chance of the count and of each number of bouts, from 0 up."""
-    bond, shape, scarcity, _ = law.priors(np.array(expected))
+    bond, shape, scarcity = law.priors(np.array(expected))
     bouts = np.arange(count + 1)
-    starts = bond * stats.nbinom.pmf(bouts, shape, scarcity / (scarcity + exposure / law.bout))
+    starts = bond * sum(
+        share * stats.nbinom.pmf(bouts, shape, scarcity / (scarcity + boost * exposure / law.bout))
+        for share, boost in zip(*law.kinds, strict=True)
+    )
     if count == 0:
         return starts + 1 - bond
     return np.r_[0, starts[1:] * stats.nbinom.pmf(count - bouts[1:], bouts[1:], 1 / law.bout)]
@@ -24,19 +33,42 @@ def chances_of_bouts(law, expected, count, exposure):
 @pytest.mark.parametrize("log_bout", [-0.5, 0.3, 3.0])
 @pytest.mark.parametrize("count", [0, 1, 7, 120])
 def test_the_chance_of_a_count_sums_over_its_bouts(log_bout, count):
-    law = Law(log_shape=0.4, power=0.3, log_bout=log_bout, log_bonding=1.0)
+    law = law_with(log_bout)
     found = law.log_likelihood(np.array([0.7]), Tally(np.array([1.0 * count]), np.array([9.0])))
     assert found == pytest.approx(np.log(chances_of_bouts(law, 0.7, count, 9.0).sum()), abs=1e-4)
 
 
 def test_the_number_of_bouts_is_drawn_by_its_chance():
-    law = Law(log_shape=0.4, power=0.3, log_bout=1.0, log_bonding=1.0)
+    law = law_with(1.0)
     size = 20_000
     tally = Tally(np.full(size, 12.0), np.full(size, 9.0))
-    drawn = law.posteriors(np.full(size, 0.7), tally, np.random.default_rng(0)).bouts
+    drawn = law.causes(np.full(size, 0.7), tally, np.random.default_rng(0)).bouts
     chances = chances_of_bouts(law, 0.7, 12, 9.0)
     found = np.bincount(drawn.astype(int), minlength=13) / size
     assert_allclose(found, chances / chances.sum(), atol=0.01)
+
+
+def test_an_unwatched_pair_is_drawn_with_the_expected_rate_and_the_laws_variance():
+    law = law_with(1.0)
+    rng = np.random.default_rng(0)
+    expected = np.full(200_000, 0.7)
+    rates = law.causes(expected, Tally(0 * expected, 0 * expected), rng).posteriors.draw(rng)
+    assert rates.mean() == pytest.approx(0.7, rel=0.02)
+    assert np.var(rates / 0.7) == pytest.approx(law.own_variance(expected)[0], rel=0.05)
+
+
+def test_where_many_pairs_have_no_bond_the_expected_rates_still_fit_the_counts():
+    rng = np.random.default_rng(0)
+    pairs = Edges(30, False, *np.triu_indices(30, 1), np.ones(435))
+    counts = rng.poisson(10, len(pairs)) * (rng.random(len(pairs)) < 0.4)
+    tally = Tally(1.0 * counts, np.full(len(pairs), counts.mean()))
+    none = np.zeros((len(pairs), 0))
+    chain = Chain(pairs, tally, none, none[:30], rng, n_circles=6, first_bout=1)
+    for _ in range(400):
+        chain.sweep()
+    expected = chain.sample.expected(*pairs.pairs, none)
+    lowest = np.argsort(expected)[: len(pairs) // 4]
+    assert counts[lowest].mean() / counts.mean() == pytest.approx(expected[lowest].mean(), rel=0.4)
 
 
 def test_products_and_the_allotment_of_bouts_to_circles():

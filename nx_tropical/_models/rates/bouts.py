@@ -1,8 +1,9 @@
 """How a pair's count arises from the rate that is expected of it.
 
-The pair has a bond or none. With one, its rate is the expected rate times a gamma factor of its
-own. Bouts begin at random, at that rate, and each lasts a geometric number of steps. Single events
-are bouts of one step, and durations are bouts of many.
+The pair has no bond, a plain one or a close one. With a bond, its rate is the expected rate times a
+gamma factor of its own, and a close bond multiplies it further, since real networks have a few ties
+far heavier than one gamma distribution allows. Bouts begin at random, at that rate, and each lasts
+a geometric number of steps. Single events are bouts of one step, and durations are bouts of many.
 """
 
 from __future__ import annotations
@@ -26,35 +27,64 @@ class Law(NamedTuple):
     power: float  # of the expected rate, with which that shape grows
     log_bout: float  # of the mean steps in a bout; anything under 0 is a bout of one step
     log_bonding: float  # of the odds that a pair of the mean rate has a bond
+    log_closeness: float  # of the odds that a bond is a close one
+    log_boost: float  # of the rate with a close bond, over that with a plain one
 
     @property
     def bout(self) -> float:
         return math.exp(max(self.log_bout, 0))
 
+    @property
+    def kinds(self) -> tuple[np.ndarray, np.ndarray]:
+        """For plain and close bonds: their shares, and their mean rates over that of all bonds."""
+        shares = np.exp([0, self.log_closeness]) / (1 + math.exp(self.log_closeness))
+        boosts = np.exp([0, self.log_boost])
+        return shares, boosts / np.sum(shares * boosts)
+
+    def bond(self, expected: np.ndarray) -> np.ndarray:
+        """The chance of a bond. Its odds are in proportion to the expected rate."""
+        return expected / (expected + math.exp(-self.log_bonding))
+
     def priors(self, expected: np.ndarray) -> Priors:
-        odds = math.exp(self.log_bonding) * expected
-        bond = odds / (1 + odds)
+        """The scarcity is still to be divided by the boost of the pair's kind of bond."""
+        bond = self.bond(expected)
         shape = math.exp(self.log_shape) * (expected / bond) ** self.power
         return Priors(bond, shape, shape * bond / expected)
 
+    def own_variance(self, expected: np.ndarray) -> np.ndarray:
+        """Of a pair's rate over the expected one."""
+        priors = self.priors(expected)
+        shares, boosts = self.kinds
+        return np.asarray((1 + 1 / priors.shape) * np.sum(shares * boosts**2) / priors.bond - 1)
+
     def log_likelihood(self, expected: np.ndarray, tally: Tally) -> float:
         priors = self.priors(expected)
-        logs = -priors.shape * np.log1p(tally.exposure / self.bout / priors.scarcity)  # of no bout
-        seen = tally.counts > 0
-        of_counts = _Counts(self, priors, tally, seen).log_chances(np.empty(0))[0]
-        of_zeros = np.log1p(priors.bond[~seen] * np.expm1(logs[~seen]))
-        return float(np.sum(np.log(priors.bond[seen]) + logs[seen] + of_counts) + of_zeros.sum())
+        with_bond = np.log(priors.bond) + np.logaddexp(*self._log_chances(priors, tally))
+        unseen = tally.counts == 0
+        of_zeros = np.log(np.exp(with_bond[unseen]) + 1 - priors.bond[unseen] + 1e-300)
+        return float(with_bond[~unseen].sum() + of_zeros.sum())
 
-    def posteriors(self, expected: np.ndarray, tally: Tally, rng: np.random.Generator) -> Priors:
-        """Given each pair's count, and a drawn number of bouts behind it."""
+    def causes(self, expected: np.ndarray, tally: Tally, rng: np.random.Generator) -> Causes:
+        """One draw of what lies behind each pair's count."""
         priors = self.priors(expected)
-        seen = tally.counts > 0
-        bouts = np.zeros(len(expected))
-        bouts[seen] = _Counts(self, priors, tally, seen).log_chances(rng.random(seen.sum()))[1]
-        scarcity = priors.scarcity + tally.exposure / self.bout
-        unseen_bond = priors.bond * (priors.scarcity / scarcity) ** priors.shape
-        bond = np.where(seen, 1, unseen_bond / (unseen_bond + 1 - priors.bond + 1e-300))
-        return Priors(bond, priors.shape + bouts, scarcity, bouts)
+        plain, close = self._log_chances(priors, tally)
+        is_close = rng.logistic(size=len(expected)) < close - plain
+        scarcity = priors.scarcity / self.kinds[1][is_close.astype(int)]
+        exposure = tally.exposure / self.bout
+        levels = rng.random(len(expected))
+        bouts = _drawn_bouts(tally.counts, exposure, priors.shape, scarcity, self.bout, levels)
+        with_bond = priors.bond * np.exp(np.logaddexp(plain, close))
+        bond = np.where(tally.counts > 0, 1, with_bond / (with_bond + 1 - priors.bond + 1e-300))
+        return Causes(Priors(bond, priors.shape, scarcity), bouts, exposure)
+
+    def _log_chances(self, priors: Priors, tally: Tally) -> np.ndarray:
+        """(kinds, pairs): given a bond, that it is of the kind and leads to the pair's count."""
+        shares, boosts = self.kinds
+        exposure = tally.exposure / self.bout
+        found = _log_chances(
+            tally.counts, exposure, priors.shape, priors.scarcity, boosts, self.bout
+        )
+        return found + np.log(shares)[:, None]
 
 
 class Priors(NamedTuple):
@@ -63,29 +93,21 @@ class Priors(NamedTuple):
     bond: np.ndarray
     shape: np.ndarray
     scarcity: np.ndarray
-    bouts: np.ndarray | float = 0.0  # that have been added to the shape
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         has_bond = rng.random(len(self.bond)) < self.bond
         return np.where(has_bond, 1, NO_BOND) * rng.standard_gamma(self.shape) / self.scarcity
 
 
-class _Counts:
-    """The counts above 0, for the kernel."""
+class Causes(NamedTuple):
+    priors: Priors  # for each pair's kind of bond; the chance of a bond is that given its count
+    bouts: np.ndarray
+    exposure: np.ndarray  # the bouts to expect at the mean rate
 
-    def __init__(self, law: Law, priors: Priors, tally: Tally, seen: np.ndarray) -> None:
-        exposure = tally.exposure[seen] / law.bout
-        self._arrays = (
-            tally.counts[seen],
-            priors.shape[seen],
-            exposure / (exposure + priors.scarcity[seen]),
-        )
-        self._bout = law.bout
-
-    def log_chances(self, levels: np.ndarray) -> np.ndarray:
-        found = np.empty((2, len(self._arrays[0])))
-        _sum_over_bouts(*self._arrays, self._bout, levels, found)
-        return found
+    @property
+    def posteriors(self) -> Priors:
+        bond, shape, scarcity = self.priors
+        return Priors(bond, shape + self.bouts, scarcity + self.exposure)
 
 
 @subroutine
@@ -117,38 +139,73 @@ def _walk(
     return total, bouts
 
 
-@kernel
-def _sum_over_bouts(
-    counts: np.ndarray,
-    shapes: np.ndarray,
-    shares: np.ndarray,
-    bout: float,
-    levels: np.ndarray,
-    found: np.ndarray,
-) -> None:
-    """Fill `found` (2, pairs). The number of bouts is negative binomial in `shapes` and `shares`.
+@subroutine
+def _likeliest(count: float, shape: float, odds: float) -> float:
+    """The number of bouts at which the ratio falls under 1."""
+    half = (odds * (count - shape) - 1) / (2 * (1 + odds))
+    root = half + math.sqrt(half * half + odds * shape * count / (1 + odds))
+    return min(max(math.ceil(root), 1.0), count)
 
-    Without `levels`, its first row takes the logarithm of each count's chance over that of no
-    bout. With a uniform level for each pair, its second row takes a drawn number of bouts.
-    """
+
+@subroutine
+def _log_ways(bouts: float, count: float, shape: float, bout: float) -> float:
+    """The factors of the chance of so many bouts and steps that do not depend on the rate."""
+    log = math.lgamma(shape + bouts) - math.lgamma(shape) - math.lgamma(bouts + 1)
+    if bouts < count:
+        log += math.lgamma(count) - math.lgamma(bouts) - math.lgamma(count - bouts + 1)
+        log += (count - bouts) * math.log1p(-1 / bout)
+    return log
+
+
+@kernel
+def _log_chances(
+    counts: np.ndarray,
+    exposures: np.ndarray,
+    shapes: np.ndarray,
+    scarcities: np.ndarray,
+    boosts: np.ndarray,
+    bout: float,
+) -> np.ndarray:
+    """(boosts, pairs): of each count, summed over the negative binomial number of its bouts."""
+    found = np.empty((len(boosts), len(counts)))
     for pair in range(len(counts)):
         count = counts[pair]
         shape = shapes[pair]
-        mode = count
-        odds = 0.0
-        total = 1.0
-        if bout > 1:
-            odds = shares[pair] / (bout - 1)
-            half = (odds * (count - shape) - 1) / (2 * (1 + odds))  # where the ratio is 1
-            root = half + math.sqrt(half * half + odds * shape * count / (1 + odds))
-            mode = min(max(math.ceil(root), 1.0), count)
-            total, _ = _walk(mode, count, shape, odds, math.inf)
-        if len(levels):
-            found[1, pair] = _walk(mode, count, shape, odds, levels[pair] * total)[1]
-            continue
-        log = math.lgamma(shape + mode) - math.lgamma(shape) - math.lgamma(mode + 1)
-        log += mode * math.log(shares[pair] / bout) + math.log(total)
-        if mode < count:
-            log += math.lgamma(count) - math.lgamma(mode) - math.lgamma(count - mode + 1)
-            log += (count - mode) * math.log1p(-1 / bout)
-        found[0, pair] = log
+        last_mode = ways = 0.0
+        for kind in range(len(boosts)):
+            ratio = exposures[pair] * boosts[kind] / scarcities[pair]
+            found[kind, pair] = -shape * math.log1p(ratio)
+            if not count:
+                continue
+            share = ratio / (1 + ratio)
+            mode = count
+            if bout > 1 and count > 1:
+                odds = share / (bout - 1)
+                mode = _likeliest(count, shape, odds)
+                found[kind, pair] += math.log(_walk(mode, count, shape, odds, math.inf)[0])
+            if mode != last_mode:  # this takes most of the time, and the kinds often agree
+                ways = _log_ways(mode, count, shape, bout)
+                last_mode = mode
+            found[kind, pair] += ways + mode * math.log(share / bout)
+    return found
+
+
+@kernel
+def _drawn_bouts(
+    counts: np.ndarray,
+    exposures: np.ndarray,
+    shapes: np.ndarray,
+    scarcities: np.ndarray,
+    bout: float,
+    levels: np.ndarray,
+) -> np.ndarray:
+    """(pairs,): the number of bouts behind each count, by a uniform level for each."""
+    found = counts.copy()
+    for pair in range(len(counts)):
+        count = counts[pair]
+        if bout > 1 and count > 1:
+            odds = exposures[pair] / (exposures[pair] + scarcities[pair]) / (bout - 1)
+            mode = _likeliest(count, shapes[pair], odds)
+            total, _ = _walk(mode, count, shapes[pair], odds, math.inf)
+            found[pair] = _walk(mode, count, shapes[pair], odds, levels[pair] * total)[1]
+    return found

@@ -19,13 +19,15 @@ from ..._observations.edges import Edges
 from ..blending import combine
 from ..predictors import newton_step
 from . import circles
-from .bouts import Law
+from .bouts import Causes, Law
 from .metropolis import Walker
 from .tally import Tally
 
 JUDGING_PAIRS = 2500  # on which the law of the counts is judged; more take time and add little
-ENOUGH_BOUTS = 4  # times the shape; more say little about a pair's circles, and slow their mixing
+ENOUGH_BOUTS = 8  # at the mean rate; more say little about a pair's circles, and slow their mixing
 FARTHEST = 1e6  # times the mean rate, and its inverse: the bounds of an expected rate
+LOWEST = Law(-7, power=-0.5, log_bout=-1, log_bonding=-5, log_closeness=-8, log_boost=-1e-9)
+HIGHEST = Law(7, power=1, log_bout=math.inf, log_bonding=12, log_closeness=1, log_boost=5)
 
 
 class Sample(NamedTuple):
@@ -46,12 +48,12 @@ class Sample(NamedTuple):
 
 
 def log_prior(law: Law) -> float:
-    """Wide, with half of its mass on single events."""
-    is_inside = -0.5 < law.power < 1 and law.log_bout > -1 and abs(law.log_shape) < 7
-    if not is_inside or not -5 < law.log_bonding < 12:
+    """Wide, with half of its mass on single events. Close bonds are the fewer and the heavier."""
+    if not all(low < x < high for x, low, high in zip(law, LOWEST, HIGHEST, strict=True)):
         return -math.inf
     of_bout = -law.log_bout / 4 - math.log(4) if law.log_bout > 0 else 0.0
-    return of_bout - ((law.log_shape - 1) ** 2 + (law.log_bonding - 3) ** 2 / 4) / 8
+    of_kinds = -((law.log_closeness + 2) ** 2 + (law.log_boost - 1) ** 2) / 4
+    return of_bout + of_kinds - ((law.log_shape - 1) ** 2 + (law.log_bonding - 3) ** 2 / 4) / 8
 
 
 class Chain:
@@ -85,7 +87,16 @@ class Chain:
         self._concentration = Walker([-1.0])
         self._sociability = Walker(np.r_[1.0, np.zeros(of_rows.shape[1])])
         self._size_prior = Walker([0.0, math.log(n_circles)])
-        self._law = Walker([0.0, 0.0, math.log(first_bout) - 0.01, 3.0])
+        self._law = Walker(
+            Law(
+                0,
+                power=0,
+                log_bout=math.log(first_bout) - 0.01,
+                log_bonding=3,
+                log_closeness=-2.5,
+                log_boost=1.5,
+            )
+        )
 
     @property
     def sample(self) -> Sample:
@@ -93,25 +104,45 @@ class Chain:
         mutuality = math.exp(self._mutuality.point[0])
         return Sample(self._phi.copy(), self._sizes, self._slopes, law, mutuality)
 
+    def settle(self) -> None:
+        """A sweep in which the circles explain the counts alone.
+
+        From a random start the pairs' own factors would explain them first, and the circles would
+        be slow to take over.
+        """
+        sample = self.sample
+        bouts = np.floor(self._tally.counts / sample.law.bout + self._rng.random(len(self._rows)))
+        bouts, exposure = self._thinned(bouts, self._tally.exposure / sample.law.bout)
+        self._redraw_circles(bouts, exposure * sample.expected(*self._rows.pairs, self._of_pairs))
+
     def sweep(self) -> None:
         rng = self._rng
-        shared = self.sample.expected(*self._rows.pairs, self._of_pairs)
-        expected = shared * self._mutual
+        expected = self.sample.expected(*self._rows.pairs, self._of_pairs) * self._mutual
         law = self._redraw_law(expected[self._judging])
-        posteriors = law.posteriors(expected, self._tally, rng)
-        priors = law.priors(expected)
-        exposure = self._tally.exposure / law.bout
+        causes = law.causes(expected, self._tally, rng)
+        bouts, exposure = self._thinned(causes.bouts, causes.exposure)
+        bond, shape, scarcity = Causes(causes.priors, bouts, exposure).posteriors
+        has_bond = rng.random(len(bouts)) < bond
+        rates = has_bond * rng.standard_gamma(shape) / scarcity
 
-        # The rest is drawn from a random share of the bouts, where there are more than enough.
-        share = np.minimum(
-            ENOUGH_BOUTS * (priors.shape + 1) * priors.bond / (exposure * expected), 1
+        # With a bond, the mean rate is the expected one plus a constant, so only a share of the
+        # bouts is due to the first. The bond itself tells of the expected rate too: it counts as
+        # one more bout, in an exponential time. What remains is a Poisson model.
+        share = law.bond(expected)
+        self._redraw_expected(
+            bouts=rng.binomial(bouts, share) + has_bond,
+            met=share * (exposure * rates + rng.standard_exponential(len(bouts))),
         )
-        bouts = np.asarray(posteriors.bouts).astype(np.int64)
-        bouts[share < 1] = rng.binomial(bouts[share < 1], share[share < 1])
-        exposure = exposure * share
-        own = posteriors._replace(shape=priors.shape + bouts, scarcity=priors.scarcity + exposure)
-        met = exposure * own.draw(rng)  # the number of bouts to expect
 
+    def _thinned(self, bouts: np.ndarray, exposure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A random part of each long watch."""
+        share = ENOUGH_BOUTS / np.maximum(exposure, ENOUGH_BOUTS)
+        kept = bouts.astype(np.int64)
+        kept[share < 1] = self._rng.binomial(kept[share < 1], share[share < 1])
+        return kept, exposure * share
+
+    def _redraw_expected(self, bouts: np.ndarray, met: np.ndarray) -> None:
+        """All factors of the expected rate. `met` is the number of bouts to expect at present."""
         if self._couples is not None:
             met = self._redraw_mutual(self._couples, bouts, met)
         if len(self._slopes):

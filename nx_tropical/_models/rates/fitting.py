@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._observations.edges import Edges
@@ -16,11 +18,13 @@ from .tally import Ruler, Tally
 
 #: For each chain, its circles over the root of the number of nodes, and the quantile of the counts
 #: above 0 that its bouts start from. The data often leave both open, so the chains differ in both.
-CHAINS = ((0.7, 0.1), (0.7, 0.7), (1.2, 0.1), (1.2, 0.7))
-MOST_CIRCLES = 16
-WARM_UP = 120  # sweeps
+CHAINS = ((0.6, 0.1), (1.2, 0.7), (2.4, 0.1), (4.8, 0.7))
+MOST_CIRCLES = 32
+SETTLING = 100  # sweeps of the circles alone
+WARM_UP = 120  # whole sweeps after those
 SAMPLES = 25  # of each chain
 SWEEPS_BETWEEN = 2
+PAIRS_FOR_THREADS = 1500  # with fewer, a sweep is mostly Python, and threads wait for each other
 MOST_ENTRIES = 5_000_000  # of φ, in all samples of a chain; a very large network keeps fewer
 
 
@@ -41,6 +45,8 @@ def fit_rates(
         of_rows = np.block([[of_rows, 0 * of_rows], [0 * of_rows, of_rows]])
     shared = (pairs, ruler.tally(pairs.w, efforts), predictors.of_pairs(pairs.pairs), of_rows)
     tasks = list(zip(chains, checks.draw_seeds(rng, len(chains)), strict=True))
+    if len(pairs) < PAIRS_FOR_THREADS:
+        work = replace(work, n_jobs=1)
     found = work.run(_run, shared, tasks, label="Sampling")
     return Rates(ruler, predictors, tuple(sample for samples in found for sample in samples))
 
@@ -54,6 +60,9 @@ def _run(
     positive = tally.counts[tally.counts > 0]
     first_bout = float(np.quantile(positive, quantile)) if len(positive) else 1.0
     chain = Chain(*shared, np.random.default_rng(seed), n_circles=n_circles, first_bout=first_bout)
+    for _ in range(SETTLING):
+        parallel.checkpoint()
+        chain.settle()
     count = int(np.clip(MOST_ENTRIES // (len(of_rows) * n_circles), 2, SAMPLES))
     samples = []
     for sweeps in [WARM_UP, *[SWEEPS_BETWEEN] * (count - 1)]:

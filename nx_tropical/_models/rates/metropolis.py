@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ LEARNING = 0.25  # how fast a step's size follows that share
 class Walker:
     """A point that moves along one axis at a time. The size of each axis' steps tunes itself."""
 
-    def __init__(self, start: np.ndarray | list[float], step: float = 0.3) -> None:
+    def __init__(self, start: np.ndarray | Sequence[float], step: float = 0.3) -> None:
         self.point = np.array(start, float)
         self._steps = np.full(len(self.point), step)
         self._moves = 0

@@ -82,15 +82,14 @@ class Posterior:
         expected = sample.expected(*self._rows.pairs, self._predictors)
         if self._couples is not None:
             expected = expected * self._mutual(self._couples, sample, expected, rng)
-        return sample.law.posteriors(expected, self._tally, rng)
+        return sample.law.causes(expected, self._tally, rng).posteriors
 
     def _mutual(
         self, couple: np.ndarray, sample: Sample, expected: np.ndarray, rng: np.random.Generator
     ) -> np.ndarray:
         """The factor that two ways share. Each way counts as far as its own factor lets it."""
-        priors = sample.law.priors(expected)
         steps = expected * self._tally.exposure
-        own_variance = (1 + 1 / priors.shape) / priors.bond - 1
+        own_variance = sample.law.own_variance(expected)
         worth = 1 / (2 * sample.law.bout - 1 + steps * own_variance)  # of a step, in events
         seen = sample.mutuality + np.bincount(couple, worth * self._tally.counts)
         mutual = rng.standard_gamma(seen) / (sample.mutuality + np.bincount(couple, worth * steps))
@@ -103,7 +102,7 @@ class Posterior:
         sums = np.zeros((4, len(self._asked)))
         for sample in self.model.samples:
             parallel.checkpoint()
-            bond, shape, scarcity = (column[self._asked] for column in self._given(sample, rng)[:3])
+            bond, shape, scarcity = (column[self._asked] for column in self._given(sample, rng))
             rate = shape / scarcity
             weight = self.model.ruler.mean_weights(shape, scarcity)
             sums += bond * np.array(

@@ -23,7 +23,7 @@ def set_aside(observations: Observations, fraction: float, rng: np.random.Genera
     tally = rates.ruler.tally(known.w, observations.effort)
     rows = known.split() if known.directed else known
     expected = sample.expected(*rows.pairs, plain.of_pairs(known.pairs))
-    bouts = np.asarray(sample.law.posteriors(expected, tally, rng).bouts).astype(np.int64)
+    bouts = sample.law.causes(expected, tally, rng).bouts.astype(np.int64)
 
     aside = rng.binomial(bouts, fraction)
     # Every bout has one step. The further steps are dealt as geometric lengths would deal them.
