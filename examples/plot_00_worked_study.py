@@ -83,4 +83,4 @@ plt.show()
 # Each result becomes a DataFrame in one line. To save a picture, call ``plt.savefig("name.pdf")``
 # in place of ``plt.show()``.
 
-print(pd.DataFrame.from_dict(effects, orient="index").round(3))
+print(pd.DataFrame.from_dict(dict(effects), orient="index").round(3))

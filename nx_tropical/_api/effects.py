@@ -14,7 +14,7 @@ class Effects(Mapping[str, Effect]):
     """Each term's effect; see :func:`regress_nodes` and :func:`regress_pairs`.
 
     ``effects[term]`` is a named tuple of ``estimate``, ``low``, ``high`` and ``p_value``. The whole
-    prints as a table, and ``pandas.DataFrame.from_dict(effects, orient="index")`` converts it.
+    prints as a table. ``pandas.DataFrame.from_dict(dict(effects), orient="index")`` converts it.
 
     Attributes
     ----------

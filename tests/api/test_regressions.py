@@ -94,7 +94,7 @@ def test_gaps_that_fall_on_one_sex_make_no_effect():
 def test_the_result_is_a_table():
     G, kin = society(0)
     effects = nxt.regress_pairs(G, traits=["sex", "age"], related={"kinship": kin})
-    frame = pd.DataFrame.from_dict(effects, orient="index")
+    frame = pd.DataFrame.from_dict(dict(effects), orient="index")
     assert {*frame.index} == {"same sex", "age difference", "kinship"}
     assert list(frame.columns) == ["estimate", "low", "high", "p_value"]
     assert all(term in str(effects) for term in frame.index)
