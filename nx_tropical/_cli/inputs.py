@@ -135,8 +135,7 @@ def read_pairs(path: Path, options: Namespace, G: nx.Graph) -> list[tuple[str, s
 
 
 def _beside(path: Path, options: Namespace, **others: Any) -> Request:
-    main = Request(options.file, decimal=options.decimal, encoding=options.encoding)
-    return main.beside(path, **others)
+    return Request(path, decimal=options.decimal, encoding=options.encoding, **others)
 
 
 def _read(request: Request) -> nx.Graph:

@@ -49,20 +49,27 @@ class Frame:
         return Table([header, *rows], [0, *lines], "") if header else Table(rows, lines, "")
 
     def _labels(self, header: list[str] | None, first: list[str], request: Request) -> list[str]:
-        """Unnamed whole numbers mostly count the rows, also after some were left out."""
+        """The labels of the rows, or none if they are unnamed numbers that only count the rows."""
         if self.row_labels is None:
             return []
         labels = cells_of(self.row_labels)
-        if self.corner or self.is_matrix or not all(isinstance(x, Whole) for x in labels[:100]):
+        are_numbers = all(isinstance(label, Whole) for label in labels[:100])
+        if self.corner or self.is_matrix or not are_numbers:
             return labels
-        if header and {*labels} == {*header}:
+        if header and ({*labels} == {*header} or _needs_labels(header, first, request)):
             return labels
-        is_matrix = request.layout == "matrix" or (request.layout is None and request.bipartite)
-        is_by_rows = request.layout == "groups" and request.transpose
-        has_own = request.labels is not None or not _holds_numbers(first) or not header
-        is_pairs = header and (names.find_ends(header) or request.weight is not None)
-        is_wanted = (is_matrix or is_by_rows) and not has_own and not is_pairs
-        return labels if is_wanted and header and header[0] != "" else []
+        return []
+
+
+def _needs_labels(header: list[str], first: list[str], request: Request) -> bool:
+    """Whether the rows are individuals, by the options, and no column names them."""
+    if names.find_ends(header) or request.weight is not None:
+        return False
+    if request.labels is not None or header[0] == "" or not _holds_numbers(first):
+        return False
+    if request.layout == "groups":
+        return request.transpose
+    return request.layout == "matrix" or (request.layout is None and bool(request.bipartite))
 
 
 def _choose_layout(columns: list[list[str]], *, is_square: bool, request: Request) -> None:
