@@ -45,7 +45,7 @@ def measure_intervals(
         Takes a graph and gives a number, or a number for each node or each edge, as NetworkX's
         centralities and ``G.degree`` do. An edge that a draw lacks counts as 0 there. Draws on
         which a number is NaN are left out, with a warning. Most NetworkX functions ignore weights
-        unless they are told ``weight="weight"``.
+        unless they are told ``weight="weight"``, so you are warned if the measure never changes.
     interval : float
         The share of the networks that lies between the bounds.
 
@@ -77,6 +77,8 @@ def measure_intervals(
         )
     columns: dict[Hashable, int] = {}
     rows: list[np.ndarray] = []
+    first = None
+    differ = False
     for H in networks:
         found, of_edges = _keyed_as_before(by_key(measure(H)), H, columns)
         if rows and not of_edges and (odd := found.keys() ^ columns.keys()):
@@ -87,14 +89,26 @@ def measure_intervals(
         places = [columns.setdefault(key, len(columns)) for key in found]
         rows.append(np.zeros(len(columns)))
         rows[-1][places] = list(found.values())
+        first = H if first is None else first
+        differ = differ or (isinstance(H, nx.Graph) and H.adj != first.adj)
     if not rows:
         raise InputError("networks is empty. Draws can be used only once; keep them with list().")
     values = np.array([np.pad(row, (0, len(columns) - len(row))) for row in rows])
+    if differ and (values == values[0]).all():
+        _warn_of_no_width(len(values))
     table = _quantiles(values, interval, list(columns))
     intervals = {key: Interval(*row) for key, row in zip(columns, table, strict=True)}
     for bounds in intervals.values():
         bounds.level = interval
     return intervals[_WHOLE] if list(columns) == [_WHOLE] else intervals
+
+
+def _warn_of_no_width(count: int) -> None:
+    warn(
+        f"The measure is the same on all {count:,} networks, although they differ, so its bounds "
+        "have no width. It may ignore the weights: most NetworkX functions need weight='weight'. "
+        "With effort every watched pair is an edge, so count only the edges above some weight."
+    )
 
 
 def _keyed_as_before(

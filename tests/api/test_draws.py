@@ -161,3 +161,12 @@ def test_lost_individuals_are_drawn_into_one_clan_and_share_it_with_each_other()
         together[first.argmax() == second.argmax()].append(W[30, 31])
     assert np.median(purities) > 0.8
     assert np.mean(together[True]) > 4 * np.mean(together[False])
+
+
+def test_a_measure_that_ignores_the_weights_is_warned_of(caplog):
+    graphs = [nx.Graph([(1, 2, {"weight": w})]) for w in (1.0, 2.0, 3.0)]
+    nxt.measure_intervals(graphs, strength)
+    nxt.measure_intervals([graphs[0], graphs[0].copy()], lambda H: H.degree)
+    assert not caplog.text
+    nxt.measure_intervals(graphs, lambda H: H.degree)
+    assert "the same on all 3 networks" in caplog.text
