@@ -170,3 +170,13 @@ def test_a_measure_that_ignores_the_weights_is_warned_of(caplog):
     assert not caplog.text
     nxt.measure_intervals(graphs, lambda H: H.degree)
     assert "the same on all 3 networks" in caplog.text
+
+
+def test_bounds_allow_for_the_few_groups_in_which_clans_mixed():
+    rng = np.random.default_rng(0)
+    clans = [range(10), range(10, 20)]
+    groups = [rng.choice(clans[k % 2], 6, replace=False).tolist() for k in range(80)]
+    G = nxt.association_network([*groups, *3 * [range(20)]])
+    draws = nxt.sample_networks(G, effort="effort", seed=0)
+    _, low, high = nxt.measure_intervals(draws, lambda H: nx.cut_size(H, *clans, weight="weight"))
+    assert high / low > 3  # as for a count of three, and not of three hundred

@@ -1,68 +1,83 @@
 """What sightings of groups add to the doubt: one group adds to the counts of many pairs at once.
 
-The model of the counts takes the pairs for independent, so it is too sure of each individual's
-strength. Weighing the groups anew shows how much a strength really varies, and the draws are given
-the part of that variation which they lack.
+The model of the counts takes the pairs for independent. So it is too sure of the total weight, of
+each individual's share in it, and of the share between strangers, which a few mixed groups decide.
+Weighing the groups anew shows how much these really vary, and the draws are given the part of that
+variation which they lack.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._observations.edges import Edges, Pairs
+from ..._observations.edges import Edges
 from ..._observations.sightings import Groups
 
 RESAMPLINGS = 60  # from which the variation is measured
 
 
-@dataclass(frozen=True, eq=False)
-class GroupLuck:
-    groups: Groups
-    known: Edges
-    # The shares of the resampled groups' variation that are added: to each node, and to all alike.
-    own_power: float = 1.0
-    common_power: float = 1.0
+class Sums(NamedTuple):
+    total: np.ndarray  # (1,)
+    of_nodes: np.ndarray  # (nodes,): their shares of the total
+    of_kinds: np.ndarray  # (2,): the shares of the pairs of companions, and of strangers
 
-    @classmethod
-    def of(
-        cls, groups: Groups, known: Edges, drawn: np.ndarray, rng: np.random.Generator
-    ) -> GroupLuck:
-        """`drawn` (draws, nodes) are strengths as the model of the counts draws them."""
-        luck = cls(groups, known)
-        resampled = np.array([luck._resampled(rng) for _ in range(RESAMPLINGS)])
-        return replace(
-            luck,
-            own_power=_lacking(drawn, resampled),
-            common_power=_lacking(drawn.sum(axis=1), resampled.sum(axis=1)),
+
+class GroupLuck:
+    def __init__(
+        self,
+        groups: Groups,
+        pairs: Edges,
+        is_known: np.ndarray,
+        drawn: Iterable[np.ndarray],
+        rng: np.random.Generator,
+    ) -> None:
+        """`pairs` have their expected rates, and `drawn` are their weights by the counts alone."""
+        self._groups = groups
+        self._pairs = pairs
+        self._is_known = is_known
+        self._kinds = _are_strangers(pairs).astype(int)
+        self._observed = self._weighed(np.ones(len(groups.periods)))
+        by_counts = zip(*map(self._sums, drawn), strict=True)
+        by_groups = zip(*(self._resampled(rng) for _ in range(RESAMPLINGS)), strict=True)
+        self._lacking = [*map(_lacking, by_counts, by_groups)]
+
+    def _sums(self, weights: np.ndarray) -> Sums:
+        weights = weights * self._is_known
+        total = weights.sum(keepdims=True) + 1e-12
+        return Sums(
+            total=total,
+            of_nodes=self._pairs.node_sums(weights, weights) / total + 1e-12,
+            of_kinds=np.bincount(self._kinds, weights, minlength=2) / total + 1e-12,
         )
 
-    @cached_property
-    def _observed(self) -> np.ndarray:
-        return self._strengths(np.ones(len(self.groups.periods))) + 1e-12
+    def _weighed(self, weights: np.ndarray) -> Sums:
+        both, either = self._groups.together(self._pairs.pairs, weights)
+        return self._sums(both / (either + 1e-300))
 
-    def _strengths(self, weights: np.ndarray) -> np.ndarray:
-        both, either = self.groups.together(self.known.pairs, weights)
-        indices = both / (either + 1e-300)
-        return self.known.node_sums(indices, indices)
-
-    def _resampled(self, rng: np.random.Generator) -> np.ndarray:
+    def _resampled(self, rng: np.random.Generator) -> Sums:
         """By the Bayesian bootstrap of the sampling periods."""
-        periods = self.groups.periods
-        return self._strengths(rng.standard_exponential(periods.max() + 1)[periods])
+        periods = self._groups.periods
+        return self._weighed(rng.standard_exponential(periods.max() + 1)[periods])
 
-    def factors(self, pairs: Pairs, rng: np.random.Generator) -> np.ndarray:
+    def factors(self, rng: np.random.Generator) -> np.ndarray:
         """One draw of what each pair's weight is to be multiplied by."""
-        observed = self._observed
-        resampled = self._resampled(rng) + 1e-12
-        common = resampled.sum() / observed.sum()
-        own = resampled / observed / common
-        return (own[pairs[0]] * own[pairs[1]]) ** self.own_power * common**self.common_power
+        parts = zip(self._lacking, self._resampled(rng), self._observed, strict=True)
+        total, of_nodes, of_kinds = (1 + share * (new / old - 1) for share, new, old in parts)
+        return np.asarray(
+            total * of_nodes[self._pairs.u] * of_nodes[self._pairs.v] * of_kinds[self._kinds]
+        )
 
 
-def _lacking(drawn: np.ndarray, resampled: np.ndarray) -> float:
+def _are_strangers(pairs: Edges) -> np.ndarray:
+    """Whether two meet less than their sociabilities alone would have it."""
+    strengths = pairs.node_sums(pairs.w, pairs.w)
+    return np.asarray(pairs.w * strengths.sum() < strengths[pairs.u] * strengths[pairs.v])
+
+
+def _lacking(drawn: tuple[np.ndarray, ...], resampled: tuple[np.ndarray, ...]) -> float:
     """The share of the resampled values' spread that the drawn ones lack."""
-    total = resampled.var(axis=0).sum()
-    return float(np.sqrt(max(1 - drawn.var(axis=0).sum() / total, 0))) if total else 0.0
+    total = np.var(resampled, axis=0).sum()
+    return float(np.sqrt(max(1 - np.var(drawn, axis=0).sum() / total, 0))) if total else 0.0

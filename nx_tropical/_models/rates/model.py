@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -129,17 +129,22 @@ class Posterior:
         if self.observations.groups is None:
             return None
         rng = np.random.default_rng(0)
-        known = self.observations.known
-        each = (self._drawn(sample, rng)[self._known] for sample in self.model.samples[::2])
-        strengths = np.array([known.node_sums(weights, weights) for weights in each])
-        return GroupLuck.of(self.observations.groups, known, strengths, rng)
+        samples = self.model.samples[::2]
+        expected = sum(sample.expected(*self._rows.pairs, self._predictors) for sample in samples)
+        return GroupLuck(
+            groups=self.observations.groups,
+            pairs=replace(self._all, w=np.asarray(expected)),
+            is_known=self._tally.exposure > 0,
+            drawn=(self._drawn(sample, rng) for sample in samples),
+            rng=rng,
+        )
 
     def draw(self, chance: Chance) -> np.ndarray:
         """Each state of the sampler has its turn before any has a second."""
         if (turn := next(self._turns, None)) is None:
             turn, *rest = chance.rng.permutation(len(self.model.samples)).tolist()
             self._turns = iter(rest)
-        weights = self._drawn(self.model.samples[turn], chance.rng)[self._asked]
+        weights = self._drawn(self.model.samples[turn], chance.rng)
         if self._group_luck is not None:
-            weights = np.minimum(weights * self._group_luck.factors(self.pairs, chance.rng), 1)
-        return weights
+            weights = np.minimum(weights * self._group_luck.factors(chance.rng), 1)
+        return weights[self._asked]
