@@ -7,12 +7,12 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
 import joblib
-from joblib.parallel import get_active_backend
+from joblib.parallel import LokyBackend, get_active_backend
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -41,6 +41,12 @@ class Work:
     n_jobs: int | None = None
     progress: bool | None = False
     deadline: float | None = None  # by time.time(); a task that would begin later raises OutOfTime
+
+    def for_short_tasks(self) -> Work:
+        """Threads would mostly wait for each other's Python, so none are used unless asked for."""
+        backend, configured = get_active_backend()
+        is_default = type(backend) is LokyBackend and not (self.n_jobs or configured)
+        return replace(self, n_jobs=1) if is_default else self
 
     def run(
         self,

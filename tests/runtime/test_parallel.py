@@ -150,3 +150,11 @@ def test_dask_gives_the_same_when_a_worker_is_killed_midway(client):
     finally:
         over.set()
     assert killed.is_set()
+
+
+def test_short_tasks_get_one_thread_unless_more_are_asked_for():
+    assert parallel.Work().for_short_tasks().n_jobs == 1
+    assert parallel.Work(3).for_short_tasks().n_jobs == 3
+    for settings in ({"n_jobs": 2}, {"backend": "threading"}):
+        with joblib.parallel_config(**settings):
+            assert parallel.Work().for_short_tasks().n_jobs is None

@@ -32,6 +32,7 @@ from .units import Units
 
 RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 gains little
 MAX_MEMORY = 16e9  # bytes of members; past it a request is more likely a slip than a plan
+EDGES_FOR_THREADS = 400  # with fewer, one thread is faster
 SMALL_GRAPH = 4_000  # edges; a graph half or a third this size is folded twice or three times
 LARGE_GRAPH = 80_000  # edges; past this, fewer folds already hold enough to calibrate on
 LEAST_ROUNDS = 3
@@ -62,6 +63,8 @@ def fit_ensemble(
     measured = observations.measurements(rng)
     units = Units.of(measured.edges.w)
     edges = replace(measured.edges, w=units.inward(measured.edges.w))
+    if len(edges) < EDGES_FOR_THREADS:
+        work = work.for_short_tasks()
     kinds = kinds[:n_members]
     rounds = n_members // len(kinds) if n_members else _default_rounds(len(edges))
     _require_memory(edges, n_members or rounds * len(kinds), rank)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..._observations.edges import Edges
@@ -24,7 +22,7 @@ SETTLING = 100  # sweeps of the circles alone
 WARM_UP = 120  # whole sweeps after those
 SAMPLES = 25  # of each chain
 SWEEPS_BETWEEN = 2
-PAIRS_FOR_THREADS = 1500  # with fewer, a sweep is mostly Python, and threads wait for each other
+PAIRS_FOR_THREADS = 1500  # with fewer, one thread is faster
 MOST_ENTRIES = 5_000_000  # of φ, in all samples of a chain; a very large network keeps fewer
 
 
@@ -46,7 +44,7 @@ def fit_rates(
     shared = (pairs, ruler.tally(pairs.w, efforts), predictors.of_pairs(pairs.pairs), of_rows)
     tasks = list(zip(chains, checks.draw_seeds(rng, len(chains)), strict=True))
     if len(pairs) < PAIRS_FOR_THREADS:
-        work = replace(work, n_jobs=1)
+        work = work.for_short_tasks()
     found = work.run(_run, shared, tasks, label="Sampling")
     return Rates(ruler, predictors, tuple(sample for samples in found for sample in samples))
 
