@@ -133,3 +133,13 @@ def test_evaluate_scores_it_beside_the_raw_rates():
     scores = nxt.evaluate(watched(), effort="hours", test_fraction=0.6, repeats=1, seed=0)
     assert scores["ensemble"].rmse_p < scores["raw"].rmse_p < scores["mean"].rmse_p
     assert "60% of the observations" in str(scores)
+
+
+def test_a_handful_of_events_does_not_rule_out_the_other_pairs():
+    G = nx.complete_graph(25)
+    nx.set_edge_attributes(G, 0.0, "weight")
+    nx.set_edge_attributes(G, 1.0, "hours")
+    nx.set_edge_attributes(G, {(1, 7): 2, (5, 23): 1, (7, 23): 1, (11, 19): 1}, "weight")
+    H = nxt.predict_edges(G, effort="hours", seed=0)
+    assert sum(w for *_, w in H.edges(data="predicted_weight")) == pytest.approx(5, rel=0.3)
+    assert np.median([high for *_, high in H.edges(data="weight_high")]) > 5 / 300

@@ -202,7 +202,8 @@ class Chain:
         rng = self._rng
         phi = self._phi
         u, v = self._rows.pairs
-        exposure = met / circles.products(phi, self._sizes, u, v)
+        # `met` rests on rates that have a floor. Without it here, a low rate would sink for good.
+        exposure = met / np.maximum(circles.products(phi, self._sizes, u, v), 1 / FARTHEST)
         allotted = circles.allot(phi, self._sizes, u, v, bouts, rng.random(bouts.sum()))
         concentration = self._redraw_concentration(allotted)
         evenness, usual = self._redraw_sociability(phi.sum(axis=1))
