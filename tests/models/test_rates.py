@@ -9,6 +9,7 @@ from nx_tropical._models.rates import circles
 from nx_tropical._models.rates.bouts import Law
 from nx_tropical._models.rates.chain import Chain
 from nx_tropical._models.rates.metropolis import Walker
+from nx_tropical._models.rates.model import _shape_with
 from nx_tropical._models.rates.tally import Tally
 from nx_tropical._observations.edges import Edges
 
@@ -89,3 +90,9 @@ def test_a_walker_samples_its_density():
     points = [walker.move(lambda x: -((x[0] - 3) ** 2) / 8, rng)[0] for _ in range(4000)]
     assert np.mean(points[300:]) == pytest.approx(3, abs=0.3)
     assert np.std(points[300:]) == pytest.approx(2, rel=0.15)
+
+
+@pytest.mark.parametrize("shape", [0.02, 1, 30, 5000])
+def test_a_gamma_distributions_shape_follows_from_its_mean_root(shape):
+    rates = stats.gamma(shape).ppf((np.arange(100_000) + 0.5) / 100_000)
+    assert _shape_with(1 - np.sqrt(rates).mean() ** 2 / rates.mean()) == pytest.approx(shape, 0.01)

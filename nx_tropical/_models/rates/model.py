@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, poch
 
 from ..._observations.edges import Edges, Pairs, joined
 from ..._observations.observations import Observations
@@ -55,6 +55,14 @@ def watched(observations: Observations) -> tuple[Edges, np.ndarray]:
     return edges, efforts[known.find(*edges.pairs)]
 
 
+def _shape_with(shortfall: np.ndarray) -> np.ndarray:
+    """Of the gamma distribution whose mean root, squared, falls so far short of its mean."""
+    shapes = np.geomspace(1e9, 1e-4, 600)
+    shortfalls = 1 - poch(shapes, 0.5) ** 2 / shapes
+    logs = np.log(np.maximum(shortfall, shortfalls[0]))
+    return np.asarray(np.exp(np.interp(logs, np.log(shortfalls), np.log(shapes))))
+
+
 @dataclass(eq=False)
 class Posterior:
     """The rates of some pairs, given the counts of the graph at hand."""
@@ -97,7 +105,7 @@ class Posterior:
 
     @cached_property
     def moments(self) -> np.ndarray:
-        """(4, pairs): the mean weight, the chance of a bond, and the mean rate and its square."""
+        """(4, pairs): the mean weight, the chance of a bond, and the mean rate and its root."""
         rng = np.random.default_rng(0)
         sums = np.zeros((4, len(self._asked)))
         for sample in self.model.samples:
@@ -105,17 +113,19 @@ class Posterior:
             bond, shape, scarcity = (column[self._asked] for column in self._given(sample, rng))
             rate = shape / scarcity
             weight = self.model.ruler.mean_weights(shape, scarcity)
-            sums += bond * np.array(
-                [weight, np.ones(len(rate)), rate, rate * (rate + 1 / scarcity)]
-            )
+            root = poch(shape, 0.5) / np.sqrt(scarcity)
+            sums += bond * np.array([weight, np.ones(len(rate)), rate, root])
         return sums / len(self.model.samples)
 
     def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        """Of a gamma distribution with those moments, beside the chance of no bond."""
-        _, bond, first, second = self.moments
+        """Of a gamma distribution with those moments, beside the chance of no bond.
+
+        The root takes the place of the square, which one wild state of the sampler would decide.
+        """
+        _, bond, first, root = self.moments
         bond = np.maximum(bond, 1e-300)
         rate = np.maximum(first / bond, 1e-100)
-        shape = 1 / np.maximum(second / bond / rate**2 - 1, 1e-12)
+        shape = _shape_with(1 - (root / bond) ** 2 / rate)
         among_bonds = np.clip(1 - (1 - levels) / bond, 0, 1 - 1e-12)
         rates = rate / shape * gammaincinv(shape, among_bonds)
         never_met = (self._tally.counts == 0) & (self._tally.exposure > 0)
