@@ -143,3 +143,17 @@ def test_a_handful_of_events_does_not_rule_out_the_other_pairs():
     H = nxt.predict_edges(G, effort="hours", seed=0)
     assert sum(w for *_, w in H.edges(data="predicted_weight")) == pytest.approx(5, rel=0.3)
     assert np.median([high for *_, high in H.edges(data="weight_high")]) > 5 / 300
+
+
+def test_intervals_of_pairs_cover_when_the_groups_are_large():
+    rng = np.random.default_rng(0)
+    places = rng.random(30)
+    chances = 0.8 * np.exp(-(((places - rng.random((20_000, 1))) / 0.2) ** 2)) + 0.02
+    groups = [np.flatnonzero(row).tolist() for row in rng.random(chances.shape) < chances]
+    truth = nxt.association_network(groups)
+    H = nxt.predict_edges(nxt.association_network(groups[:80]), effort="effort", seed=0)
+    covered = [
+        data["weight_low"] <= truth[u][v]["weight"] <= data["weight_high"]
+        for u, v, data in H.edges(data=True)
+    ]
+    assert 0.8 < np.mean(covered) < 0.995

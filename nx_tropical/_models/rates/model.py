@@ -126,6 +126,11 @@ class Posterior:
         bond = np.maximum(bond, 1e-300)
         rate = np.maximum(first / bond, 1e-100)
         shape = _shape_with(1 - (root / bond) ** 2 / rate)
+        if self.observations.groups is not None:
+            # Other pairs were counted in the same groups, so they are no further evidence. A rate
+            # is known no better than from its own count, under Jeffreys' prior.
+            exposure = self._tally.exposure[self._asked]
+            shape = np.where(exposure > 0, np.minimum(shape, rate * exposure + 0.5), shape)
         among_bonds = np.clip(1 - (1 - levels) / bond, 0, 1 - 1e-12)
         rates = rate / shape * gammaincinv(shape, among_bonds)
         never_met = (self._tally.counts == 0) & (self._tally.exposure > 0)
