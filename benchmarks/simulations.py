@@ -16,12 +16,18 @@ def true_rates(n: int, rng: np.random.Generator, own_spread: float) -> np.ndarra
 
 
 def watched(
-    n: int, seed: int, *, hours: float = 4, own_spread: float = 0.3, bout: float | None = None
+    n: int,
+    seed: int,
+    *,
+    hours: float = 4,
+    own_spread: float = 0.3,
+    bout: float | None = None,
+    unevenness: float = 0.8,
 ) -> tuple[nx.Graph, np.ndarray]:
     """Focal watches of uneven length, and the true rates. With `bout`, weights are durations."""
     rng = np.random.default_rng(seed)
     rates = true_rates(n, rng, own_spread)
-    focal = hours / 2 * rng.lognormal(sigma=0.8, size=n)
+    focal = hours / 2 * rng.lognormal(sigma=unevenness, size=n)
     G = nx.empty_graph(n)
     for u, v in nx.non_edges(nx.empty_graph(n)):
         effort = focal[u] + focal[v]

@@ -16,6 +16,10 @@ STUDIES = {
     "Counts, longer watches": partial(watched, 50, hours=4),
     "Counts, long watches": partial(watched, 40, hours=30),
     "Durations": partial(watched, 50, bout=30),
+    "Durations, long and equal watches": partial(
+        watched, 25, hours=20, own_spread=1, bout=30, unevenness=0
+    ),
+    "Counts, a dozen events in all": partial(watched, 25, hours=0.04),
     "400 sightings": partial(sighted, 40),
     "200 sightings of large groups": partial(sighted, 50, groups=200, reach=3),
 }
