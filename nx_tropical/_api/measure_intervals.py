@@ -89,8 +89,10 @@ def measure_intervals(
         places = [columns.setdefault(key, len(columns)) for key in found]
         rows.append(np.zeros(len(columns)))
         rows[-1][places] = list(found.values())
-        first = H if first is None else first
-        differ = differ or (isinstance(H, nx.Graph) and H.adj != first.adj)
+        if not differ and isinstance(H, nx.Graph):
+            edges = _edges_with_numbers(H)
+            first = edges if first is None else first
+            differ = edges != first
     if not rows:
         raise InputError("networks is empty. Draws can be used only once; keep them with list().")
     values = np.array([np.pad(row, (0, len(columns) - len(row))) for row in rows])
@@ -101,6 +103,14 @@ def measure_intervals(
     for bounds in intervals.values():
         bounds.level = interval
     return intervals[_WHOLE] if list(columns) == [_WHOLE] else intervals
+
+
+def _edges_with_numbers(H: nx.Graph) -> list[tuple[Any, Any, list[Real]]]:
+    """Other attributes, such as arrays, may refuse to be compared."""
+    return [
+        (u, v, [x for x in data.values() if isinstance(x, Real)])
+        for u, v, data in H.edges(data=True)
+    ]
 
 
 def _warn_of_no_width(count: int) -> None:

@@ -180,3 +180,8 @@ def test_bounds_allow_for_the_few_groups_in_which_clans_mixed():
     draws = nxt.sample_networks(G, effort="effort", seed=0)
     _, low, high = nxt.measure_intervals(draws, lambda H: nx.cut_size(H, *clans, weight="weight"))
     assert high / low > 3  # as for a count of three, and not of three hundred
+
+
+def test_networks_with_arrays_on_their_edges_can_be_measured():
+    graphs = [nx.Graph([(1, 2, {"days": np.arange(3), "weight": w})]) for w in (1.0, 2.0, 3.0)]
+    assert nxt.measure_intervals(graphs, strength)[1].median == 2
