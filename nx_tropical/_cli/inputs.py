@@ -135,7 +135,8 @@ def read_pairs(path: Path, options: Namespace, G: nx.Graph) -> list[tuple[str, s
 
 
 def _beside(path: Path, options: Namespace, **others: Any) -> Request:
-    return Request(path, decimal=options.decimal, encoding=options.encoding, **others)
+    main = Request(options.file, decimal=options.decimal, encoding=options.encoding)
+    return main.beside(path, **others)
 
 
 def _read(request: Request) -> nx.Graph:
