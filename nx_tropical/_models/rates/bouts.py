@@ -81,7 +81,7 @@ class Law(NamedTuple):
         """(kinds, pairs): given a bond, that it is of the kind and leads to the pair's count."""
         shares, boosts = self.kinds
         exposure = tally.exposure / self.bout
-        found = _log_chances(
+        found = _sum_over_bouts(
             tally.counts, exposure, priors.shape, priors.scarcity, boosts, self.bout
         )
         return found + np.log(shares)[:, None]
@@ -158,7 +158,7 @@ def _log_ways(bouts: float, count: float, shape: float, bout: float) -> float:
 
 
 @kernel
-def _log_chances(
+def _sum_over_bouts(
     counts: np.ndarray,
     exposures: np.ndarray,
     shapes: np.ndarray,
@@ -166,7 +166,7 @@ def _log_chances(
     boosts: np.ndarray,
     bout: float,
 ) -> np.ndarray:
-    """(boosts, pairs): of each count, summed over the negative binomial number of its bouts."""
+    """(boosts, pairs): the log chance of each count, over all numbers of bouts behind it."""
     found = np.empty((len(boosts), len(counts)))
     for pair in range(len(counts)):
         count = counts[pair]

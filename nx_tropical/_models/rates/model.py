@@ -56,7 +56,7 @@ def watched(observations: Observations) -> tuple[Edges, np.ndarray]:
 
 
 def _shape_with(shortfall: np.ndarray) -> np.ndarray:
-    """Of the gamma distribution whose mean root, squared, falls so far short of its mean."""
+    """The shape of a gamma variable x for which 1 − E[√x]² / E[x] is `shortfall`, from a table."""
     shapes = np.geomspace(1e9, 1e-4, 600)
     shortfalls = 1 - poch(shapes, 0.5) ** 2 / shapes
     logs = np.log(np.maximum(shortfall, shortfalls[0]))

@@ -81,7 +81,7 @@ class Donors:
 
 
 def _completed(ranks: np.ndarray) -> np.ndarray:
-    """Where a donor's weight is unknown, as that to itself is, the likest other donor's counts."""
+    """Fill each donor's gaps, and its tie to itself, from the donors that are most like it."""
     scores = np.nan_to_num(ranks.mean(axis=0) - 0.5)
     scores /= np.linalg.norm(scores, axis=1, keepdims=True) + 1e-12
     likeness = np.einsum("ik,jk->ij", scores, scores)
