@@ -18,10 +18,10 @@ from networks import hide, networks
 from studies import gap, once, studies, with_gaps
 
 from nx_tropical._models.ensemble import fitting
-from nx_tropical._models.ensemble.calibration import stack
-from nx_tropical._models.ensemble.calibration.rows import Rows
 from nx_tropical._models.ensemble.members.member import KINDS
 from nx_tropical._models.ensemble.model import Ensemble
+from nx_tropical._models.ensemble.stacking import stack
+from nx_tropical._models.ensemble.stacking.rows import Rows
 from nx_tropical._observations.pairs import read_ebunch
 from nx_tropical._observations.reading import observe
 from nx_tropical._observations.settings import Settings
@@ -57,7 +57,7 @@ class Remembering(Ensemble):
         return self.found[key]
 
 
-def without(rows: Rows, recipe: stack.Recipe, parts: str) -> tuple[Rows, stack.Recipe] | None:
+def without(rows: Rows, recipe: stack.Layout, parts: str) -> tuple[Rows, stack.Layout] | None:
     """`parts` are joined by "+". None if none of them is there."""
     dropped = parts.split("+")
     patterns = [EVIDENCE[part] for part in dropped if part in EVIDENCE]
@@ -75,32 +75,32 @@ def ratios(
     asked = read_ebunch(observations.index, pairs, len(pairs))
     lessons = {}
 
-    def recording(rows: Rows, known_range: Any, *_: Any, recipe: stack.Recipe) -> Any:
-        found = stack.calibrate(
+    def recording(rows: Rows, known_range: Any, *_: Any, recipe: stack.Layout) -> Any:
+        found = stack.fit_stack(
             rows, known_range, np.random.default_rng(seed), Work(1), recipe=recipe
         )
         lessons[found[0]] = rows, known_range, recipe
         return found
 
-    with mock.patch.object(fitting, "calibrate", recording):
+    with mock.patch.object(fitting, "fit_stack", recording):
         fitted, _ = fitting.fit_ensemble(observations, np.random.default_rng(seed), Work(1))
     model = Remembering(**vars(fitted))
     model.found.clear()
     used = [name for name, places in model._by_situation(asked).items() if len(places)]
     used += ["ordinary"] * ("block" in used)
 
-    def error(calibrations: dict[str, stack.Calibration]) -> float:
-        changed = replace(model, calibrations=model.calibrations | calibrations)
+    def error(calibrations: dict[str, stack.Stack]) -> float:
+        changed = replace(model, stacks=model.stacks | calibrations)
         values = changed.estimate(observations, asked, calibrated=True, work=Work(1)).values
         return float(np.sqrt(np.mean((values - truth) ** 2)))
 
-    def recalibrated(part: str) -> dict[str, stack.Calibration]:
+    def recalibrated(part: str) -> dict[str, stack.Stack]:
         found = {}
         for name in used:
-            rows, known_range, recipe = lessons[model.calibrations[name]]
+            rows, known_range, recipe = lessons[model.stacks[name]]
             if lesser := without(rows, recipe, part):
                 rng = np.random.default_rng(seed)
-                found[name], _ = stack.calibrate(
+                found[name], _ = stack.fit_stack(
                     lesser[0], known_range, rng, Work(1), recipe=lesser[1]
                 )
         return found

@@ -22,7 +22,7 @@ from .._support.errors import named, warn
 from ..factorization._result import SIGNS
 from . import notices
 from .score_table import Evaluation, Score
-from .trials import Plan, remarks, run_trial
+from .trials import Plan, remarks, run_repeat
 
 TEST_FRACTION = 0.2
 PAPER_NODES = range(4, 1001)  # where the paper's method is among the defaults: its block is dense
@@ -120,7 +120,7 @@ def evaluate(
         work=Work(work.n_jobs if repeats == 1 else 1),
     )
     seeds = checks.draw_seeds(checks.generator(seed), repeats)
-    trials = work.run(run_trial, plan, seeds, label="Evaluating")
+    trials = work.run(run_repeat, plan, seeds, label="Evaluating")
 
     fills_zeros = has_written_zeros(G) and observations.unlisted == State.UNKNOWN
     scores = {}

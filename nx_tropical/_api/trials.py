@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._models.methods import Method
+from .._models.methods import Contender
 from .._models.rates.thinning import set_aside
 from .._observations.edges import Pairs, joined, subset
 from .._observations.exposure import exposure_of
@@ -26,7 +26,7 @@ MAX_FITTED = 20_000  # known edges on which RMSE-A is measured
 @dataclass(frozen=True, eq=False)
 class Plan:
     observations: Observations
-    methods: dict[str, Method]
+    methods: dict[str, Contender]
     test_fraction: float
     gaps: str
     interval: float
@@ -38,13 +38,13 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Repeat:
     truth: np.ndarray
     estimates: dict[str, np.ndarray]  # for each method, a row of estimate, low and high a weight
     scores: dict[str, Score]
 
 
-def run_trial(plan: Plan, seed: int) -> Trial:
+def run_repeat(plan: Plan, seed: int) -> Repeat:
     rng = checks.generator(seed)
     if plan.thins_observations:
         parts = set_aside(plan.observations, plan.test_fraction, rng)
@@ -57,7 +57,7 @@ def run_trial(plan: Plan, seed: int) -> Trial:
     fitted = measured.edges[rng.permutation(len(measured.edges))[:MAX_FITTED]]
     pairs = joined(hidden.pairs, fitted.pairs)
 
-    trial = Trial(truth=hidden.w, estimates={}, scores={})
+    trial = Repeat(truth=hidden.w, estimates={}, scores={})
     for name, method in plan.methods.items():
         began = time.perf_counter()
         rows = _estimates(method, training, pairs, shared_seed, plan)
@@ -96,7 +96,7 @@ def _rmse(truth: np.ndarray, values: np.ndarray, importance: np.ndarray | None) 
 
 
 def _estimates(
-    method: Method, training: Observations, pairs: Pairs, seed: int, plan: Plan
+    method: Contender, training: Observations, pairs: Pairs, seed: int, plan: Plan
 ) -> np.ndarray:
     """For each pair a row of estimate, low and high, with NaN for what the method lacks."""
     model = method.fit(training, checks.generator(seed), plan.work)
@@ -112,7 +112,7 @@ def _estimates(
     return rows
 
 
-def remarks(plan: Plan, trials: list[Trial], *, fills_zeros: bool) -> tuple[Part, ...]:
+def remarks(plan: Plan, trials: list[Repeat], *, fills_zeros: bool) -> tuple[Part, ...]:
     """What the table is about. `fills_zeros`: the zeros of a matrix were taken for unknown."""
     if not fills_zeros:
         return _on_hiding(plan, trials)
@@ -124,7 +124,7 @@ def remarks(plan: Plan, trials: list[Trial], *, fills_zeros: bool) -> tuple[Part
     return *_on_hiding(plan, trials), Message(*advice)
 
 
-def _on_hiding(plan: Plan, trials: list[Trial]) -> tuple[Part, ...]:
+def _on_hiding(plan: Plan, trials: list[Repeat]) -> tuple[Part, ...]:
     """What was hidden, and whether the graph's own gaps are unlike that."""
     observations = plan.observations
     count = sum(len(trial.truth) for trial in trials) // len(trials)

@@ -12,7 +12,16 @@ from .._runtime.simd import load, padded, store
 
 PULL = 10  # rows' worth of belief in a mixture's prior
 RIDGES = (30, 100, 300, 1000, 3000, 30000)  # tried in turn; the last all but turns the fit off
-PART_RIDGES = (100, 300, 1e3, 3e3, 1e4, 3e4, 1e5, 1e7)  # rows that are kin hold less, and need more
+PART_RIDGES = (
+    100,
+    300,
+    1e3,
+    3e3,
+    1e4,
+    3e4,
+    1e5,
+    1e7,
+)  # rows that share nodes hold less, and need more
 LANES = 8  # of float64 in a vector
 TILE = 4  # rows of a product that are summed at once
 INNER_AT_ONCE = 128  # so that those rows of the right factor stay in the cache

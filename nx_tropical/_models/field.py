@@ -39,7 +39,7 @@ class FieldModel:
 
     def uses(self, prefix: str) -> bool:
         """Whether any part has kept the features of a source of evidence."""
-        presence = self.presence and self.presence.odds.calibration
+        presence = self.presence and self.presence.odds.stack
         parts = (self.rates, self.ensemble, self.for_gaps, presence)
         return any(part.uses(prefix) for part in parts if part)
 

@@ -13,7 +13,9 @@ from .protocol import Chance, Estimates, Uncertainty
 
 SCALE_FLOOR = 0.3  # of the mean weight: errors grow with the estimate but do not vanish with it
 MAX_SCORES = 4001  # more held-out errors than this are summarised by as many quantiles
-USUAL_SHARE = 0.1  # of a pair's luck that belongs to each end, for a model that has not measured it
+USUAL_SHARE = (
+    0.1  # of a pair's error that belongs to each end, for a model that has not measured it
+)
 
 
 def error_scale(estimates: np.ndarray, least: float) -> np.ndarray:

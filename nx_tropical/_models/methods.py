@@ -20,26 +20,26 @@ WITHOUT_CONTEXT = "ensemble without context"
 
 
 @dataclass(frozen=True)
-class Method:
+class Contender:
     fit: Fitter
     calibrated: bool = True
 
 
-def all_methods(*, strategy: Any, semiring: str) -> dict[str, Method]:
+def all_methods(*, strategy: Any, semiring: str) -> dict[str, Contender]:
     """The methods by name. The arguments are for those of the paper."""
     methods = {
-        "mean": Method(fit_mean),
-        "strength": Method(fit_strength),
-        "raw": Method(fit_raw),
-        WITHOUT_CONTEXT: Method(_fit_without_context),
-        "ensemble": Method(fit_field_model),
+        "mean": Contender(fit_mean),
+        "strength": Contender(fit_strength),
+        "raw": Contender(fit_raw),
+        WITHOUT_CONTEXT: Contender(_fit_without_context),
+        "ensemble": Contender(fit_field_model),
     }
     paper = {
         name: partial(fit_partitioned, strategy=strategy, method=name, semiring=semiring)
         for name in METHODS
     }
-    methods |= {name: Method(fit, calibrated=False) for name, fit in paper.items()}
-    methods |= {f"{name}-calibrated": Method(paper[name]) for name in TROPICAL_METHODS}
+    methods |= {name: Contender(fit, calibrated=False) for name, fit in paper.items()}
+    methods |= {f"{name}-calibrated": Contender(paper[name]) for name in TROPICAL_METHODS}
     return methods
 
 

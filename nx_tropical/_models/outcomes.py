@@ -26,7 +26,7 @@ MOST_SHARED = 0.9  # of the variance of a pair's normal score
 class Outcomes:
     limits: np.ndarray  # (classes - 1,): the estimates at which the next class begins
     table: np.ndarray  # (classes, quantiles): truth over estimate, or less estimate if signed
-    shared: np.ndarray  # (2,): the part of a pair's luck that belongs to its first and second end
+    shared: np.ndarray  # (2,): the part of a pair's error that belongs to its first and second end
 
     def draw(self, estimates: np.ndarray, levels: np.ndarray, signed: bool) -> np.ndarray:
         """For each estimate, the outcome at a level between 0 and 1."""
@@ -57,7 +57,7 @@ def learn_outcomes(
     signed: bool,
     ordered: bool,
 ) -> Outcomes:
-    """Rows with the same number in `ends` may share luck. `ordered` ends differ in how much."""
+    """Rows with the same number in `ends` may share an error. `ordered` ends differ in how much."""
     n_classes = int(np.clip(len(truth) // ROWS_PER_CLASS, 1, MOST_CLASSES))
     limits = np.unique(np.quantile(estimates, np.arange(1, n_classes) / n_classes, method="higher"))
     limits = limits[limits > estimates.min()]

@@ -52,8 +52,8 @@ class Trend:
 
     def resampled(self, rng: np.random.Generator) -> np.ndarray:
         """The slopes with the individuals weighed anew."""
-        luck = rng.standard_exponential(self._measured.n)
-        counts = self._counts * luck[self._measured.u] * luck[self._measured.v]
+        multipliers = rng.standard_exponential(self._measured.n)
+        counts = self._counts * multipliers[self._measured.u] * multipliers[self._measured.v]
         return self._fitted(counts, self.slopes, steps=2)
 
     def applied(self, weights: np.ndarray, columns: np.ndarray, slopes: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from .._models.ensemble.practice.situations import ORDINARY, SITUATIONS
 from .._models.ensemble.units import Units
 from .._models.scale import Scale
 from .._observations.exposure import Level
-from . import calibration_schema, edges_schema, source_schema
+from . import edges_schema, source_schema, stack_schema
 from .archive import Document
 from .record import Record
 
@@ -35,8 +35,8 @@ def encode(model: Ensemble) -> Document:
         "levels": model.levels,
         "scale": model.scale and _encode_scale(model.scale),
         "calibrations": {
-            situation: calibration_schema.encode(calibration)
-            for situation, calibration in model.calibrations.items()
+            situation: stack_schema.encode(calibration)
+            for situation, calibration in model.stacks.items()
         },
     }
 
@@ -67,8 +67,8 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
         ),
         scale=_decode_scale(record.child("scale")) if record.has("scale") else None,
         levels=record.indices("levels", np.int8, 2, n, within=range(len(Level))),
-        calibrations={
-            situation: calibration_schema.decode(calibrations.child(situation))
+        stacks={
+            situation: stack_schema.decode(calibrations.child(situation))
             for situation in SITUATIONS
             if situation == ORDINARY or calibrations.has(situation)
         },

@@ -11,7 +11,7 @@ from .._models.ensemble.practice.folds import FOLDS, Folds
 from .._models.field import FieldModel, predictors_in
 from .._models.presence.candidates import Sampling
 from .._models.presence.model import Network, Odds, Presence
-from . import calibration_schema, edges_schema, ensemble_schema, rates_schema, source_schema
+from . import edges_schema, ensemble_schema, rates_schema, source_schema, stack_schema
 from .archive import Document
 from .record import Record
 
@@ -48,7 +48,7 @@ def _encode_presence(presence: Presence) -> Document:
         "folds": odds.network.folds.numbers,
         "members": [ensemble_schema.encode_member(member) for member in odds.members],
         "sources": [source_schema.encode(source) for source in odds.sources],
-        "calibration": calibration_schema.encode(odds.calibration),
+        "calibration": stack_schema.encode(odds.stack),
         "per_pair": odds.sampling.per_pair,
         "per_path": odds.sampling.per_path,
         "sample_odds": presence.sample_odds,
@@ -74,7 +74,7 @@ def _decode_presence(record: Record, n: int, directed: bool) -> Presence:
         sources=tuple(
             source_schema.decode(source, n, directed) for source in record.children("sources")
         ),
-        calibration=calibration_schema.decode(record.child("calibration")),
+        stack=stack_schema.decode(record.child("calibration")),
         sampling=Sampling(
             ties,
             per_pair=record.positive("per_pair"),

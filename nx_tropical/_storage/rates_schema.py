@@ -8,7 +8,7 @@ import numpy as np
 
 from .._models.predictors import Predictors
 from .._models.rates.bouts import Law
-from .._models.rates.chain import Sample, log_prior
+from .._models.rates.chain import Draw, log_prior
 from .._models.rates.model import Rates
 from .._models.rates.tally import Ruler
 from .._observations.edges import NO_PAIRS
@@ -48,11 +48,11 @@ def decode(record: Record, predictors: Predictors) -> Rates:
     return Rates(ruler, predictors, samples)
 
 
-def _sample(record: Record, predictors: Predictors) -> Sample:
+def _sample(record: Record, predictors: Predictors) -> Draw:
     phi = record.array("phi", float, predictors.n * (2 if predictors.directed else 1), None)
     sizes = record.array("sizes", float, phi.shape[1])
     record.require(phi.size and np.all(phi >= 0) and np.all(sizes >= 0), "phi", "is no rate")
     law = Law(*map(record.number, Law._fields))
     record.require(log_prior(law) > -math.inf, "log_shape", "or a field beside it is out of range")
     slopes = record.array("slopes", float, predictors.of_pairs(NO_PAIRS).shape[1])
-    return Sample(phi, sizes, slopes, law, record.positive("mutuality"))
+    return Draw(phi, sizes, slopes, law, record.positive("mutuality"))

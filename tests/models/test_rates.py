@@ -20,10 +20,11 @@ def law_with(log_bout):
 
 def chances_of_bouts(law, expected, count, exposure):
     """The joint chance of the count and of each number of bouts, from 0 up."""
-    bond, shape, scarcity = law.priors(np.array(expected))
+    bond, shape, gamma_rate = law.priors(np.array(expected))
     bouts = np.arange(count + 1)
     starts = bond * sum(
-        share * stats.nbinom.pmf(bouts, shape, scarcity / (scarcity + boost * exposure / law.bout))
+        share
+        * stats.nbinom.pmf(bouts, shape, gamma_rate / (gamma_rate + boost * exposure / law.bout))
         for share, boost in zip(*law.kinds, strict=True)
     )
     if count == 0:

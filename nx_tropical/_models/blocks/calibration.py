@@ -24,7 +24,7 @@ from .errors import PathErrors
 from .layers import Layers
 from .paths import Paths
 from .prior import ensemble_prior, fit_background
-from .trial import CLEAR_GAIN, Budget, Rows, Trial, is_clear, sampled
+from .trial import CLEAR_GAIN, Budget, PathRows, Trial, is_clear, sampled
 
 LEAST_EVIDENCE = 10  # weights between far layers; fewer might be matched by chance
 HOPELESS = 4  # times the ensemble's squared error, past which paths get no further trial
@@ -114,7 +114,7 @@ def _exact(layers: Layers, semiring: str, measured: Edges, pairs: Pairs) -> np.n
     return layers.raw(tuple(factors), semiring, *pairs) if is_exact else None
 
 
-def _judge(trial: Trial, rows: Rows, *, are_roles: bool) -> Verdict:
+def _judge(trial: Trial, rows: PathRows, *, are_roles: bool) -> Verdict:
     """Sets that are roles are believed to be layers unless the rows speak against it."""
     gains = trial.losses(rows, rows.by_prior) - trial.losses(rows, rows.by_paths)
     far = rows.of_products
@@ -134,7 +134,7 @@ def _judge(trial: Trial, rows: Rows, *, are_roles: bool) -> Verdict:
     return Verdict(np.array(shares), is_doubtful=is_possible and not is_proven)
 
 
-def _share(rows: Rows, expected: float) -> float:
+def _share(rows: PathRows, expected: float) -> float:
     """The least-squares share of the paths, drawn to what is expected as far as it is unsure."""
     unit = typical_size(rows.by_paths - rows.by_prior)
     if len(rows) < LEAST_EVIDENCE or not unit:

@@ -9,7 +9,7 @@ import numpy as np
 from ...factorization._annealing import SPANS
 from .. import intervals
 from .paths import Noise
-from .trial import Rows
+from .trial import PathRows
 
 LEAST_ROWS = 15  # for a block to be judged on its own
 NINE_IN_TEN = 1.645  # standard deviations, within which so many normal errors lie
@@ -24,7 +24,7 @@ class PathErrors:
     scores: np.ndarray
 
     @classmethod
-    def of(cls, rows: Rows, shares: np.ndarray, noise: Noise) -> PathErrors:
+    def of(cls, rows: PathRows, shares: np.ndarray, noise: Noise) -> PathErrors:
         own = shares[rows.blocks]
         errors = rows.truth - own * rows.by_paths - (1 - own) * rows.by_prior
         sizes = np.abs(errors) / NINE_IN_TEN

@@ -50,7 +50,7 @@ class Budget:
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class PathRows:
     """Measured weights, each with the estimates that were made without it."""
 
     blocks: np.ndarray  # positions in SPANS
@@ -59,14 +59,14 @@ class Rows:
     by_paths: np.ndarray
     doubt: np.ndarray  # the standard deviation among the paths' fits
 
-    def __getitem__(self, keep: np.ndarray) -> Rows:
-        return Rows(*(column[keep] for column in vars(self).values()))
+    def __getitem__(self, keep: np.ndarray) -> PathRows:
+        return PathRows(*(column[keep] for column in vars(self).values()))
 
     def __len__(self) -> int:
         return len(self.truth)
 
     @property
-    def of_products(self) -> Rows:
+    def of_products(self) -> PathRows:
         return self[np.isin(self.blocks, [SPANS.index(span) for span in PRODUCT_SPANS])]
 
 
@@ -110,7 +110,7 @@ class Trial:
             self.folds = []
         [self.seed] = checks.draw_seeds(rng, 1)
 
-    def rows(self, versions: list[Paths], folds: list[np.ndarray], fits: int) -> list[Rows]:
+    def rows(self, versions: list[Paths], folds: list[np.ndarray], fits: int) -> list[PathRows]:
         """For each version of the paths, the rows of all these folds."""
         measured = self.paths.measured
         cases = [
@@ -120,7 +120,7 @@ class Trial:
         places = np.concatenate(folds)
         blocks = self.paths.layers.block_of(*measured[places].pairs)
         return [
-            Rows(
+            PathRows(
                 blocks,
                 measured.w[places],
                 self._by_prior[places],
@@ -129,7 +129,7 @@ class Trial:
             for first in range(0, len(found), len(folds))
         ]
 
-    def first_look(self) -> Rows:
+    def first_look(self) -> PathRows:
         """Find the noise on the first folds, and give their rows.
 
         Most of what paths leave unexplained in a held-out product is noise, so fits and the noise
@@ -160,7 +160,7 @@ class Trial:
         """The short edges may have been measured in another way: far better, or far worse."""
         return 0.1 * self.paths.noise.of_factors, 0.7 * self.paths.usual_error(FACTOR_SPANS)
 
-    def losses(self, rows: Rows, estimates: np.ndarray) -> np.ndarray:
+    def losses(self, rows: PathRows, estimates: np.ndarray) -> np.ndarray:
         """Squared errors, each in units of the prior's error in its block."""
         errors = np.array([self.paths.prior_errors.get(span, 1.0) for span in SPANS])
         return ((rows.truth - estimates) / errors[rows.blocks]) ** 2

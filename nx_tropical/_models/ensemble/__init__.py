@@ -1,1 +1,1 @@
-"""The model behind the one-call form: members, evidence and calibration."""
+"""The model behind the one-call form: members, evidence and stacking."""

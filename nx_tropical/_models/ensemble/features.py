@@ -1,6 +1,6 @@
 """Named columns of numbers, with a row for each pair of nodes.
 
-A calibration records the names that it learned from, and saved files hold them. So a feature
+A stack records the names that it learned from, and saved files hold them. So a feature
 may be added at any time, but a name keeps its meaning for good.
 """
 

@@ -1,4 +1,4 @@
-"""Fitting an ensemble: members that each leave out a fold, and a calibration for each situation."""
+"""Fitting an ensemble: members that each leave out a fold, and a stack for each situation."""
 
 from __future__ import annotations
 
@@ -15,19 +15,19 @@ from ..._runtime.parallel import Work
 from ..._support.errors import InputError
 from ..blending import equal_mixture
 from ..scale import Scale
-from .calibration.rows import Rows
-from .calibration.screening import members_pay, screened
-from .calibration.stack import Calibration, calibrate, recipe_for
 from .evidence.low_rank import LowRankSource
 from .evidence.sources import context_sources, tie_sources
 from .evidence.ties import TieSource
 from .features import select
 from .members.descent import TERMS
-from .members.member import KINDS, Kind, Member
+from .members.member import KINDS, Member, MemberKind
 from .model import Ensemble
 from .practice import situations
 from .practice.folds import FOLDS, Folds
 from .practice.rounds import Material, perform_rounds, pooled, stacked
+from .stacking.rows import Rows
+from .stacking.screening import members_pay, screened
+from .stacking.stack import Stack, fit_stack, recipe_for
 from .units import Units
 
 RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 gains little
@@ -40,7 +40,7 @@ EVIDENCE_ROUNDS = 5  # over which an estimate averages its evidence, unless the 
 TRIAL_GRAPH = 30_000  # edges; from here, one round is enough to tell whether members pay
 STEPS = 120  # of descent
 SMALL_GRAPH_STEPS = 180  # the longer descent gains half a percent
-MAX_ROWS = 100_000  # held-out edges that the ordinary calibration learns from
+MAX_ROWS = 100_000  # held-out edges that the ordinary stack learns from
 PRACTICE_ROWS = 15_000  # the same for each other situation
 PRACTICE_NODES = 400  # that should have had a turn, since the rows of one node say little
 PRACTICE_ROUNDS = 16  # at most, for each other situation
@@ -54,11 +54,11 @@ def fit_ensemble(
     *,
     n_members: int | None = None,
     rank: int = RANK,
-    kinds: tuple[Kind, ...] = KINDS,
+    kinds: tuple[MemberKind, ...] = KINDS,
 ) -> tuple[Ensemble, Edges]:
     """The ensemble, and its estimates of known weights from rounds that did not see them.
 
-    With no `kinds`, calibration stands alone.
+    With no `kinds`, the stack stands alone.
     """
     measured = observations.measurements(rng)
     units = Units.of(measured.edges.w)
@@ -92,18 +92,18 @@ def fit_ensemble(
     taught = np.zeros(len(rows), bool)
     taught[rng.permutation(len(rows))[:MAX_ROWS]] = True
     held_out = np.full(len(rows), np.nan)
-    ordinary, held_out[taught] = _calibrate(rows[taught], material, rng, work)
+    ordinary, held_out[taught] = _stacked(rows[taught], material, rng, work)
     u, v = rows.pairs
     held_out_edges = replace(edges, u=u, v=v, w=units.outward(held_out))[~np.isnan(held_out)]
 
-    calibrations = {situations.ORDINARY: ordinary}
+    stacks = {situations.ORDINARY: ordinary}
     exposure = exposure_of(observations)
     for situation, gaps in situations.of(edges, exposure, observations.sides, rng):
         is_lost = situation == situations.LOST
         if is_lost and situations.isolates_are_ordinary(edges, exposure, observations.missed):
             continue
-        if calibration := _practise(situation, gaps, material, useful_kinds, rng, work):
-            calibrations[situation] = calibration
+        if stack := _practise(situation, gaps, material, useful_kinds, rng, work):
+            stacks[situation] = stack
     ensemble = Ensemble(
         edges=edges,
         units=units,
@@ -113,7 +113,7 @@ def fit_ensemble(
         kind_shares=dict(zip(names, shares.tolist(), strict=True)),
         sources=material.sources,
         levels=exposure.levels,
-        calibrations=calibrations,
+        stacks=stacks,
         scale=Scale.of(measured.edges.w, observations),
     )
     return ensemble, held_out_edges
@@ -123,7 +123,7 @@ def _ordinary_rounds(
     material: Material,
     folds: Folds,
     rounds: int,
-    kinds: tuple[Kind, ...],
+    kinds: tuple[MemberKind, ...],
     n_members: int | None,
     rng: np.random.Generator,
     work: Work,
@@ -148,10 +148,10 @@ def _practise(
     situation: str,
     endless_gaps: Iterator[Gaps],
     material: Material,
-    kinds: tuple[Kind, ...],
+    kinds: tuple[MemberKind, ...],
     rng: np.random.Generator,
     work: Work,
-) -> Calibration | None:
+) -> Stack | None:
     if situation in (situations.LOST, situations.UNWEIGHED):
         # No factorization knows anything of a node that has no weight.
         kinds = ()
@@ -172,17 +172,17 @@ def _practise(
         return None
     rows = stacked(material, perform_rounds(material, plan, rng, work))
     rows = rows[np.sort(rng.permutation(len(rows))[:PRACTICE_ROWS])]
-    return _calibrate(rows, material, rng, work)[0]
+    return _stacked(rows, material, rng, work)[0]
 
 
-def _calibrate(
+def _stacked(
     rows: Rows, material: Material, rng: np.random.Generator, work: Work
-) -> tuple[Calibration, np.ndarray]:
+) -> tuple[Stack, np.ndarray]:
     known_range = material.edges.range
     has_context = any(not isinstance(each, LowRankSource | TieSource) for each in material.sources)
     recipe = recipe_for(rows, has_context=has_context)
     rows = screened(rows, material.context, known_range[0])
-    return calibrate(rows, known_range, rng, work, recipe=recipe)
+    return fit_stack(rows, known_range, rng, work, recipe=recipe)
 
 
 def _default_rounds(n_edges: int) -> int:

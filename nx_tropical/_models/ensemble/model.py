@@ -16,9 +16,6 @@ from ..blending import combine
 from ..intervals import Conformal, Patchwork
 from ..protocol import Estimates, Scope, Uncertainty
 from ..scale import Scale
-from .calibration.donors import Donors
-from .calibration.errors import HeldOutErrors
-from .calibration.stack import Calibration
 from .evidence.description import Query
 from .evidence.gathering import Round, Source, gather
 from .evidence.neighbourhoods import SIMILAR_FEATURES
@@ -26,6 +23,9 @@ from .features import Features, select
 from .members.member import Member
 from .practice import situations
 from .practice.folds import FOLDS, Folds
+from .stacking.donors import Donors
+from .stacking.errors import HeldOutErrors
+from .stacking.stack import Stack
 from .units import Units
 
 PAIRS_AT_ONCE = 65_536  # fewer would save memory, and repeat more of the evidence's work
@@ -41,7 +41,7 @@ class Ensemble:
     kind_shares: dict[str, float]  # in the uncalibrated estimate
     sources: tuple[Source, ...]
     levels: np.ndarray  # (2, nodes): how much was known of each node as a source and as a target
-    calibrations: dict[str, Calibration]  # by situation
+    stacks: dict[str, Stack]  # by situation
     scale: Scale | None  # None in results of format versions 1 and 2
 
     def scope(self, observations: Observations) -> Scope:
@@ -51,8 +51,8 @@ class Ensemble:
         return self.units.outward(self.edges.weights_of(*pairs))
 
     def uses(self, prefix: str) -> bool:
-        """Whether any calibration has kept the features of a source."""
-        return any(calibration.uses(prefix) for calibration in self.calibrations.values())
+        """Whether any stack has kept the features of a source."""
+        return any(stack.uses(prefix) for stack in self.stacks.values())
 
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
@@ -79,8 +79,8 @@ class Ensemble:
         return combined if self.scale is None else self.scale.applied(combined)
 
     def _by_situation(self, pairs: Pairs) -> dict[str, np.ndarray]:
-        """The positions of the pairs that each calibration is for."""
-        names = [name for name in situations.SITUATIONS if name in self.calibrations]
+        """The positions of the pairs that each stack is for."""
+        names = [name for name in situations.SITUATIONS if name in self.stacks]
         chosen = np.zeros(len(pairs[0]), int)  # the ordinary situation comes first
         unknown = self.edges.find(*pairs) < 0
         for number, name in enumerate(names[1:], start=1):
@@ -96,15 +96,13 @@ class Ensemble:
         )
         return combine(columns, np.array(list(self.kind_shares.values())))
 
-    def _features(
-        self, query: Query, rounds: list[Round], calibrations: list[Calibration]
-    ) -> Features:
-        """Those that any of the calibrations needs."""
+    def _features(self, query: Query, rounds: list[Round], stacks: list[Stack]) -> Features:
+        """Those that any of the stacks needs."""
 
         def is_used(prefix: str) -> bool:
-            return any(calibration.uses(prefix) for calibration in calibrations)
+            return any(stack.uses(prefix) for stack in stacks)
 
-        names = {name.rpartition(": ")[2] for each in calibrations for name in each.features}
+        names = {name.rpartition(": ")[2] for each in stacks for name in each.features}
         query = query._replace(with_similar=not names.isdisjoint(SIMILAR_FEATURES))
         features = gather(query, rounds, [each for each in self.sources if is_used(each.name)])
         if any(map(is_used, self.kind_shares)):
@@ -117,44 +115,44 @@ class Ensemble:
         rounds, all_pairs, donors = shared
         situation, batch = task
         pairs = subset(all_pairs, batch)
-        calibration = self.calibrations[situation]
+        stack = self.stacks[situation]
         is_thin = situation in situations.THIN.values()
         u_is_thin = situations.thinner_end(self.levels, pairs)[1] if is_thin else None
-        consulted = [calibration]
+        consulted = [stack]
         if situation == situations.BLOCK:
             # Practice cuts a second block beside the real one, so it is harder than the real gap,
-            # and the ordinary rounds are easier. The two calibrations err in different ways.
-            consulted.append(self.calibrations[situations.ORDINARY])
+            # and the ordinary rounds are easier. The two stacks err in different ways.
+            consulted.append(self.stacks[situations.ORDINARY])
         features = self._features(Query(*pairs, self.edges.directed, u_is_thin), rounds, consulted)
         answers = [each.estimate(features) for each in consulted]
         values = self.units.outward(np.mean([estimates for estimates, _ in answers], axis=0))
-        return values, self._uncertainty(calibration, pairs, *answers[0], u_is_thin, donors)
+        return values, self._uncertainty(stack, pairs, *answers[0], u_is_thin, donors)
 
     def _uncertainty(
         self,
-        calibration: Calibration,
+        stack: Stack,
         pairs: Pairs,
         estimates: np.ndarray,
         spread: np.ndarray,
         u_is_thin: np.ndarray | None,
         donors: Donors,
     ) -> Uncertainty:
-        """Around the calibration's own estimates, whose errors are the ones that it knows."""
+        """Around the stack's own estimates, whose errors are the ones that it knows."""
         intervals = Conformal(
             pairs=pairs,
             estimates=self.units.outward(estimates),
             spread=self.units.unit * spread,
-            scores=calibration.errors.scores,
+            scores=stack.errors.scores,
             signed=self.units.least < 0,
         )
-        if calibration.errors.outcomes is None:
+        if stack.errors.outcomes is None:
             return intervals
         return HeldOutErrors(
             intervals=intervals,
-            outcomes=calibration.errors.outcomes,
+            outcomes=stack.errors.outcomes,
             estimates=estimates,
             units=self.units,
-            signed=calibration.least < 0,
+            signed=stack.least < 0,
             u_is_thin=u_is_thin,
             donors=donors,
         )

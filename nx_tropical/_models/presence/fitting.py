@@ -1,7 +1,7 @@
 """Learning what a missed tie looks like, by missing known ties on purpose.
 
 A round turns a tenth of the ties into non-edges, and describes them beside a tenth of the real
-non-edges. Calibration then learns to tell the two apart, as it learns weights elsewhere.
+non-edges. Stacking then learns to tell the two apart, as it learns weights elsewhere.
 """
 
 from __future__ import annotations
@@ -16,21 +16,21 @@ from ..._observations.states import State
 from ..._observations.zeros import with_zeros
 from ..._runtime.parallel import Work
 from ..._support import checks
-from ..ensemble.calibration.rows import Rows
-from ..ensemble.calibration.screening import screened
-from ..ensemble.calibration.stack import calibrate
 from ..ensemble.evidence.gathering import Source
 from ..ensemble.evidence.low_rank import LowRankSource
 from ..ensemble.evidence.sources import context_sources
 from ..ensemble.features import Features
 from ..ensemble.fitting import RANK, STEPS, TRIAL_GRAPH
-from ..ensemble.members.member import KINDS, Kind, Member, fit_member
+from ..ensemble.members.member import KINDS, Member, MemberKind, fit_member
 from ..ensemble.model import mean_by_kind
 from ..ensemble.practice.folds import FOLDS, Folds
+from ..ensemble.stacking.rows import Rows
+from ..ensemble.stacking.screening import screened
+from ..ensemble.stacking.stack import fit_stack
 from .candidates import sample_non_edges
 from .model import Network, Odds, Presence, describe
 
-MOST_TIES = 20_000  # that calibration learns from
+MOST_TIES = 20_000  # that the stack learns from
 SMALL_GRAPH = 3000  # pairs; a smaller graph is folded twice
 LEAF = 8  # rows; the non-edges are asked about later, so no tree should learn one by heart
 
@@ -39,7 +39,7 @@ LEAF = 8  # rows; the non-edges are asked about later, so no tree should learn o
 class Practice:
     network: Network
     sources: tuple[Source, ...]
-    kinds: tuple[Kind, ...]
+    kinds: tuple[MemberKind, ...]
 
 
 def fit_presence(observations: Observations, rng: np.random.Generator, work: Work) -> Presence:
@@ -76,7 +76,7 @@ def fit_presence(observations: Observations, rng: np.random.Generator, work: Wor
         counts=np.ones(len(places)),
         pairs=subset(pairs, places),
         rounds=np.repeat(np.arange(rounds), list(map(len, chosen))),
-        kin=(places, places) if rounds > FOLDS else None,
+        groups=(places, places) if rounds > FOLDS else None,
     )
     if not observations.context_is_forced:
         rows = screened(rows, [source.name for source in context], least=0.0)
@@ -84,10 +84,10 @@ def fit_presence(observations: Observations, rng: np.random.Generator, work: Wor
         network=network,
         members=tuple(member for members, _ in done for member in members),
         sources=practice.sources,
-        calibration=calibrate(rows, (0.0, rows.truth.max()), rng, work, leaf=LEAF)[0],
+        stack=fit_stack(rows, (0.0, rows.truth.max()), rng, work, leaf=LEAF)[0],
         sampling=sampling,
     )
-    # A new sample, since the calibration has taken the first for certain zeros.
+    # A new sample, since the stack has taken the first for certain zeros.
     non_edges, _ = sample_non_edges(ties, observations.listed, everyone, rng)
     return Presence(odds, odds(non_edges, work), 1 / sampling.inclusion(non_edges))
 

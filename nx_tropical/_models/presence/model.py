@@ -12,19 +12,19 @@ from ..._observations.observations import Observations
 from ..._observations.states import State
 from ..._runtime.parallel import Work
 from ..._support.errors import Option, warn
-from ..ensemble.calibration.stack import Calibration
 from ..ensemble.evidence.description import Query
 from ..ensemble.evidence.gathering import Round, Source, gather
 from ..ensemble.features import Features, averaged, prefixed
 from ..ensemble.members.member import Member
 from ..ensemble.model import batches, mean_by_kind
 from ..ensemble.practice.folds import FOLDS, Folds
+from ..ensemble.stacking.stack import Stack
 from ..outcomes import shared_levels
 from ..protocol import Chance, Estimates, Uncertainty
 from .candidates import Sampling
 
 SURE = 1.05  # a calibrated share of 1 is taken for odds of 20, since it rests on few rows
-SHARED_LUCK = 0.05  # the part of a pair's luck in being a tie that belongs to each end
+SHARED_ERROR = 0.05  # the part of a pair's error in being a tie that belongs to each end
 LEAST_SHARE = 1e-4  # so that no pair is ruled out
 
 
@@ -70,7 +70,7 @@ class Odds:
     network: Network
     members: tuple[Member, ...]
     sources: tuple[Source, ...]
-    calibration: Calibration
+    stack: Stack
     sampling: Sampling
 
     def __call__(self, pairs: Pairs, work: Work) -> np.ndarray:
@@ -81,10 +81,10 @@ class Odds:
         return (share + LEAST_SHARE) / (SURE - share) * self.sampling.inclusion(pairs)
 
     def _shares(self, views: list[View], pairs: Pairs) -> np.ndarray:
-        """The share of missed ties among the rows of calibration that look like each pair."""
-        sources = [source for source in self.sources if self.calibration.uses(source.name)]
+        """The share of missed ties among the rows of the stack that look like each pair."""
+        sources = [source for source in self.sources if self.stack.uses(source.name)]
         features = describe(views, sources, pairs) | mean_by_kind(self.members, pairs, (0.0, 1.0))
-        return self.calibration.estimate(features)[0] / self.calibration.largest
+        return self.stack.estimate(features)[0] / self.stack.largest
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,5 +151,5 @@ class Maybe:
         return np.where(from_below < 1, negative, 0) + np.where(from_above > 0, positive, 0)
 
     def draw(self, chance: Chance) -> np.ndarray:
-        levels = shared_levels(chance, self.pairs, np.full(2, SHARED_LUCK))
+        levels = shared_levels(chance, self.pairs, np.full(2, SHARED_ERROR))
         return np.where(levels >= 1 - self.chances, self.if_tie.draw(chance), 0)

@@ -46,7 +46,7 @@ class Law(NamedTuple):
         return expected / (expected + math.exp(-self.log_bonding))
 
     def priors(self, expected: np.ndarray) -> Priors:
-        """The scarcity is still to be divided by the boost of the pair's kind of bond."""
+        """The gamma rate is still to be divided by the boost of the pair's kind of bond."""
         bond = self.bond(expected)
         shape = math.exp(self.log_shape) * (expected / bond) ** self.power
         return Priors(bond, shape, shape * bond / expected)
@@ -69,34 +69,34 @@ class Law(NamedTuple):
         priors = self.priors(expected)
         plain, close = self._log_chances(priors, tally)
         is_close = rng.logistic(size=len(expected)) < close - plain
-        scarcity = priors.scarcity / self.kinds[1][is_close.astype(int)]
+        gamma_rate = priors.gamma_rate / self.kinds[1][is_close.astype(int)]
         exposure = tally.exposure / self.bout
         levels = rng.random(len(expected))
-        bouts = _drawn_bouts(tally.counts, exposure, priors.shape, scarcity, self.bout, levels)
+        bouts = _drawn_bouts(tally.counts, exposure, priors.shape, gamma_rate, self.bout, levels)
         with_bond = priors.bond * np.exp(np.logaddexp(plain, close))
         bond = np.where(tally.counts > 0, 1, with_bond / (with_bond + 1 - priors.bond + 1e-300))
-        return Causes(Priors(bond, priors.shape, scarcity), bouts, exposure)
+        return Causes(Priors(bond, priors.shape, gamma_rate), bouts, exposure)
 
     def _log_chances(self, priors: Priors, tally: Tally) -> np.ndarray:
         """(kinds, pairs): given a bond, that it is of the kind and leads to the pair's count."""
         shares, boosts = self.kinds
         exposure = tally.exposure / self.bout
         found = _sum_over_bouts(
-            tally.counts, exposure, priors.shape, priors.scarcity, boosts, self.bout
+            tally.counts, exposure, priors.shape, priors.gamma_rate, boosts, self.bout
         )
         return found + np.log(shares)[:, None]
 
 
 class Priors(NamedTuple):
-    """Each rate is 0, or with the chance `bond` a gamma variable of `shape` over `scarcity`."""
+    """Each rate is 0, or with the chance `bond` a gamma variable of `shape` over `gamma_rate`."""
 
     bond: np.ndarray
     shape: np.ndarray
-    scarcity: np.ndarray
+    gamma_rate: np.ndarray
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         has_bond = rng.random(len(self.bond)) < self.bond
-        return np.where(has_bond, 1, NO_BOND) * rng.standard_gamma(self.shape) / self.scarcity
+        return np.where(has_bond, 1, NO_BOND) * rng.standard_gamma(self.shape) / self.gamma_rate
 
 
 class Causes(NamedTuple):
@@ -106,8 +106,8 @@ class Causes(NamedTuple):
 
     @property
     def posteriors(self) -> Priors:
-        bond, shape, scarcity = self.priors
-        return Priors(bond, shape + self.bouts, scarcity + self.exposure)
+        bond, shape, gamma_rate = self.priors
+        return Priors(bond, shape + self.bouts, gamma_rate + self.exposure)
 
 
 @subroutine

@@ -30,7 +30,7 @@ LOWEST = Law(-7, power=-0.5, log_bout=-1, log_bonding=-5, log_closeness=-8, log_
 HIGHEST = Law(7, power=1, log_bout=math.inf, log_bonding=12, log_closeness=1, log_boost=5)
 
 
-class Sample(NamedTuple):
+class Draw(NamedTuple):
     """One state of the chain."""
 
     phi: np.ndarray  # (rows, circles)
@@ -99,10 +99,10 @@ class Chain:
         )
 
     @property
-    def sample(self) -> Sample:
+    def sample(self) -> Draw:
         law = Law(*self._law.point.tolist())
         mutuality = math.exp(self._mutuality.point[0])
-        return Sample(self._phi.copy(), self._sizes, self._slopes, law, mutuality)
+        return Draw(self._phi.copy(), self._sizes, self._slopes, law, mutuality)
 
     def settle(self) -> None:
         """A sweep in which the circles explain the counts alone.
@@ -121,9 +121,9 @@ class Chain:
         law = self._redraw_law(expected[self._judging])
         causes = law.causes(expected, self._tally, rng)
         bouts, exposure = self._thinned(causes.bouts, causes.exposure)
-        bond, shape, scarcity = Causes(causes.priors, bouts, exposure).posteriors
+        bond, shape, gamma_rate = Causes(causes.priors, bouts, exposure).posteriors
         has_bond = rng.random(len(bouts)) < bond
-        rates = has_bond * rng.standard_gamma(shape) / scarcity
+        rates = has_bond * rng.standard_gamma(shape) / gamma_rate
 
         # With a bond, the mean rate is the expected one plus a constant, so only a share of the
         # bouts is due to the first. The bond itself tells of the expected rate too: it counts as
@@ -207,13 +207,13 @@ class Chain:
         allotted = circles.allot(phi, self._sizes, u, v, bouts, rng.random(bouts.sum()))
         concentration = self._redraw_concentration(allotted)
         evenness, usual = self._redraw_sociability(phi.sum(axis=1))
-        luck = circles.Luck(
+        variates = circles.Variates(
             rows=rng.standard_gamma(concentration + allotted, (2, *phi.shape)),
             totals=rng.standard_gamma(evenness + allotted.sum(axis=1)),
             thresholds=-rng.standard_exponential((2, len(phi))),
         )
         of_circles = circles.redraw_rows(
-            phi, self._sizes, self._neighbours, exposure, usual, concentration, evenness, luck
+            phi, self._sizes, self._neighbours, exposure, usual, concentration, evenness, variates
         )
         self._redraw_sizes(allotted.sum(axis=0) / 2, of_circles)
 

@@ -70,7 +70,7 @@ def allot(
     return allotted
 
 
-class Luck(NamedTuple):
+class Variates(NamedTuple):
     """The random numbers of one sweep over the nodes."""
 
     rows: np.ndarray  # (2, nodes, circles): gamma, of the concentration plus the allotted bouts
@@ -87,7 +87,7 @@ def redraw_rows(
     usual: np.ndarray,
     concentration: float,
     evenness: float,
-    luck: Luck,
+    variates: Variates,
 ) -> np.ndarray:
     """Draw each row of φ in turn, and return each circle's exposure at its present size.
 
@@ -106,28 +106,28 @@ def redraw_rows(
         loose = circles * concentration  # the evenness that independent entries would have
         for k in range(circles):
             met[k] *= sizes[k]
-            row[k] = luck.rows[0, node, k] / (loose / usual[node] + met[k]) + FAINTEST
+            row[k] = variates.rows[0, node, k] / (loose / usual[node] + met[k]) + FAINTEST
             before += phi[node, k]
             after += row[k]
         gain = (evenness - loose) * (math.log(after / before) - (after - before) / usual[node])
-        if luck.thresholds[0, node] < gain:
+        if variates.thresholds[0, node] < gain:
             before = after
             for k in range(circles):
                 phi[node, k] = row[k]
 
         after = met_before = met_after = 0.0
         for k in range(circles):
-            row[k] = luck.rows[1, node, k] + FAINTEST
+            row[k] = variates.rows[1, node, k] + FAINTEST
             after += row[k]
             met_before += phi[node, k] * met[k] / before
             met_after += row[k] * met[k]
         met_after /= after
-        if luck.thresholds[1, node] < before * (met_before - met_after):
+        if variates.thresholds[1, node] < before * (met_before - met_after):
             before = after
             met_before = met_after
             for k in range(circles):
                 phi[node, k] = row[k]
-        total = luck.totals[node] / (evenness / usual[node] + met_before) + FAINTEST
+        total = variates.totals[node] / (evenness / usual[node] + met_before) + FAINTEST
         for k in range(circles):
             phi[node, k] *= total / before
 

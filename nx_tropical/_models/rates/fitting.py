@@ -10,7 +10,7 @@ from ..._runtime import parallel
 from ..._runtime.parallel import Work
 from ..._support import checks
 from ..predictors import Predictors
-from .chain import Chain, Sample
+from .chain import Chain, Draw
 from .model import Rates, watched
 from .tally import Ruler, Tally
 
@@ -51,7 +51,7 @@ def fit_rates(
 
 def _run(
     shared: tuple[Edges, Tally, np.ndarray, np.ndarray], task: tuple[tuple[float, float], int]
-) -> list[Sample]:
+) -> list[Draw]:
     pairs, tally, _, of_rows = shared
     (circles, quantile), seed = task
     n_circles = int(np.clip(round(circles * pairs.n**0.5), 2, MOST_CIRCLES))

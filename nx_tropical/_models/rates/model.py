@@ -17,8 +17,8 @@ from ..._runtime.parallel import Work
 from ..predictors import Predictors
 from ..protocol import Chance, Estimates, Scope
 from .bouts import Priors
-from .chain import FARTHEST, Sample, couples
-from .group_luck import GroupLuck
+from .chain import FARTHEST, Draw, couples
+from .shared_errors import SharedErrors
 from .tally import Ruler, Tally
 
 
@@ -26,7 +26,7 @@ from .tally import Ruler, Tally
 class Rates:
     ruler: Ruler
     predictors: Predictors
-    samples: tuple[Sample, ...]
+    samples: tuple[Draw, ...]
 
     def scope(self, observations: Observations) -> Scope:
         return observations.all_pairs
@@ -86,14 +86,14 @@ class Posterior:
         self._predictors = self.model.predictors.of_pairs(self._all.pairs)
         self._couples = couples(self._all)
 
-    def _given(self, sample: Sample, rng: np.random.Generator) -> Priors:
+    def _given(self, sample: Draw, rng: np.random.Generator) -> Priors:
         expected = sample.expected(*self._rows.pairs, self._predictors)
         if self._couples is not None:
             expected = expected * self._mutual(self._couples, sample, expected, rng)
         return sample.law.causes(expected, self._tally, rng).posteriors
 
     def _mutual(
-        self, couple: np.ndarray, sample: Sample, expected: np.ndarray, rng: np.random.Generator
+        self, couple: np.ndarray, sample: Draw, expected: np.ndarray, rng: np.random.Generator
     ) -> np.ndarray:
         """The factor that two ways share. Each way counts as far as its own factor lets it."""
         steps = expected * self._tally.exposure
@@ -110,10 +110,10 @@ class Posterior:
         sums = np.zeros((4, len(self._asked)))
         for sample in self.model.samples:
             parallel.checkpoint()
-            bond, shape, scarcity = (column[self._asked] for column in self._given(sample, rng))
-            rate = shape / scarcity
-            weight = self.model.ruler.mean_weights(shape, scarcity)
-            root = poch(shape, 0.5) / np.sqrt(scarcity)
+            bond, shape, gamma_rate = (column[self._asked] for column in self._given(sample, rng))
+            rate = shape / gamma_rate
+            weight = self.model.ruler.mean_weights(shape, gamma_rate)
+            root = poch(shape, 0.5) / np.sqrt(gamma_rate)
             sums += bond * np.array([weight, np.ones(len(rate)), rate, root])
         return sums / len(self.model.samples)
 
@@ -136,17 +136,17 @@ class Posterior:
         never_met = (self._tally.counts == 0) & (self._tally.exposure > 0)
         return self.model.ruler.weights(np.where(never_met[self._asked] & (levels < 0.5), 0, rates))
 
-    def _drawn(self, sample: Sample, rng: np.random.Generator) -> np.ndarray:
+    def _drawn(self, sample: Draw, rng: np.random.Generator) -> np.ndarray:
         return self.model.ruler.weights(self._given(sample, rng).draw(rng))
 
     @cached_property
-    def _group_luck(self) -> GroupLuck | None:
+    def _shared_errors(self) -> SharedErrors | None:
         if self.observations.groups is None:
             return None
         rng = np.random.default_rng(0)
         samples = self.model.samples[::2]
         expected = sum(sample.expected(*self._rows.pairs, self._predictors) for sample in samples)
-        return GroupLuck(
+        return SharedErrors(
             groups=self.observations.groups,
             pairs=replace(self._all, w=np.asarray(expected)),
             is_known=self._tally.exposure > 0,
@@ -160,6 +160,6 @@ class Posterior:
             turn, *rest = chance.rng.permutation(len(self.model.samples)).tolist()
             self._turns = iter(rest)
         weights = self._drawn(self.model.samples[turn], chance.rng)
-        if self._group_luck is not None:
-            weights = np.minimum(weights * self._group_luck.factors(chance.rng), 1)
+        if self._shared_errors is not None:
+            weights = np.minimum(weights * self._shared_errors.factors(chance.rng), 1)
         return weights[self._asked]

@@ -62,11 +62,11 @@ class Ruler:
         weights = self.mean_rate * rates
         return np.minimum(-np.expm1(-weights) if self.counts_trials else weights, self.ceiling)
 
-    def mean_weights(self, shape: np.ndarray, scarcity: np.ndarray) -> np.ndarray:
+    def mean_weights(self, shape: np.ndarray, gamma_rate: np.ndarray) -> np.ndarray:
         """Of rates with a gamma distribution."""
         if self.counts_trials:
-            return -np.expm1(-shape * np.log1p(self.mean_rate / scarcity))
-        return self.weights(shape / scarcity)
+            return -np.expm1(-shape * np.log1p(self.mean_rate / gamma_rate))
+        return self.weights(shape / gamma_rate)
 
 
 def _are_whole(values: np.ndarray) -> bool:

@@ -48,7 +48,7 @@ class Round:
 
 
 def gather(query: Query, rounds: Sequence[Round], sources: Sequence[Source]) -> Features:
-    """Averaged over several rounds, the evidence looks as it did to calibration."""
+    """Averaged over several rounds, the evidence looks as it did to the stack."""
     features = averaged(round_.describe(query, sources) for round_ in rounds)
     for source in sources:
         features |= prefixed(

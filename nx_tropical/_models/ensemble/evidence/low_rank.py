@@ -18,7 +18,7 @@ from .likeness import by_likeness, likeness, network_places
 LANES = 16
 ONE_ON_LEFT = 15
 ONE_ON_RIGHT = 14
-RIDGES = {"loose estimate": 2.0, "tight estimate": 12.0}  # calibration finds the right mixture
+RIDGES = {"loose estimate": 2.0, "tight estimate": 12.0}  # the stack finds the right mixture
 OFFSET_RIDGE = 2.0
 ALTERNATIONS = 5
 SWEEPS = 3  # over the lanes of a row, each time that it is solved

@@ -42,7 +42,7 @@ class Trained(NamedTuple):
     square: np.ndarray
 
 
-class Problem(NamedTuple):
+class Loss(NamedTuple):
     """Edges in the order of their lower end, and the loss on them."""
 
     start: np.ndarray  # (nodes + 1,): where each node's edges begin
@@ -93,9 +93,7 @@ def hard_scores(
 
 
 @subroutine
-def _score_edges(
-    u: int, b: np.ndarray, work: Workspace, problem: Problem, temperature: float
-) -> None:
+def _score_edges(u: int, b: np.ndarray, work: Workspace, problem: Loss, temperature: float) -> None:
     """Make L for node u, and put the soft score of each of its edges into `work.edge`."""
     rank = len(work.L)
     for k in range(rank):
@@ -119,7 +117,7 @@ def _score_edges(
 
 
 @subroutine
-def _slopes_of_loss(u: int, work: Workspace, problem: Problem) -> None:
+def _slopes_of_loss(u: int, work: Workspace, problem: Loss) -> None:
     """Turn the scores in `work.edge` into the slopes of the Huber loss, a vector at a time."""
     first = problem.start[u]
     for e in range(0, problem.start[u + 1] - first, TERMS):
@@ -134,7 +132,7 @@ def _slopes_of_loss(u: int, work: Workspace, problem: Problem) -> None:
 
 
 @subroutine
-def _pull_on_ends(u: int, work: Workspace, problem: Problem) -> None:
+def _pull_on_ends(u: int, work: Workspace, problem: Loss) -> None:
     """Pass the slopes in `work.edge` on to dL, to dE of the other ends, and to db."""
     rank = len(work.L)
     first = problem.start[u]
@@ -172,7 +170,7 @@ def _adam(
 
 @subroutine
 def _step_node(
-    u: int, G: Trained, work: Workspace, problem: Problem, rate: float, next_temperature: float
+    u: int, G: Trained, work: Workspace, problem: Loss, rate: float, next_temperature: float
 ) -> None:
     """Move row u of G, whose gradient is complete, and add its part to dS."""
     rank = len(work.L)
@@ -191,7 +189,7 @@ def _step_node(
 
 @kernel
 def descend(
-    G: Trained, S: Trained, b: Trained, work: Workspace, problem: Problem, schedule: np.ndarray
+    G: Trained, S: Trained, b: Trained, work: Workspace, problem: Loss, schedule: np.ndarray
 ) -> None:
     """Full-batch steps, one for each row of `schedule`: temperature, the next one, and rate.
 

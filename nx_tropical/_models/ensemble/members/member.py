@@ -17,7 +17,7 @@ import numpy as np
 from ...._observations.edges import Edges
 from ...._runtime import parallel
 from ...._runtime.simd import aligned, plain
-from .descent import LOOK_AHEAD, TERMS, Problem, Trained, Workspace, descend, hard_scores
+from .descent import LOOK_AHEAD, TERMS, Loss, Trained, Workspace, descend, hard_scores
 
 LINKS = ("log", "sqrt", "identity")
 TERM_WEIGHT = 0.5
@@ -29,8 +29,8 @@ VISITS_PER_CALL = 2_000_000  # of edges and nodes, between looks at Ctrl-C
 
 
 @dataclass(frozen=True)
-class Kind:
-    """A prior belief about a network. Calibration learns how far to trust each kind."""
+class MemberKind:
+    """A prior belief about a network. Stacking learns how far to trust each kind."""
 
     name: str  # also that of the feature that holds its members' estimate
     link: str  # one of LINKS; signed weights always take the identity
@@ -43,9 +43,11 @@ class Kind:
 
 KINDS = (
     # A pair is as strong as the best group that both nodes belong to.
-    Kind("groups", "log", min_plus_terms=2, ridge=0.06, min_plus_ridge=0.6, diagonal=1, huber=0.5),
+    MemberKind(
+        "groups", "log", min_plus_terms=2, ridge=0.06, min_plus_ridge=0.6, diagonal=1, huber=0.5
+    ),
     # A pair is weakened by the largest difference between its nodes.
-    Kind(
+    MemberKind(
         "places", "sqrt", min_plus_terms=16, ridge=0.08, min_plus_ridge=0.08, diagonal=-1, huber=1.0
     ),
 )
@@ -105,7 +107,7 @@ class Member:
 
 def fit_member(
     edges: Edges,
-    kind: Kind,
+    kind: MemberKind,
     *,
     rank: int,
     steps: int,
@@ -144,15 +146,17 @@ def fit_member(
     )
 
 
-def _S_start(kind: Kind, rank: int) -> np.ndarray:
+def _S_start(kind: MemberKind, rank: int) -> np.ndarray:
     return (np.eye(rank) - 1) * DIAGONAL * kind.diagonal
 
 
-def _problem(edges: Edges, reliability: np.ndarray, link: Link, kind: Kind, rank: int) -> Problem:
+def _problem(
+    edges: Edges, reliability: np.ndarray, link: Link, kind: MemberKind, rank: int
+) -> Loss:
     lower, upper = np.sort([edges.u, edges.v], axis=0)  # the model is symmetric
     order = np.argsort(lower, kind="stable")
     min_plus = np.arange(TERMS) < kind.min_plus_terms
-    return Problem(
+    return Loss(
         start=np.r_[0, np.cumsum(np.bincount(lower, minlength=edges.n))],
         upper=np.r_[upper[order], np.zeros(LOOK_AHEAD)].astype(np.uint32),
         targets=np.r_[link.targets(edges.w)[order], np.zeros(TERMS)].astype(np.float32),

@@ -12,11 +12,11 @@ from ...._observations.edges import Edges
 from ...._observations.patterns import Gaps
 from ...._runtime.parallel import Work
 from ...._support import checks
-from ..calibration.rows import Rows
 from ..evidence.description import Query
 from ..evidence.gathering import Round, Source, gather
 from ..features import Features
-from ..members.member import Kind, Member, fit_member
+from ..members.member import Member, MemberKind, fit_member
+from ..stacking.rows import Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +41,13 @@ class Outcome:
 
 class Task(NamedTuple):
     round: int
-    kind: Kind | None  # None for the round's evidence
+    kind: MemberKind | None  # None for the round's evidence
     seed: int
 
 
 def perform_rounds(
     material: Material,
-    plan: Sequence[tuple[Gaps, Sequence[Kind]]],
+    plan: Sequence[tuple[Gaps, Sequence[MemberKind]]],
     rng: np.random.Generator,
     work: Work,
 ) -> list[Outcome]:
@@ -124,13 +124,16 @@ def stacked(material: Material, outcomes: Sequence[Outcome]) -> Rows:
     places, features = _joined(outcomes)
     edges = material.edges[places]
     pairs = edges.pairs
-    kin = (places, places)
+    groups = (places, places)
     thin_ends = [
         outcome.gaps.u_is_thin for outcome in outcomes if outcome.gaps.u_is_thin is not None
     ]
     if thin_ends:
         u_is_thin = np.concatenate(thin_ends)
-        pairs = kin = (np.where(u_is_thin, edges.u, edges.v), np.where(u_is_thin, edges.v, edges.u))
+        pairs = groups = (
+            np.where(u_is_thin, edges.u, edges.v),
+            np.where(u_is_thin, edges.v, edges.u),
+        )
     return Rows(
         features=features,
         truth=edges.w,
@@ -138,5 +141,5 @@ def stacked(material: Material, outcomes: Sequence[Outcome]) -> Rows:
         pairs=pairs,
         rounds=_rounds(outcomes),
         ordered=bool(thin_ends),
-        kin=kin,
+        groups=groups,
     )

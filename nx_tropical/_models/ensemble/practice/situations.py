@@ -1,6 +1,6 @@
 """Gaps to practise on, cut into the known edges in the shape of the real ones.
 
-Calibration learns from edges that a round did not see. For a node of which nothing is known,
+Stacking learns from edges that a round did not see. For a node of which nothing is known,
 edges hidden at random teach the wrong lesson, so each *situation* of a pair has its own rounds.
 """
 

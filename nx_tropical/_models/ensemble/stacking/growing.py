@@ -19,7 +19,7 @@ MULTIPLIER = np.uint64(6364136223846793005)  # of Knuth's linear congruential ge
 INCREMENT = np.uint64(1442695040888963407)
 
 
-class Sample(NamedTuple):
+class Bag(NamedTuple):
     """The rows to learn from. The kernel reorders them, so that each node's rows lie together."""
 
     rows: np.ndarray  # int32
@@ -59,7 +59,7 @@ def _gather(
 
 @subroutine
 def _left_sums(
-    sample: Sample, values: np.ndarray, first: int, size: int, threshold: np.float32
+    sample: Bag, values: np.ndarray, first: int, size: int, threshold: np.float32
 ) -> tuple[float, float, float]:
     """The number, the weight and the moment of the rows whose value is at most the threshold."""
     for k in range(size, size + LANES):
@@ -77,9 +77,7 @@ def _left_sums(
 
 
 @subroutine
-def _partition(
-    sample: Sample, values: np.ndarray, first: int, end: int, threshold: np.float32
-) -> int:
+def _partition(sample: Bag, values: np.ndarray, first: int, end: int, threshold: np.float32) -> int:
     """Move the rows at or under the threshold to the front, and return where the others begin."""
     middle = first
     for k in range(first, end):  # without a branch, which would be mispredicted
@@ -95,7 +93,7 @@ def _partition(
 @kernel
 def grow_tree(
     columns: np.ndarray,
-    sample: Sample,
+    sample: Bag,
     order: np.ndarray,
     competing: int,
     leaf: int,

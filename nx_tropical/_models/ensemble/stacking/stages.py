@@ -1,4 +1,4 @@
-"""The ways in which a calibration corrects its blend. All have one interface.
+"""The ways in which a stack corrects its blend. All have one interface.
 
 A stage learns from a `Basis` and a `Lesson`. Beside itself it returns its estimate of each row, as
 made without that row, so that later stages and the mixture are not misled.
@@ -56,7 +56,7 @@ class Lesson:
     truth: np.ndarray
     counts: np.ndarray  # how many pairs each row stands for, with a mean of 1
     weights: np.ndarray  # the same, tempered for heavy edges
-    kin: Pairs | None  # as in Rows
+    groups: Pairs | None  # as in Rows
     leaf: int
     rng: np.random.Generator
     work: Work
@@ -80,7 +80,7 @@ class RatioRegression:
 
     @classmethod
     def fit(cls, basis: Basis, lesson: Lesson) -> tuple[Self, np.ndarray]:
-        regression, ratios = fit_regression(basis.features, *_ratios(basis, lesson), lesson.kin)
+        regression, ratios = fit_regression(basis.features, *_ratios(basis, lesson), lesson.groups)
         return cls(regression), basis.clipped(basis.blend + basis.size * ratios)
 
     def estimate(self, basis: Basis) -> np.ndarray:
@@ -97,7 +97,9 @@ class DifferenceRegression:
     @classmethod
     def fit(cls, basis: Basis, lesson: Lesson) -> tuple[Self, np.ndarray]:
         errors = lesson.truth - basis.blend
-        regression, found = fit_regression(cls._columns(basis), errors, lesson.weights, lesson.kin)
+        regression, found = fit_regression(
+            cls._columns(basis), errors, lesson.weights, lesson.groups
+        )
         return cls(regression), basis.clipped(basis.blend + found)
 
     def estimate(self, basis: Basis) -> np.ndarray:
@@ -121,7 +123,7 @@ class RootRegression:
     def fit(cls, basis: Basis, lesson: Lesson) -> tuple[Self, np.ndarray]:
         roots = signed_root(lesson.truth) - signed_root(np.array(basis.mean))
         weights = lesson.counts * basis.size**0.5
-        regression, found = fit_regression(basis.features, roots, weights, lesson.kin)
+        regression, found = fit_regression(basis.features, roots, weights, lesson.groups)
         squares = cls._squared(found, basis)
         line = mixture(squares, lesson.truth, lesson.weights, prior=np.array([1.0, 0.0]))
         return cls(regression, line), basis.clipped(combine(squares, line))
@@ -186,7 +188,7 @@ def _grown(
         weights,
         trees=times * trees,
         leaf=lesson.leaf,
-        kin=lesson.kin,
+        groups=lesson.groups,
         rng=lesson.rng,
         n_jobs=lesson.work.n_jobs,
     )

@@ -44,36 +44,36 @@ LEAF = 3  # rows; larger leaves blur the heaviest edges
 OTHER_ENDS_MEANS = ("other: mean", "other role: mean")
 
 
-class Recipe(NamedTuple):
+class Layout(NamedTuple):
     stages: tuple[type[Stage], ...]  # in the order of their fitting
     mixed: tuple[str, ...]  # the results that step 3 mixes
     pull: float  # towards equal shares
 
-    def without(self, *names: str) -> Recipe:
+    def without(self, *names: str) -> Layout:
         return self._replace(
             stages=tuple(stage for stage in self.stages if stage.name not in names),
             mixed=tuple(name for name in self.mixed if name not in names),
         )
 
 
-FOR_INDEPENDENT_ROWS = Recipe(
+FOR_INDEPENDENT_ROWS = Layout(
     stages=(RatioRegression, RootRegression, RatioTrees, DirectTrees),
     mixed=(BLEND, "ratio", "root", "ratio trees", "direct trees"),
     pull=PULL,
 )
 # Rows that share nodes hold less than their number suggests. The blend and the ratio regression
 # then look better than they are, and the mixture needs a stronger pull.
-FOR_KIN = Recipe(
+FOR_GROUPED_ROWS = Layout(
     stages=(RatioRegression, DifferenceRegression, RootRegression, RatioTrees, DirectTrees),
     mixed=("difference", "root", "ratio trees", "direct trees"),
     pull=1000,
 )
 # The difference regression pays only beside traits and related networks, and for missed ties.
-FOR_KIN_ALONE = FOR_KIN.without(DifferenceRegression.name)
+FOR_GROUPED_ROWS_ALONE = FOR_GROUPED_ROWS.without(DifferenceRegression.name)
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class Stack:
     features: tuple[str, ...]  # the names of those that it learned from
     ingredients: tuple[str, ...]  # those of them that are blended with the mean
     mean: float
@@ -100,22 +100,22 @@ class Calibration:
         return estimates, self.errors.spread(basis.with_ratio, estimates, self.least)
 
 
-def recipe_for(rows: Rows, *, has_context: bool = True) -> Recipe:
-    if rows.kin is None:
+def recipe_for(rows: Rows, *, has_context: bool = True) -> Layout:
+    if rows.groups is None:
         return FOR_INDEPENDENT_ROWS
-    return FOR_KIN if has_context else FOR_KIN_ALONE
+    return FOR_GROUPED_ROWS if has_context else FOR_GROUPED_ROWS_ALONE
 
 
-def calibrate(
+def fit_stack(
     rows: Rows,
     known_range: tuple[float, float],
     rng: np.random.Generator,
     work: Work,
     *,
     leaf: int = LEAF,
-    recipe: Recipe | None = None,
-) -> tuple[Calibration, np.ndarray]:
-    """The calibration, and its estimate of each row as if it had not seen that row."""
+    recipe: Layout | None = None,
+) -> tuple[Stack, np.ndarray]:
+    """The stack, and its estimate of each row as if it had not seen that row."""
     recipe = recipe or recipe_for(rows)
     least, largest = known_range
     truth = rows.truth
@@ -131,7 +131,7 @@ def calibrate(
     features = table(blend, select(rows.features, list(rows.features)))
     basis = Basis(blend, features, mean, known_range, {BLEND: blend})
     weights = counts * basis.size**-TEMPERING
-    lesson = Lesson(truth, counts, weights, rows.kin, leaf, rng, work)
+    lesson = Lesson(truth, counts, weights, rows.groups, leaf, rng, work)
     stages = []
     for kind in recipe.stages:
         stage, basis.results[kind.name] = kind.fit(basis, lesson)
@@ -142,7 +142,7 @@ def calibrate(
     mixed = combine(columns, shares)
     trust = _trust(counts * (truth - mixed) ** 2, counts * (truth - mean) ** 2)
     estimates = basis.clipped(mean + trust * (mixed - mean))
-    calibration = Calibration(
+    stack = Stack(
         features=tuple(rows.features),
         ingredients=tuple(names),
         mean=mean,
@@ -154,7 +154,7 @@ def calibrate(
         trust=trust,
         errors=fit_errors(rows, basis.with_ratio, estimates, least),
     )
-    return calibration, estimates
+    return stack, estimates
 
 
 def is_estimate(name: str) -> bool:

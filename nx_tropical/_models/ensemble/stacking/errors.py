@@ -1,4 +1,4 @@
-"""What a calibration's errors are like: their size for intervals, and their shape for draws."""
+"""What a stack's errors are like: their size for intervals, and their shape for draws."""
 
 from __future__ import annotations
 
@@ -63,7 +63,7 @@ def fit_errors(rows: Rows, features: np.ndarray, estimates: np.ndarray, least: f
     errors = (rows.truth - estimates) / error_scale(estimates, least)
     logs = np.log(np.abs(errors) + ERROR_FLOOR * np.abs(errors).mean() + 1e-30)
     regression, log_spread = fit_regression(
-        table(features, estimates), logs - logs.mean(), counts, rows.kin
+        table(features, estimates), logs - logs.mean(), counts, rows.groups
     )
     # Errors are shared by the pairs of a node that went missing together.
     size = max(rows.pairs[0].max(), rows.pairs[1].max()) + 1

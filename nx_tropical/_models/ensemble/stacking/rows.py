@@ -1,4 +1,4 @@
-"""What calibration learns from, and how it is kept from judging itself on what it has seen."""
+"""What a stack learns from, and how it is kept from judging itself on what it has seen."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Rows:
     ordered: bool = False  # whether there is a thin end
     # Two numbers a row, where rows are not independent: a row is judged only by what was learned
     # without its first number in either place. They are those of its nodes, or of its edge.
-    kin: Pairs | None = None
+    groups: Pairs | None = None
 
     def __len__(self) -> int:
         return len(self.truth)
@@ -36,7 +36,7 @@ class Rows:
             pairs=subset(self.pairs, keep),
             rounds=self.rounds[keep],
             ordered=self.ordered,
-            kin=self.kin and subset(self.kin, keep),
+            groups=self.groups and subset(self.groups, keep),
         )
 
     def only(self, names: list[str]) -> Rows:
@@ -44,13 +44,13 @@ class Rows:
 
 
 def parts(
-    n_rows: int, kin: Pairs | None, count: int, seed: int
+    n_rows: int, groups: Pairs | None, count: int, seed: int
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """For each of so many parts, the rows to judge and those not to learn from meanwhile."""
     rng = np.random.default_rng(seed)
-    if kin is None:
+    if groups is None:
         first = second = rng.permutation(n_rows) % count
     else:
-        dealt = rng.permutation(max(kin[0].max(), kin[1].max()) + 1) % count
-        first, second = dealt[kin[0]], dealt[kin[1]]
+        dealt = rng.permutation(max(groups[0].max(), groups[1].max()) + 1) % count
+        first, second = dealt[groups[0]], dealt[groups[1]]
     return [(first == part, (first == part) | (second == part)) for part in range(count)]

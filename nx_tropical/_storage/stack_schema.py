@@ -1,4 +1,4 @@
-"""An ensemble's calibration as a document, and back. The quoted names are the format."""
+"""An ensemble's stack as a document, and back. The quoted names are the format."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._models.ensemble.calibration import stages
-from .._models.ensemble.calibration.errors import ErrorModel
-from .._models.ensemble.calibration.forest import Forest
-from .._models.ensemble.calibration.regression import Regression
-from .._models.ensemble.calibration.stack import Calibration
+from .._models.ensemble.stacking import stages
+from .._models.ensemble.stacking.errors import ErrorModel
+from .._models.ensemble.stacking.forest import Forest
+from .._models.ensemble.stacking.regression import Regression
+from .._models.ensemble.stacking.stack import Stack
 from .._models.outcomes import Outcomes
 from .archive import Document
 from .record import Record
@@ -25,28 +25,28 @@ ENTRIES: dict[Any, str] = {
 }
 
 
-def encode(calibration: Calibration) -> Document:
-    errors = calibration.errors
+def encode(stack: Stack) -> Document:
+    errors = stack.errors
     document = {
-        "features": calibration.features,
-        "ingredients": calibration.ingredients,
-        "mean": calibration.mean,
-        "least": calibration.least,
-        "largest": calibration.largest,
-        "blend": calibration.blend,
-        "results": list(calibration.shares),
-        "shares": np.array(list(calibration.shares.values())),
-        "trust": calibration.trust,
+        "features": stack.features,
+        "ingredients": stack.ingredients,
+        "mean": stack.mean,
+        "least": stack.least,
+        "largest": stack.largest,
+        "blend": stack.blend,
+        "results": list(stack.shares),
+        "shares": np.array(list(stack.shares.values())),
+        "trust": stack.trust,
         "spread_regression": _encode_regression(errors.spread_regression),
         "scores": errors.scores,
         "outcomes": errors.outcomes and _encode_outcomes(errors.outcomes),
     }
-    for stage in calibration.stages:
+    for stage in stack.stages:
         document |= _encode_stage(stage)
     return document
 
 
-def decode(record: Record) -> Calibration:
+def decode(record: Record) -> Stack:
     features = record.texts("features")
     ingredients = record.texts("ingredients")
     scores = record.array("scores", float, None)
@@ -58,7 +58,7 @@ def decode(record: Record) -> Calibration:
     shares = record.array("shares", float, len(results))
     width = len(features) + 1  # the blend comes first
     wider = width + (stages.RatioRegression in kinds)
-    return Calibration(
+    return Stack(
         features=features,
         ingredients=ingredients,
         mean=record.number("mean"),

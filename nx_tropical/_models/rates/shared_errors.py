@@ -25,7 +25,7 @@ class Sums(NamedTuple):
     of_kinds: np.ndarray  # (2,): the shares of the pairs of companions, and of strangers
 
 
-class GroupLuck:
+class SharedErrors:
     def __init__(
         self,
         groups: Groups,

@@ -1,4 +1,4 @@
-"""Calibration on invented features, whose right use is known."""
+"""Stacking on invented features, whose right use is known."""
 
 import numpy as np
 import pytest
@@ -8,9 +8,9 @@ from sklearn.linear_model import Ridge
 from support import refused
 
 from nx_tropical._models import blending
-from nx_tropical._models.ensemble.calibration import forest
-from nx_tropical._models.ensemble.calibration.rows import Rows, parts
-from nx_tropical._models.ensemble.calibration.stack import calibrate
+from nx_tropical._models.ensemble.stacking import forest
+from nx_tropical._models.ensemble.stacking.rows import Rows, parts
+from nx_tropical._models.ensemble.stacking.stack import fit_stack
 from nx_tropical._models.intervals import Conformal
 from nx_tropical._models.protocol import Estimates
 from nx_tropical._observations.edges import NO_PAIRS
@@ -39,7 +39,7 @@ def learned(features, truth, counts=None):
     known_range = (truth.min(), truth.max())
     rng = np.random.default_rng(0)
     pairs = tuple(rng.integers(100, size=(2, len(truth))))
-    return calibrate(
+    return fit_stack(
         Rows(features, truth, counts, pairs, rounds=np.zeros(len(truth), int)),
         known_range,
         rng,
@@ -48,38 +48,37 @@ def learned(features, truth, counts=None):
 
 
 @pytest.fixture(scope="module")
-def calibration():
+def stack():
     features, _, truth = invented(0)
     return learned(features, truth)
 
 
-def test_it_blends_the_useful_estimate_and_corrects_it_from_the_evidence(calibration):
+def test_it_blends_the_useful_estimate_and_corrects_it_from_the_evidence(stack):
     features, expected, _ = invented(1)
-    good, useless, _ = calibration.blend
+    good, useless, _ = stack.blend
     assert good > 0.8 and useless < 0.1
     assert (
-        rmse(expected, calibration.estimate(features)[0])
-        < rmse(expected, features["good estimate"]) / 4
+        rmse(expected, stack.estimate(features)[0]) < rmse(expected, features["good estimate"]) / 4
     )
 
 
-def test_intervals_cover_new_rows_and_follow_the_size_of_the_errors(calibration):
+def test_intervals_cover_new_rows_and_follow_the_size_of_the_errors(stack):
     features, _, truth = invented(1)
-    values, spread = calibration.estimate(features)
-    errors = Conformal(NO_PAIRS, values, spread, calibration.errors.scores, signed=False)
+    values, spread = stack.estimate(features)
+    errors = Conformal(NO_PAIRS, values, spread, stack.errors.scores, signed=False)
     low, high = Estimates(values, errors).bounds(0.8)
     assert np.mean((low <= truth) & (truth <= high)) == pytest.approx(0.8, abs=0.04)
     doubtful = features["doubt"] > 0.16
     assert spread[doubtful].mean() > 1.5 * spread[~doubtful].mean()
 
 
-def test_features_are_found_by_name(calibration):
+def test_features_are_found_by_name(stack):
     features, *_ = invented(1)
     reordered = {"added later": features["good estimate"]} | dict(reversed(features.items()))
-    assert_allclose(calibration.estimate(reordered), calibration.estimate(features))
+    assert_allclose(stack.estimate(reordered), stack.estimate(features))
     del features["doubt"]
     with refused("needs the feature 'doubt'"):
-        calibration.estimate(features)
+        stack.estimate(features)
 
 
 def test_features_that_say_nothing_give_the_mean_of_all_that_the_rows_stand_for():
@@ -92,7 +91,7 @@ def test_features_that_say_nothing_give_the_mean_of_all_that_the_rows_stand_for(
 
 def grown(X, y, weights, trees, leaf):
     rng = np.random.default_rng(0)
-    return forest.grow(X, y, weights, trees=trees, leaf=leaf, kin=None, rng=rng, n_jobs=1)
+    return forest.grow(X, y, weights, trees=trees, leaf=leaf, groups=None, rng=rng, n_jobs=1)
 
 
 @pytest.mark.parametrize("n_rows, leaf", [(1, 3), (7, 1), (50, 3), (333, 8)])

@@ -31,20 +31,20 @@ def screened(rows: Rows, sources: Sequence[str], least: float) -> Rows:
     own = {source: [name for name in rows.features if belongs(name, source)] for source in sources}
     others = [name for name in rows.features if not any(name in names for names in own.values())]
     counts = rows.counts / rows.counts.mean()
-    _, without = fit_regression(select(rows.features, others), rows.truth, counts, rows.kin)
+    _, without = fit_regression(select(rows.features, others), rows.truth, counts, rows.groups)
     size = error_scale(without, least)
     errors = (rows.truth - without) / size
     weights = counts * size**1.5
 
     def losses(names: list[str]) -> np.ndarray:
         columns = table(without, *(rows.features[name] for name in names))
-        return weights * (errors - fit_regression(columns, errors, weights, rows.kin)[1]) ** 2
+        return weights * (errors - fit_regression(columns, errors, weights, rows.groups)[1]) ** 2
 
     reference = losses([])
     for names in own.values():
         gains = reference - losses(names)
-        if rows.kin is not None:  # a few nodes make a small sample, however many pairs they have
-            gains = np.bincount(rows.kin[0], gains)
+        if rows.groups is not None:  # a few nodes make a small sample, however many pairs they have
+            gains = np.bincount(rows.groups[0], gains)
         if gains.sum() > LEAST_EVIDENCE * gains.std() * np.sqrt(len(gains)):
             others += names
     return rows.only(others)

@@ -11,7 +11,7 @@ from ...._runtime import parallel
 from ...._runtime.compiling import kernel
 from ...._runtime.simd import plain
 from ...._support import checks
-from .growing import LANES, Nodes, Sample, grow_tree
+from .growing import LANES, Bag, Nodes, grow_tree
 from .rows import parts
 
 GROUP = 4  # of so many trees, each leaves out another part of the rows
@@ -45,7 +45,7 @@ class Job:
     weights: np.ndarray
     moments: np.ndarray
     leaf: int
-    kin: Pairs | None  # as in Rows
+    groups: Pairs | None  # as in Rows
 
 
 def grow(
@@ -55,7 +55,7 @@ def grow(
     *,
     trees: int,
     leaf: int,
-    kin: Pairs | None,
+    groups: Pairs | None,
     rng: np.random.Generator,
     n_jobs: int | None,
 ) -> tuple[Forest, np.ndarray]:
@@ -67,7 +67,7 @@ def grow(
         weights=weights.astype(np.float32),
         moments=(weights * targets).astype(np.float32),
         leaf=leaf,
-        kin=kin,
+        groups=groups,
     )
     seeds = checks.draw_seeds(rng, trees // GROUP)
     is_small = features.size < SMALL_TABLE
@@ -87,12 +87,12 @@ def _group(job: Job, seed: int) -> tuple[list[Forest], np.ndarray]:
     nodes = Nodes(feature, np.empty(2 * n_rows, np.float32), right, np.empty((n_rows, 3), np.int64))
     trees = []
     estimates = np.zeros(n_rows)
-    for judged, unseen in parts(n_rows, job.kin, GROUP, seed):
+    for judged, unseen in parts(n_rows, job.groups, GROUP, seed):
         parallel.checkpoint()
         rows = np.flatnonzero(~unseen | unseen.all()).astype(np.int32)
         weights[: len(rows)] = job.weights[rows]
         moments[: len(rows)] = job.moments[rows]
-        sample = Sample(rows, weights, moments, room[2:])
+        sample = Bag(rows, weights, moments, room[2:])
         size = grow_tree(job.columns, sample, order, competing, job.leaf, state, nodes)
         tree = Forest(np.zeros(1, np.int32), *(array[:size].copy() for array in nodes[:3]))
         estimates[judged] = tree.estimate(job.features[judged])

@@ -26,17 +26,17 @@ class Regression:
 
 
 def fit_regression(
-    features: np.ndarray, targets: np.ndarray, weights: np.ndarray, kin: Pairs | None
+    features: np.ndarray, targets: np.ndarray, weights: np.ndarray, groups: Pairs | None
 ) -> tuple[Regression, np.ndarray]:
-    """The regression, and its estimate of each row when that row and its kin are left out."""
+    """The regression, and its estimate of each row when that row and its group are left out."""
     roots = signed_root(features).astype(float)
     centres = roots.mean(axis=0)
     deviations = roots.std(axis=0) + 1e-6
     columns = _standard(features, centres, deviations)
-    if kin is None:
+    if groups is None:
         slopes, left_out = ridge(columns, targets, weights)
     else:
-        divided = parts(len(targets), kin, PARTS, seed=0)
+        divided = parts(len(targets), groups, PARTS, seed=0)
         slopes, left_out = ridge_by_parts(columns, targets, weights, divided)
     return Regression(centres, deviations, slopes), left_out
 
