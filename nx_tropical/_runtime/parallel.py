@@ -133,7 +133,8 @@ def _results(
     work: Callable[..., Result], shared: Any, tasks: Sequence[Any], n_jobs: int | None, local: bool
 ) -> Iterator[Result]:
     backend, n_jobs = _backend_and_jobs(n_jobs)
-    if n_jobs == 1 or len(tasks) <= 1:
+    # With one worker, joblib runs the tasks here, where data that were sent away are out of reach.
+    if n_jobs == 1 or len(tasks) <= 1 or (not local and workers(n_jobs) == 1):
         for task in tasks:
             checkpoint()
             yield work(shared, task)

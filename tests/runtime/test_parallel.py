@@ -158,3 +158,11 @@ def test_short_tasks_get_one_thread_unless_more_are_asked_for():
     for settings in ({"n_jobs": 2}, {"backend": "threading"}):
         with joblib.parallel_config(**settings):
             assert parallel.Work().for_short_tasks().n_jobs is None
+
+
+def test_dask_with_a_single_thread(society):
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
+    expected = estimates(nxt.predict_edges(society, seed=0))
+    with distributed.Client(processes=False, **options), joblib.parallel_config(backend="dask"):
+        assert estimates(nxt.predict_edges(society, seed=0)) == expected
