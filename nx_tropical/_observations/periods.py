@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from scipy import sparse
 from .._support import checks
 from .._support.errors import InputError, named, shown, warn
 from .attributes import Node, is_missing
+
+MEETINGS_AT_ONCE = 1_000_000  # of two individuals in a period; each takes some 50 bytes meanwhile
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +58,14 @@ class Periods:
         # An individual in a period is a column of its own, so one product keeps the periods apart.
         own, column = np.unique(self.numbers[seen.row] * n + seen.col, return_inverse=True)
         by_period = sparse.csr_array((seen.data, (seen.row, column)), (seen.shape[0], len(own)))
-        met = (by_period.T @ by_period).tocoo()
-        return np.bincount(own[met.row] % n * n + own[met.col] % n, minlength=n * n).reshape(n, n)
+        groups_of = by_period.T.tocsr()
+        partners = np.minimum(groups_of @ np.diff(by_period.indptr), n)
+        starts = np.unique(np.cumsum(partners) // MEETINGS_AT_ONCE, return_index=True)[1]
+        counts = np.zeros(n * n, np.int64)
+        for first, last in pairwise([*starts, len(own)]):
+            met = (groups_of[first:last] @ by_period).tocoo()
+            counts += np.bincount(own[first + met.row] % n * n + own[met.col] % n, minlength=n * n)
+        return counts.reshape(n, n)
 
     def sightings(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The periods in which each was seen; for a pair those with both, and the sum of its own.

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import tracemalloc
 
 import networkx as nx
 import numpy as np
@@ -157,3 +158,14 @@ def test_intervals_of_pairs_cover_when_the_groups_are_large():
         for u, v, data in H.edges(data=True)
     ]
     assert 0.8 < np.mean(covered) < 0.995
+
+
+def test_periods_are_counted_in_little_memory():
+    rng = np.random.default_rng(0)
+    flocks = [rng.permutation(150)[:100].tolist() for _ in range(1500)]
+    tracemalloc.start()
+    G = nxt.association_network(flocks, periods=range(len(flocks)))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 150e6  # all 15 million meetings at once take five times that
+    assert nx.utils.edges_equal(G.edges.data(), nxt.association_network(flocks).edges.data())
