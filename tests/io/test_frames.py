@@ -237,3 +237,8 @@ def test_a_square_frame_with_labels_on_its_rows_only():
     )
     with refused("could be nodes or edges"):
         nxt.read_network(np.array([[0, 0, 3], [1, 2, 0], [2, 0, 1], [4, 1, 1]]))
+
+
+def test_a_huge_shape_with_one_entry_is_refused():
+    with refused("only 1 stored"):
+        nxt.read_network(sparse.coo_array(([1.0], ([5], [7])), shape=(9_000_000, 9_000_000)))

@@ -9,15 +9,23 @@ from scipy import sparse
 
 from ..._support.errors import Option
 from .. import marks
+from ..content import UNLISTED_NODES
 from ..records import Records, two_kinds, two_sides
 from ..request import Request, counted
 
 MAX_NODES = 10_000_000
+NODES_PER_ENTRY = 20  # past that, the shape is a slip, and its empty nodes would fill the memory
 
 
 def read(given: Any, request: Request) -> Records:
     if given.dtype.kind not in "biuf" or not 0 < min(given.shape) <= max(given.shape) <= MAX_NODES:
         raise request.error(f"it must hold real numbers, in 1 to {MAX_NODES:,} rows and columns.")
+    if max(given.shape) > UNLISTED_NODES + NODES_PER_ENTRY * given.nnz:
+        raise request.error(
+            f"it has the shape {given.shape[0]:,} × {given.shape[1]:,} but only {given.nnz:,} "
+            "stored values, so nearly all its nodes would have no edge. If its indices are the "
+            "labels of individuals, number those from 0 first."
+        )
     matrix = sparse.csr_array(given.T if request.transpose else given, dtype=float, copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
