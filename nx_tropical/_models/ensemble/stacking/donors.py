@@ -38,7 +38,7 @@ class Donors:
 
     @cached_property
     def _nodes(self) -> dict[bool, np.ndarray]:
-        """Each side's donors, in the order of their strength, so that a node's shared error can choose."""
+        """Each side's donors, by rising strength, so that a node's shared error can choose."""
         strengths = self.edges.node_sums(self.edges.w, self.edges.w)
         found = {}
         for side in np.unique(self._sides[self._is_watched]).tolist():

@@ -71,9 +71,9 @@ def grow(
     )
     seeds = checks.draw_seeds(rng, trees // GROUP)
     is_small = features.size < SMALL_TABLE
-    groups = parallel.run(_group, job, seeds, 1 if is_small else n_jobs, local=True)
-    forest = _joined([tree for group, _ in groups for tree in group])
-    return forest, np.mean([unseen for _, unseen in groups], axis=0)
+    grown = parallel.run(_group, job, seeds, 1 if is_small else n_jobs, local=True)
+    forest = _joined([tree for group, _ in grown for tree in group])
+    return forest, np.mean([unseen for _, unseen in grown], axis=0)
 
 
 def _group(job: Job, seed: int) -> tuple[list[Forest], np.ndarray]:
