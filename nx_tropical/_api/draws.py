@@ -8,7 +8,8 @@ import networkx as nx
 import numpy as np
 
 from .._models.protocol import Chance, Uncertainty
-from .._observations.copies import forget_estimate, result_copy
+from .._observations.copies import result_copy
+from .._observations.provenance import forget_estimate
 from .._observations.states import State
 from .._support import checks
 from .._support.collector import collector_paused
@@ -32,7 +33,7 @@ def as_graphs(G: nx.Graph, question: Question, draws: Iterator[np.ndarray]) -> I
     observations = question.observations
     template = result_copy(G, observations, question.effort)
     for *_, data in template.edges(data=True):
-        forget_estimate(data)
+        forget_estimate(data, observations.weight)
     pairs = list(observations.named(question.pairs))
     attributes = [template.get_edge_data(u, v, {}) for u, v in pairs]
     template.remove_edges_from(pairs)

@@ -7,8 +7,9 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 import networkx as nx
 import numpy as np
 
-from .._observations.attributes import HIGH, LOW, PROBABILITY, Node
+from .._observations.attributes import Node
 from .._observations.copies import result_copy, with_estimates
+from .._observations.provenance import HIGH, LOW, PROBABILITY
 from .._observations.settings import Settings
 from .._runtime.parallel import Work
 from .._support import checks

@@ -16,7 +16,8 @@ from .._api.fitting import require_plain
 from .._io.writers import writing
 from .._io.writers.edge_rows import ESTIMATE_COLUMNS
 from .._io.writers.matrix_rows import Matrix
-from .._observations.attributes import PROBABILITY, measured_weight
+from .._observations.attributes import measured_weight
+from .._observations.provenance import PROBABILITY
 from .._support.errors import InputError
 from . import outputs
 from .flags import say

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import TypeAlias
 
-from .._observations.attributes import ESTIMATE_ATTRIBUTES
+from .._observations.provenance import is_ours
 
 NamePairs: TypeAlias = Sequence[tuple[str, str]]
 
@@ -142,7 +142,7 @@ def is_never_weight(name: str) -> bool:
         return False
     is_identifier = plain(name) in IDENTIFIERS or "id" in words(name)
     is_effort = plain(name) in EFFORTS
-    return is_identifier or is_effort or name in ESTIMATE_ATTRIBUTES or is_circumstance(name)
+    return is_identifier or is_effort or is_ours(name) or is_circumstance(name)
 
 
 def named_weights(names: Sequence[str], numeric: Sequence[str]) -> list[str]:

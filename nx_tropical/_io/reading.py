@@ -10,8 +10,8 @@ from typing import Any
 import networkx as nx
 from scipy import sparse
 
-from .._observations.attributes import OBSERVED, PREDICTED
 from .._observations.pairs import IMPOSSIBLE
+from .._observations.provenance import OBSERVED, PREDICTED, is_estimate
 from .._support import checks
 from .._support.collector import collector_paused
 from .._support.errors import Message, Option
@@ -54,7 +54,7 @@ def read(request: Request) -> nx.Graph:
             kind, G = _from_table(found, request)
         else:
             kind, G = found[0], _from_graph_format(*found, request)
-        if (kind, container) == ("matrix", "workbook") and not request.transpose:
+        if (kind, container) == ("matrix", "workbook"):
             _restore_estimates(G, data, request)
     if request.effort_table is not None and kind != "groups":
         request.given.remove("effort")
@@ -135,12 +135,20 @@ def _efforts(request: Request) -> nx.Graph:
 
 
 def _restore_estimates(G: nx.Graph, data: bytes, request: Request) -> None:
-    """In a workbook that we wrote, the estimated cells must not come back as measurements."""
-    for u, v, name, value in workbook.read_estimates(data, request):
-        if u in G and v in G:
-            G.add_edge(u, v, **{name: value})
-            if name == PREDICTED:
-                G.add_edge(u, v, **{"weight": value, OBSERVED: False})
+    """In a workbook that we wrote, a cell is an estimate for as long as nobody has changed it."""
+    beside: dict[tuple[str, str], dict[str, Any]] = {}
+    for row, column, name, value in workbook.read_estimates(data, request):
+        pair = (column, row) if request.transpose else (row, column)
+        beside.setdefault(pair, {})[name] = value
+    impossible = G.__class__(G.graph.get(IMPOSSIBLE, ()))
+    for (u, v), found in beside.items():
+        if u not in G or v not in G or impossible.has_edge(u, v):
+            continue
+        cell = G.get_edge_data(u, v, {"weight": 0.0})
+        if PREDICTED in found:
+            found[OBSERVED] = False
+        is_unchanged = "weight" in cell and (PREDICTED not in found or is_estimate(cell | found))
+        G.add_edge(u, v, **(cell | found if is_unchanged else cell))
 
 
 def summary(G: nx.Graph, request: Request) -> Message:

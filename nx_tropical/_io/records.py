@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from .._observations.attributes import ESTIMATE_ATTRIBUTES, is_estimate
 from .._observations.edges import pair_keys
 from .._observations.nodes import numbering
 from .._observations.pairs import IMPOSSIBLE
+from .._observations.provenance import is_estimate, is_ours
 from .._observations.settings import WRITTEN_ZEROS
 from .._support.errors import Option, shown
 from .direction import Ways, is_directed, takes_mean
@@ -55,6 +55,10 @@ class Records:
         self.weights = self.weights[kept]
         self.attributes = self.attributes and [*compress(self.attributes, kept)]
         self.efforts = None if self.efforts is None else self.efforts[kept]
+
+    def are_estimates(self) -> list[bool]:
+        rows = zip(self.attributes or (), self.weights.tolist(), strict=True)
+        return [any(map(is_ours, data)) and is_estimate(data | {"weight": w}) for data, w in rows]
 
     def note_zeros(self, request: Request) -> None:
         """The records are the cells of a matrix, and some zeros have been left out."""
@@ -147,7 +151,7 @@ def _merge(
     """The records of each edge, whether edges are directed, and their weights and any efforts."""
     measured = records.weights.copy()
     if records.attributes:
-        measured[[is_estimate(data) for data in records.attributes]] = np.nan
+        measured[records.are_estimates()] = np.nan
     columns = [measured]
     if records.efforts is not None:  # the effort of a row without a count must not dilute the rest
         columns.append(np.where(np.isnan(measured), np.nan, records.efforts))
@@ -218,11 +222,15 @@ def _attributes(records: Records, edges: Merged) -> list[dict[str, Any]]:
         return []
     _, group, first = edges
     merged = [records.attributes[row] for row in first]
-    for row in np.flatnonzero(first[group] != np.arange(len(group))).tolist():
+    repeated = np.flatnonzero(first[group] != np.arange(len(group))).tolist()
+    are_estimates = records.are_estimates() if repeated else []
+    for row in repeated:
         kept = merged[group[row]]
         other = records.attributes[row]
-        estimate = ESTIMATE_ATTRIBUTES if is_estimate(kept) and is_estimate(other) else ()
-        merged[group[row]] = {k: x for k, x in kept.items() if k in estimate or other.get(k) == x}
+        are_both = are_estimates[row] and are_estimates[first[group[row]]]
+        merged[group[row]] = {
+            k: x for k, x in kept.items() if (are_both and is_ours(k)) or other.get(k) == x
+        }
     return merged
 
 

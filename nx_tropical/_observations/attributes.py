@@ -1,10 +1,11 @@
-"""The attributes of an edge: its measured weight, and those that hold an estimate."""
+"""The measured weight of an edge, and the edges of a graph as a table."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
+from itertools import starmap
 from numbers import Number
 from typing import Any, TypeAlias
 
@@ -12,26 +13,15 @@ import networkx as nx
 import numpy as np
 
 from .._support.errors import InputError, shown
+from .provenance import PREDICTED, PROBABILITY, is_estimate, is_ours, was_overwritten
 
 Node: TypeAlias = Hashable
-
-PREDICTED = "predicted_weight"
-OBSERVED = "observed"
-LOW = "weight_low"
-HIGH = "weight_high"
-ESTIMATE_ATTRIBUTES = (PREDICTED, OBSERVED, LOW, HIGH)
-PROBABILITY = "probability"  # belongs to an estimate too, but users may have one of their own
-
-
-def is_estimate(data: Mapping[Any, Any]) -> bool:
-    """Whether an edge's weight is an earlier estimate. A file may have made text of the flag."""
-    return PREDICTED in data and str(data.get(OBSERVED)).lower() in ("false", "0", "0.0")
 
 
 def measured_weight(u: Node, v: Node, data: Mapping[Any, Any], weight: Hashable) -> float:
     """An edge's weight, NaN if it is unknown."""
     value = data.get(weight)
-    if value is None or (PREDICTED in data and is_estimate(data)):
+    if value is None or is_estimate(data, weight):
         return math.nan
     try:
         if type(value) is not float and isinstance(value, np.complexfloating):
@@ -58,23 +48,30 @@ EDGE = [
     ("w", float),  # NaN if it is no measurement
     ("estimate", bool),
     ("doubted", bool),  # whether an estimate came with the probability of a tie
+    ("overwritten", bool),  # whether its weight was an estimate, and has been changed
     ("unwatched", bool),  # whether its effort is 0
 ]
 
 
 def edge_table(G: nx.Graph, index: Mapping[Node, int], weight: Hashable) -> np.ndarray:
     """A record for each edge but the loops."""
-    rows = (
-        (
-            index[u],
-            index[v],
-            measured_weight(u, v, data, weight),
-            is_estimate(data),
-            PROBABILITY in data,
-            False,
-        )
-        for u, v, data in G.edges(data=True)
-    )
+
+    def record(u: Node, v: Node, data: Mapping[Any, Any]) -> tuple[Any, ...]:
+        w = measured_weight(u, v, data, weight)
+        if math.isnan(w):
+            return (
+                index[u],
+                index[v],
+                w,
+                is_estimate(data, weight),
+                PROBABILITY in data,
+                False,
+                False,
+            )
+        is_changed = PREDICTED in data and was_overwritten(data, weight)
+        return index[u], index[v], w, False, False, is_changed, False
+
+    rows = starmap(record, G.edges(data=True))
     table = np.fromiter(rows, EDGE)
     return table[table["u"] != table["v"]]
 
@@ -93,7 +90,7 @@ def numeric_attributes(G: nx.Graph) -> list[Any]:
     found: dict[Any, None] = {}
     for *_, data in G.edges(data=True):
         for name, value in data.items():
-            if name not in found and name not in ESTIMATE_ATTRIBUTES and _is_number(value):
+            if name not in found and not is_ours(name) and _is_number(value):
                 found[name] = None
     return list(found)
 

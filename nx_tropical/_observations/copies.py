@@ -11,20 +11,21 @@ import networkx as nx
 import numpy as np
 
 from .._support.collector import collector_paused
-from .attributes import (
+from .attributes import Node, measured_weight
+from .edges import Edges, Pairs, subset
+from .observations import Observations
+from .pairs import IMPOSSIBLE, numbered
+from .provenance import (
     ESTIMATE_ATTRIBUTES,
     HIGH,
     LOW,
     OBSERVED,
     PREDICTED,
     PROBABILITY,
-    Node,
+    estimate_attributes,
+    forget_estimate,
     is_estimate,
-    measured_weight,
 )
-from .edges import Edges, Pairs, subset
-from .observations import Observations
-from .pairs import IMPOSSIBLE, numbered
 from .states import State
 
 
@@ -63,6 +64,8 @@ def simple_copy(G: nx.Graph, weight: Hashable, effort: Hashable | None = None) -
 def result_copy(G: nx.Graph, observations: Observations, effort: Hashable | None) -> nx.Graph:
     """A simple copy in which the impossible pairs are no edges, and are listed for later calls."""
     H = simple_copy(G, observations.weight, effort)
+    for u, v in observations.named(observations.overwritten):
+        forget_estimate(H[u][v], observations.weight)
     impossible = list(observations.named(observations.marked(State.IMPOSSIBLE)))
     H.remove_edges_from(impossible)
     if impossible or IMPOSSIBLE in H.graph:
@@ -91,11 +94,12 @@ def with_estimates(
             observations.named(pairs), observed.tolist(), table, strict=True
         ):
             value, *rest = row.tolist()
-            if earlier := H.get_edge_data(u, v):
-                forget_estimate(earlier)
-            data: dict[Any, Any] = {} if is_known else {weight: value}
-            data[PREDICTED] = value
-            data[OBSERVED] = is_known
+            if earlier := H.get_edge_data(u, v, {}):
+                forget_estimate(earlier, weight)
+            if is_known:
+                data = {PREDICTED: value, OBSERVED: True}
+            else:
+                data = estimate_attributes(value, weight, earlier)
             data.update(
                 (name, x) for name, x in zip(details, rest, strict=True) if not math.isnan(x)
             )
@@ -105,18 +109,10 @@ def with_estimates(
     return H
 
 
-def forget_estimate(data: dict[Any, Any]) -> None:
-    """Remove what an earlier call has added to an edge, except the weight."""
-    if is_estimate(data):
-        data.pop(PROBABILITY, None)
-    for name in ESTIMATE_ATTRIBUTES:
-        data.pop(name, None)
-
-
 def estimated_edges(H: nx.Graph, observations: Observations) -> Edges:
     """The pairs that are not measured and have an estimate in H, with that estimate."""
     index = observations.index
-    listed = [(u, v) for u, v, data in H.edges(data=True) if is_estimate(data)]
+    listed = [(u, v) for u, v, data in H.edges(data=True) if is_estimate(data, observations.weight)]
     pairs = observations.known.distinct(*numbered(index, listed, "H"))
     pairs = subset(pairs, ~np.isin(observations.states(pairs), (State.MEASURED, State.IMPOSSIBLE)))
     values = estimates_of(H, observations.named(pairs))[:, 0]

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .attributes import Node
-from .edges import AllPairs, Edges, Pairs, subset
+from .edges import NO_PAIRS, AllPairs, Edges, Pairs, subset
 from .nodes import numbering
 from .related import Related
 from .settings import MISSED
@@ -38,6 +38,7 @@ class Observations:
     groups: Groups | None = None  # behind the counts, if they are of sightings
     traits: tuple[Trait, ...] = ()
     related: tuple[Related, ...] = ()
+    overwritten: Pairs = NO_PAIRS  # measurements on edges that are still flagged as estimates
     context_is_forced: bool = False  # into the model, whether or not it lowers the error
 
     @property

@@ -11,12 +11,13 @@ import numpy as np
 
 from .._support import checks
 from .._support.errors import InputError, Option, named, shown, warn
-from .attributes import ESTIMATE_ATTRIBUTES, Node, edge_table, numeric_attributes
-from .edges import Edges, Pairs, pair_keys
+from .attributes import Node, edge_table, numeric_attributes
+from .edges import Edges, Pairs, pair_keys, subset
 from .effort import pooled_rates, read_effort
 from .nodes import numbering
 from .observations import Observations
 from .pairs import read_impossible
+from .provenance import is_ours
 from .related import read_related, related_graphs
 from .settings import Settings, has_written_zeros
 from .sightings import read_groups
@@ -36,7 +37,7 @@ def observe(
 ) -> Observations:
     """Check a graph and number its nodes, in the given order if it has the same nodes."""
     require_graph(G)
-    if weight is None or not isinstance(weight, Hashable) or weight in ESTIMATE_ATTRIBUTES:
+    if weight is None or not isinstance(weight, Hashable) or is_ours(weight):
         raise checks.bad_argument("weight", weight, "the name of the measured edge attribute")
     if order is not None:
         _require_nodes(G, order)
@@ -87,6 +88,7 @@ def observe(
         missed=settings.missed_under(absent),
         effort=effort,
         groups=None if effort is None else read_groups(G, nodes, known, effort),
+        overwritten=subset((table["u"], table["v"]), table["overwritten"] & is_possible),
         traits=tuple(read_trait(G, nodes, name) for name in trait_names(settings.traits)),
         related=tuple(read_related(H, name, index, weight) for name, H in related.items()),
     )

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..._observations.attributes import ESTIMATE_ATTRIBUTES, OBSERVED
+from ..._observations.provenance import OBSERVED, is_ours
 from .. import numbers
 from ..marks import unmarked
 from ..numbers import is_missing
@@ -33,7 +33,7 @@ def _typed(column: Column, body: Table, request: Request) -> list[Any]:
     values: dict[str, Any]
     if {cell.lower() for cell in present} <= {"true", "false"}:
         values = {cell: cell.lower() == "true" for cell in present}
-    elif column.name in ESTIMATE_ATTRIBUTES and column.name != OBSERVED:
+    elif is_ours(column.name) and column.name != OBSERVED:
         parsed = numbers.parse(cells, body.lines, request, body.delimiter).tolist()
         values = {cell: x for cell, x in zip(cells, parsed, strict=True) if cell in present}
     elif all(map(PLAIN_NUMBER.fullmatch, present)):

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._observations.attributes import ESTIMATE_ATTRIBUTES
 from ..._observations.pairs import IMPOSSIBLE
+from ..._observations.provenance import is_ours
 from ..._observations.settings import WRITTEN_ZEROS
 from ..._support.errors import Option, shown
 from .. import names
@@ -83,9 +83,7 @@ def read(table: Table, request: Request) -> Records:
         if c not in used and (c in others or not c.is_named or c.name == "weight")
     ]
     request.note_unused(
-        column
-        for column in unused
-        if column.name not in ESTIMATE_ATTRIBUTES and column is not measures.effort
+        column for column in unused if not is_ours(column.name) and column is not measures.effort
     )
     doubts.note_relations(others, request)
     records.attributes = attributes(others, columns.body, request)

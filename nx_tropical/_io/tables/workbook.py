@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from ..._observations.attributes import HIGH, LOW, PREDICTED, PROBABILITY
+from ..._observations.provenance import HIGH, LOW, PREDICTED, PROBABILITY
 from ..._support.errors import InputError, Option
 from .. import content, names
 from ..cells import normalised

@@ -8,8 +8,8 @@ from typing import Any
 
 import networkx as nx
 
-from ..._observations.attributes import HIGH, LOW, OBSERVED, PREDICTED, is_estimate
 from ..._observations.pairs import IMPOSSIBLE, impossible_in
+from ..._observations.provenance import HIGH, LOW, OBSERVED, PREDICTED, is_estimate
 from ..._observations.settings import WRITTEN_ZEROS, has_written_zeros
 
 ESTIMATE_COLUMNS = ("weight", PREDICTED, LOW, HIGH, OBSERVED)
@@ -40,7 +40,7 @@ def _statements(G: nx.Graph, edges: list[tuple[str, str, dict[str, Any]]]) -> di
     statements = {}
     if G.is_directed():
         # The reader knows a digraph by a pair with unequal ways, or else by Gephi's "type".
-        measured = ((u, v, data) for u, v, data in edges if data.get(OBSERVED, True))
+        measured = ((u, v, data) for u, v, data in edges if not is_estimate(data))
         weights = {(u, v): data["weight"] for u, v, data in measured if "weight" in data}
         if not any(_differ(w, weights.get((v, u), w)) for (u, v), w in weights.items()):
             statements["type"] = "directed"

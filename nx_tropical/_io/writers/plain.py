@@ -12,6 +12,7 @@ import numpy as np
 from ..._observations.attributes import is_missing
 from ..._observations.copies import simple_copy
 from ..._observations.pairs import IMPOSSIBLE, impossible_in
+from ..._observations.provenance import move_to_weight
 from ..._support.errors import InputError, shown
 from ..graphs.via_networkx import PARSER_NOTES
 
@@ -35,7 +36,7 @@ def plain_copy(G: nx.Graph, weight: Hashable) -> nx.Graph:
     edges = [data for *_, data in H.edges(data=True)]
     if weight != "weight":
         for data in edges:
-            data["weight"] = data.pop(weight, None)
+            move_to_weight(data, weight)
     for owners in ([H.graph], [data for _, data in H.nodes(data=True)], edges):
         _make_plain(owners)
     if impossible:

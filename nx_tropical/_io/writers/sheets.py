@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, BinaryIO, NamedTuple
 
-from ..._observations.attributes import HIGH, LOW, PREDICTED, is_estimate
+from ..._observations.provenance import HIGH, LOW, PREDICTED, is_estimate
 from ..numbers import is_number
 from ..tables.table import COMMENT, FORMULA
 from ..tables.workbook import ESTIMATE_SHEETS, MATRIX_SHEET
