@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from .._observations.attributes import Node, is_missing
+from .._observations.noted_kind import note_kind
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.periods import Periods
 from .._observations.sightings import SEEN_IN, SIGHTINGS, seen_in
@@ -84,6 +85,7 @@ def association_network(
     efforts = total - seen_both if index == "sri" else total / 2
 
     G = nx.Graph()
+    note_kind(G, "proportion", "weight")
     G.add_nodes_from(
         (node, {SIGHTINGS: seen, SEEN_IN: text})
         for node, seen, text in zip(nodes, sightings.tolist(), texts, strict=True)

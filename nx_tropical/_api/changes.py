@@ -5,16 +5,14 @@ from __future__ import annotations
 import networkx as nx
 import numpy as np
 
-from .._models.ensemble.evidence.related import RelatedSource
-from .._models.ensemble.evidence.traits import TraitSource
-from .._models.field import FieldModel
-from .._models.protocol import Fit
+from .._models.protocol import Context, Fit
+from .._observations.attributes import is_missing
 from .._observations.edges import Edges, Pairs
 from .._observations.observations import Observations
-from .._observations.related import read_related, related_graphs
+from .._observations.related import Related, read_related, related_graphs
 from .._observations.settings import Settings
 from .._observations.states import State
-from .._observations.traits import read_trait, trait_names
+from .._observations.traits import Trait, read_trait
 from .._support.errors import warn
 
 ROUNDING = 1e-5  # of a value or of the usual one; an ensemble keeps its weights in float32
@@ -27,8 +25,10 @@ def report(
     known = observations.known
     learned = fit.model.learned_weights(known.pairs)
     _compare("weights", known.w, learned)
-    if fit.efforts is not None and observations.effort is not None:
-        _compare("efforts", observations.effort, fit.efforts.weights_of(*known.pairs))
+    if fit.efforts is not None:
+        _compare(
+            "efforts", observations.efforts_of(known.pairs), fit.efforts.weights_of(*known.pairs)
+        )
 
     is_learned = ~np.isnan(fit.model.learned_weights(pairs))
     if leaked := np.sum(is_learned & (observations.states(pairs) != State.MEASURED)):
@@ -37,13 +37,13 @@ def report(
             "estimates are too close to those weights. Make them edges without a weight "
             "before fitting."
         )
-    if not isinstance(fit.model, FieldModel):
+    if not fit.meaning.is_binding:
         return  # a tri-factorization is calibrated on the graph at hand
     if new := np.sum(np.isnan(learned) & (known.w != 0)):
         warn(f"The result has not learned from {new:,} of the known weights. {REFIT}")
     if (~np.isnan(fit.model.learned_weights(observations.marked(State.IMPOSSIBLE)))).any():
         warn(f"The result has learned from pairs that are impossible now, as zeros. {REFIT}")
-    _compare_context(fit.model, G, observations, given)
+    _compare_context(fit.model.context(), G, observations, given)
 
 
 def _compare(what: str, now: np.ndarray, then: np.ndarray) -> None:
@@ -63,19 +63,27 @@ def _compare(what: str, now: np.ndarray, then: np.ndarray) -> None:
 
 
 def _compare_context(
-    model: FieldModel, G: nx.Graph, observations: Observations, given: Settings
+    context: Context, G: nx.Graph, observations: Observations, given: Settings
 ) -> None:
-    traits = {str(name): name for name in trait_names(given.traits)}
+    """A graph that lacks a trait altogether says nothing against it."""
+    attributes = {
+        str(name): name
+        for _, data in G.nodes(data=True)
+        for name, value in data.items()
+        if not is_missing(value)
+    }
     graphs = related_graphs(given.related)
-    for source in model.ensemble.sources:
-        if isinstance(source, TraitSource) and source.trait.name in traits:
-            trait = read_trait(G, observations.nodes, traits[source.trait.name])
-            is_same = _same_trait(trait.values, source.trait.values, trait.categorical)
-            subject = f"The trait {trait.name!r}"
-        elif isinstance(source, RelatedSource) and (name := source.related.name) in graphs:
-            related = read_related(graphs[name], name, observations.index, observations.weight)
-            is_same = _same_edges(related.known, source.related.known)
-            subject = f"The related network {name!r}"
+    for then in context:
+        if isinstance(then, Trait) and then.name in attributes:
+            trait = read_trait(G, observations.nodes, attributes[then.name])
+            is_same = _same_trait(trait.values, then.values, then.categorical)
+            subject = f"The trait {then.name!r}"
+        elif isinstance(then, Related) and then.name in graphs:
+            now = read_related(
+                graphs[then.name], then.name, observations.index, observations.weight
+            )
+            is_same = _same_edges(now.known, then.known)
+            subject = f"The related network {then.name!r}"
         else:
             continue
         if not is_same:

@@ -31,7 +31,7 @@ def drawn_weights(
 def as_graphs(G: nx.Graph, question: Question, draws: Iterator[np.ndarray]) -> Iterator[nx.Graph]:
     """Copies of G as it is now, each with one draw on the question's pairs."""
     observations = question.observations
-    template = result_copy(G, observations, question.effort)
+    template = result_copy(G, observations)
     for *_, data in template.edges(data=True):
         forget_estimate(data, observations.weight)
     pairs = list(observations.named(question.pairs))

@@ -45,6 +45,7 @@ def evaluate(
     related: Mapping[str, nx.Graph] | None = None,
     effort: Hashable | None = None,
     weight: Hashable = "weight",
+    weight_kind: str | None = None,
     n_jobs: int | None = None,
     seed: Seed = None,
     progress: bool | None = None,
@@ -74,7 +75,9 @@ def evaluate(
         These methods have no estimate for a pair inside one set, which gets the mean.
     gaps : {"random", "nodes", "own"}
         What to hide; see :func:`hold_out_edges`. Choose what is most like your real gaps.
-    interval, absent, missed, impossible, traits, related, effort, weight, n_jobs, seed, progress
+    absent, missed, impossible, traits, related, effort, weight, weight_kind
+        As in :func:`predict_edges`.
+    interval, n_jobs, seed, progress
         As in :func:`predict_edges`.
 
     Returns
@@ -95,8 +98,10 @@ def evaluate(
         traits=traits,
         related=related,
         effort=effort,
+        weight=weight,
+        weight_kind=weight_kind,
     )
-    observations = observe(G, weight, settings)
+    observations = observe(G, settings)
     gaps = checks.choice("gaps", gaps, GAPS)
     repeats = checks.integer("repeats", repeats)
     work = Work(checks.jobs(n_jobs), progress)
@@ -107,9 +112,9 @@ def evaluate(
     names = [checks.choice("methods", name, offered) for name in _names(methods, observations)]
     if "ensemble" in names and (observations.traits or observations.related):
         names.insert(names.index("ensemble"), WITHOUT_CONTEXT)
-    if observations.effort is not None and gaps == "random":
+    if observations.has_effort and gaps == "random":
         names.insert(1, "raw")
-    notices.of_unsure(observations)
+    notices.of_observations(observations)
     _note_unused(names, observations, strategy=strategy, semiring=semiring)
     plan = Plan(
         observations=observations,
@@ -140,7 +145,7 @@ def evaluate(
 
 def _names(methods: Any, observations: Observations) -> list[Any]:
     if methods is None:
-        is_plain = observations.unlisted != State.UNSURE and observations.effort is None
+        is_plain = observations.unlisted != State.UNSURE and not observations.has_effort
         paper = ["triFastSTMF"] if is_plain and len(observations.nodes) in PAPER_NODES else []
         return ["mean", "strength", *paper, "ensemble"]
     if isinstance(methods, str) or not isinstance(methods, Iterable):

@@ -1,4 +1,4 @@
-"""From the user's settings to a fit, and from a fit back to the settings that it stands for."""
+"""From observations to a fit, and from a fit back to the settings that it stands for."""
 
 from __future__ import annotations
 
@@ -9,30 +9,38 @@ import networkx as nx
 
 from .._models.protocol import Fit, Model
 from .._observations.observations import Observations
-from .._observations.pairs import impossible_in, node_pairs
 from .._observations.reading import observe
 from .._observations.related import related_graphs
-from .._observations.settings import Settings, has_written_zeros
-from .._observations.states import NON_EDGES, State
+from .._observations.settings import Meaning, Settings
 from .._observations.traits import trait_names
 from .._support import checks
-from .._support.errors import InputError, Option, named, warn
+from .._support.errors import InputError, Option, named
 
 
-def described(model: Model, G: nx.Graph, observations: Observations, settings: Settings) -> Fit:
+def described(model: Model, observations: Observations) -> Fit:
+    """For a model that has learned all that it needs, so that later calls are bound by it."""
     efforts = observations.effort
     return Fit(
         model=model,
         nodes=observations.nodes,
         directed=observations.directed,
-        absent=next(name for name, state in NON_EDGES.items() if state == observations.unlisted),
-        absent_was_stated=settings.absent_in(G) is not None,
-        missed=observations.missed if observations.unlisted == State.UNSURE else None,
-        impossible=observations.marked(State.IMPOSSIBLE),
-        effort=settings.effort,
+        meaning=replace(observations.meaning, is_binding=True),
+        kind=observations.kind,
         efforts=None if efforts is None else replace(observations.known, w=efforts),
         traits=tuple(trait.name for trait in observations.traits),
         related=tuple(related.name for related in observations.related),
+    )
+
+
+def passed_on(observations: Observations, given: Settings) -> Meaning:
+    """What one of the three steps was told. The next reads the graph's attributes for itself."""
+    meaning = observations.meaning
+    is_told = given.absent is not None or given.earlier.absent_is_stated
+    return replace(
+        meaning,
+        absent=meaning.absent if is_told else "unknown",
+        absent_is_stated=is_told,
+        stated_kind=meaning.stated_kind if given.weight_kind is not None else None,
     )
 
 
@@ -44,57 +52,36 @@ def _context(given: Settings) -> dict[str, tuple[Hashable, ...]]:
     }
 
 
-def require_plain(given: Settings, G: nx.Graph) -> None:
-    """Refuse the settings that the paper's methods cannot use."""
+def require_plain(given: Settings, G: nx.Graph | None = None) -> None:
+    """Refuse the settings that the paper's methods cannot use, and perhaps those of a graph."""
     unusable = [named(name) for name, values in _context(given).items() if values]
-    if given.absent_in(G) == "unsure":
+    if given.absent_in(nx.Graph() if G is None else G) == "unsure":
         unusable.append(Option("absent", "unsure"))
     if unusable:
         ensemble = Option("ensemble", text="predict_edges(G), without a result")
         raise InputError(unusable[0], " does not apply to a TriFactorization. Use ", ensemble, ".")
 
 
-def observe_for(fit: Fit, G: nx.Graph, weight: Hashable, given: Settings) -> Observations:
-    """Read G as a fit needs it. The pairs that were impossible then still are."""
-    settings = _settings_for(fit, G, given)
-    if len(fit.impossible[0]):
-        earlier = [(fit.nodes[u], fit.nodes[v]) for u, v in zip(*fit.impossible, strict=True)]
-        now = (
-            impossible_in(G)
-            if given.impossible is None
-            else node_pairs(given.impossible, "impossible")
-        )
-        settings = replace(settings, impossible=[*now, *earlier])
-    return observe(G, weight, settings, order=fit.nodes)
+def observe_for(fit: Fit, G: nx.Graph, given: Settings) -> Observations:
+    """Read G as a fit needs it."""
+    settings = replace(given, earlier=fit.meaning, traits=None, related=None)
+    if fit.meaning.is_binding:
+        _require_as_fitted(fit, G, given)
+    else:
+        require_plain(replace(given, earlier=fit.meaning), G)
+    return observe(G, settings, order=fit.nodes)
 
 
-def _settings_for(fit: Fit, G: nx.Graph, given: Settings) -> Settings:
+def _require_as_fitted(fit: Fit, G: nx.Graph, given: Settings) -> None:
     """What the user says again must be what the fit was told."""
-    if fit.absent is None:
-        require_plain(given, G)
-        return given
-    fitted = {"traits": fit.traits, "related": fit.related, "effort": (fit.effort,)}
+    fitted = {"traits": fit.traits, "related": fit.related, "effort": (fit.meaning.effort,)}
     for name, values in _context(given).items():
         if values and set(values) != set(fitted[name]):
             raise InputError(
                 named(name),
                 " must be left out, or be as when result was fitted. Give it to tropical_ensemble.",
             )
-    # "unknown" was the default once, and a result with zeros has always overruled it.
-    allowed = {fit.absent, "unknown"} if fit.absent == "zero" else {fit.absent}
-    if given.absent is not None and given.absent_in(G) not in allowed:
-        raise checks.bad_argument(
-            "absent", given.absent, f"{fit.absent!r}, as when result was fitted"
-        )
-    if given.absent is not None and given.absent_in(G) != fit.absent:
-        warn(
-            "Non-edges are taken as when the result was fitted, with ",
-            Option("absent", fit.absent),
-            ".",
-        )
-    keeps_zeros = has_written_zeros(G) and not given.fills_written_zeros
-    absent = "zero" if keeps_zeros and not fit.absent_was_stated else fit.absent
-    missed = fit.missed if given.missed is None else given.missed
-    return replace(
-        given, absent=absent, missed=missed, traits=None, related=None, effort=fit.effort
-    )
+    stated = given.weight_kind and given.kind_in(G)
+    if stated and fit.kind and stated.name != fit.kind.name:
+        allowed = f"{fit.kind.name!r}, as when result was fitted, or be given to tropical_ensemble"
+        raise checks.bad_argument("weight_kind", given.weight_kind, allowed)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 
 import networkx as nx
 
@@ -10,8 +11,10 @@ from .._models.blocks.partition import FourPartition
 from .._models.blocks.strategies import partition
 from .._observations.attributes import Node
 from .._observations.reading import observe
+from .._observations.settings import Settings
 from .._support import checks
 from .._support.checks import Seed
+from .fitting import passed_on, require_plain
 
 
 def four_partition(
@@ -22,6 +25,8 @@ def four_partition(
     outer: Sequence[Iterable[Node]] | None = None,
     ranks: Sequence[int] | None = None,
     weight: Hashable = "weight",
+    absent: str | None = None,
+    impossible: Iterable[Sequence[Node]] | None = None,
     seed: Seed = None,
 ) -> FourPartition:
     """Divide a graph into outer sets X and Z and inner sets Y and W.
@@ -49,17 +54,28 @@ def four_partition(
     ranks : (r1, r2), optional
     weight : str
         The edge attribute that holds the weight. Absent, None or NaN means unknown.
+    absent : {"unknown", "zero"}, optional
+        As in :func:`predict_edges`. Measured zeros are entries of the blocks.
+    impossible : iterable of node pairs, optional
+        As in :func:`predict_edges`.
     seed : int or random number generator, optional
 
     Returns
     -------
     FourPartition
+        It passes `weight`, `absent` and `impossible` on to the next steps.
 
     Examples
     --------
     >>> nxt.four_partition(nx.karate_club_graph(), "random", seed=0)
     <FourPartition: 14 in X, 3 in Y, 3 in W, 14 in Z>
     """
-    observations = observe(G, weight)
+    settings = Settings(absent=absent, impossible=impossible, weight=weight)
+    require_plain(settings)
+    observations = observe(G, settings)
     rng = checks.generator(seed)
-    return partition(observations, strategy, rng, sizes=sizes, outer=outer, ranks=ranks)
+    parts = partition(observations, strategy, rng, sizes=sizes, outer=outer, ranks=ranks)
+    meaning = passed_on(observations, settings)
+    if impossible is None:  # the next step may be given another graph, with a list of its own
+        meaning = replace(meaning, impossible=())
+    return replace(parts, _meaning=meaning)

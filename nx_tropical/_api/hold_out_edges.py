@@ -67,11 +67,11 @@ def hold_out_edges(
     fraction = checks.fraction("fraction", fraction)
     gaps = checks.choice("gaps", gaps, GAPS)
     rng = checks.generator(seed)
-    observations = observe(G, weight, Settings(absent=absent, impossible=impossible))
+    observations = observe(G, Settings(absent=absent, impossible=impossible, weight=weight))
     chosen = choose_hidden(observations, fraction, gaps, rng)
 
     pairs = list(observations.named(chosen.pairs))
-    training = result_copy(G, observations, effort=None)
+    training = result_copy(G, observations)
     training.remove_edges_from(pairs)
     for _, data in training.nodes(data=True):
         data.pop(SEEN_IN, None)  # the groups would give the hidden weights away

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from .._models.blocks.model import Blocks
 from .._storage import saving
 from .._support.files import PathLike
 from .results import TriFactorization, TropicalEnsemble
@@ -22,4 +21,4 @@ def load_result(path: PathLike) -> TriFactorization | TropicalEnsemble:
     'triFastSTMF'
     """
     fit = saving.load(path)
-    return TriFactorization(fit) if isinstance(fit.model, Blocks) else TropicalEnsemble(fit)
+    return TropicalEnsemble(fit) if fit.meaning.is_binding else TriFactorization(fit)

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import logging
+import math
+
 import networkx as nx
 import numpy as np
 
-from .._models.ensemble.evidence.related import related_prefix
-from .._models.ensemble.evidence.traits import TraitSource
-from .._models.field import FieldModel
-from .._models.rates.model import Rates
+from .._models.protocol import Model
 from .._observations.edges import Pairs
+from .._observations.kinds import WeightKind
 from .._observations.observations import Observations
 from .._observations.settings import has_written_zeros
 from .._observations.sightings import are_sightings
 from .._observations.states import State
-from .._support.errors import Option, named, warn
+from .._support.errors import Message, Option, named, warn
 
 EFFORT = "effort"  # the edge attribute that association_network and the reader set
+FEW = 10  # estimates that a user may well have measured and typed in
+NEAR_LIMIT = 0.9
 
 
 def of_filling(G: nx.Graph, observations: Observations, pairs: Pairs, *, by_choice: bool) -> None:
@@ -45,7 +48,53 @@ def of_filling(G: nx.Graph, observations: Observations, pairs: Pairs, *, by_choi
         )
 
 
-def of_unsure(observations: Observations) -> None:
+def of_observations(observations: Observations) -> None:
+    """What every call that learns from the weights says of them."""
+    if observations.kind.is_guess:
+        name = observations.kind.name
+        guess = Message("The kind of weight is guessed: ", Option("weight_kind", name), ".")
+        logging.getLogger("nx_tropical").info(guess)
+    if len(observations.overwritten[0]) > len(observations.known) / 20 + FEW:
+        warn(
+            f"{len(observations.overwritten[0]):,} estimates have been changed since they were "
+            "made, and are taken for measurements. If they were only rounded or rescaled, start "
+            "again from the measured network."
+        )
+    _of_unsure(observations)
+
+
+def has_guessed_limits(kind: WeightKind) -> bool:
+    return kind.is_guess and kind.least < kind.largest < math.inf
+
+
+def of_limits(kind: WeightKind, low: np.ndarray, high: np.ndarray) -> None:
+    """Where a guessed limit cuts bounds off. Those of proportions bend before they reach it."""
+    if not has_guessed_limits(kind):
+        return
+    if kind.name == "rating":
+        cut = np.sum((high >= kind.largest) | ((low <= kind.least) & (kind.least != 0)))
+    else:
+        cut = np.sum(high >= NEAR_LIMIT * kind.largest)
+    if cut:
+        warn(
+            f"The weights are taken for {kind.name}s, which holds the values of {cut:,} pairs "
+            f"within {kind.least if kind.name == 'rating' else 0:g} to {kind.largest:g}. Confirm "
+            "that with ",
+            Option("weight_kind", kind.name),
+            ", or lift the limit with ",
+            Option("weight_kind", "amount" if kind.least >= 0 else "real"),
+            ".",
+        )
+
+
+def of_undrawn_zeros(observations: Observations) -> None:
+    warn(
+        f"The {observations.n_unlisted:,} non-edges are too many to draw, and stay 0. The weight "
+        "that short watches have missed there is lacking, so sums over a draw are too low."
+    )
+
+
+def _of_unsure(observations: Observations) -> None:
     if observations.unlisted != State.UNSURE:
         return
     zeros = int(np.sum(observations.known.w == 0))
@@ -53,17 +102,15 @@ def of_unsure(observations: Observations) -> None:
     kept = (
         f" The {zeros:,} edges of weight 0 are measurements; remove those that may be missed ties."
     )
-    if zeros and observations.effort is not None:
+    if zeros and observations.has_effort:
         kept = " With effort, the interval of each zero already says what may have been missed."
     if not observations.n_unlisted:
         warn(subject, " has no effect, since every pair is an edge.", kept * bool(zeros))
-    elif zeros and observations.effort is None:
+    elif zeros and not observations.has_effort:
         warn(subject, " is about non-edges only.", kept)
 
 
-def of_context(
-    model: FieldModel | Rates, observations: Observations, *, calibrated: bool = True
-) -> None:
+def of_context(model: Model, observations: Observations, *, calibrated: bool = True) -> None:
     """Name the traits and related networks that a fit has left out."""
     if not calibrated:
         if observations.traits or observations.related:
@@ -72,7 +119,6 @@ def of_context(
         return
     useless = "is not used, since it did not lower the error on weights that were held out."
     for trait in observations.traits:
-        source = TraitSource(trait)
         if not trait.is_informative:
             what = (
                 "is the same for all nodes"
@@ -80,12 +126,12 @@ def of_context(
                 else "is text that differs for every node"
             )
             warn(f"The trait {trait.name!r} is not used, since it {what}.")
-        elif not model.uses(source.name):
+        elif not model.uses(trait.label):
             warn(f"The trait {trait.name!r} {useless}")
     for related in observations.related:
         if not related.known.w.any():
             warn(f"The related network {related.name!r} is not used, since it has no tie.")
-        elif not model.uses(related_prefix(related.name)):
+        elif not model.uses(related.label):
             warn(f"The related network {related.name!r} {useless}")
 
 
@@ -93,7 +139,7 @@ def of_draws(
     G: nx.Graph, observations: Observations, n_uncertain: int, *, expects_doubt: bool = True
 ) -> None:
     has_effort = any(EFFORT in data for *_, data in G.edges(data=True))
-    if observations.effort is None and has_effort:
+    if not observations.has_effort and has_effort:
         warn(
             "The known weights are taken as exact",
             ", so all draws are the same" * (not n_uncertain),
@@ -101,7 +147,7 @@ def of_draws(
             Option("effort", EFFORT),
             ".",
         )
-    elif observations.effort is not None and observations.groups is None and are_sightings(G):
+    elif observations.has_effort and observations.groups is None and are_sightings(G):
         warn(
             "The groups behind these sightings are gone, or no longer fit the weights, so the "
             "draws rest on the counts alone. Bounds for measures may then be too narrow."

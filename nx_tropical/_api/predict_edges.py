@@ -9,8 +9,9 @@ import numpy as np
 
 from .._observations.attributes import Node
 from .._observations.copies import result_copy, with_estimates
+from .._observations.noted_kind import note_kind
 from .._observations.provenance import HIGH, LOW, PROBABILITY
-from .._observations.settings import Settings
+from .._observations.settings import WEIGHT, Settings
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
@@ -27,7 +28,8 @@ def predict_edges(
     result: TriFactorization | TropicalEnsemble | None = None,
     *,
     ebunch: Iterable[Sequence[Node]] | None = None,
-    weight: Hashable = "weight",
+    weight: Hashable = WEIGHT,
+    weight_kind: str | None = None,
     absent: str | None = None,
     missed: float | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
@@ -46,7 +48,8 @@ def predict_edges(
     ----------
     G : NetworkX graph
         Never changed. A weight that is absent, None or NaN is unknown, as is an estimate from
-        an earlier call. Parallel edges are summed; self-loops are kept but not fitted.
+        an earlier call until you change it. Parallel edges are summed; self-loops are kept but not
+        fitted.
     result : TriFactorization or TropicalEnsemble, optional
         A model fitted to a graph with the same nodes. By default an ensemble is fitted. A given
         ensemble brings its own `absent`, `missed`, `impossible`, `traits`, `related` and `effort`.
@@ -55,7 +58,11 @@ def predict_edges(
         where nodes have the ``bipartite`` attribute, and between sets only with a
         `TriFactorization`.
     weight : str
-        The edge attribute that holds the weight.
+        The edge attribute that holds the weight; by default the one that `result` was fitted to.
+    weight_kind : {"amount", "proportion", "rating", "real"}, optional
+        What the weights are, which sets the limits of estimates and bounds: at least 0, from 0 to
+        1, the range of the known weights, or none. By default ``G.graph["weight_kind"]``, or else
+        a guess from the weights, which the copy shows in that attribute.
     absent : {"unknown", "zero", "unsure"}, optional
         What a non-edge is; by default ``G.graph["absent"]``, or else ``"unknown"``.
 
@@ -128,8 +135,10 @@ def predict_edges(
         traits=traits,
         related=related,
         effort=effort,
+        weight=weight,
+        weight_kind=weight_kind,
     )
-    question = pose(G, result, ebunch=ebunch, weight=weight, settings=settings)
+    question = pose(G, result, ebunch=ebunch, settings=settings)
     if seed is not None and result is not None:
         notices.of_seed()
     if interval not in (None, INTERVAL) and not calibrate:
@@ -139,7 +148,9 @@ def predict_edges(
     details = {}
     if interval is not None and (bounds := estimates.bounds(interval)):
         details[LOW], details[HIGH] = np.where(question.is_uncertain, bounds, np.nan)
+        notices.of_limits(question.kind, details[LOW], details[HIGH])
     if estimates.probabilities is not None:
         details[PROBABILITY] = estimates.probabilities
-    H = result_copy(G, question.observations, question.effort)
+    H = result_copy(G, question.observations)
+    note_kind(H, question.kind.name, question.observations.weight, is_guess=question.kind.is_guess)
     return with_estimates(H, question.observations, question.pairs, estimates.values, details)

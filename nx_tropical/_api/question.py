@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from .._models.field import fit_field_model, fit_for
+from .._models.choice import fit_model
 from .._models.protocol import Estimates, Fit, Model, Scope
 from .._observations.edges import Pairs, joined, subset
+from .._observations.kinds import WeightKind
 from .._observations.observations import Observations
 from .._observations.pairs import read_ebunch
 from .._observations.reading import THE_GRAPH, observe, require_graph
@@ -33,16 +33,30 @@ class Question:
     observations: Observations
     pairs: Pairs
     model: Model | None  # None if an ensemble is still to be fitted
-    effort: Hashable | None  # the edge attribute
+    kind: WeightKind
+    is_about_all: bool = True  # or only about the pairs that the user named
+
+    @classmethod
+    def of(cls, observations: Observations, pairs: Pairs) -> Question:
+        """One for which a model is still to be fitted."""
+        return cls(observations, pairs, model=None, kind=observations.kind)
 
     @property
     def is_uncertain(self) -> np.ndarray:
-        """Which of the pairs' true weights are not known. With effort, none is."""
-        return (self.observations.states(self.pairs) != State.MEASURED) | (self.effort is not None)
+        return self.observations.are_in_doubt(self.pairs)
 
-    def about(self, chosen: np.ndarray) -> Question:
-        """The same question about only some of the pairs."""
-        return replace(self, pairs=subset(self.pairs, chosen))
+    def for_draws(self) -> Question:
+        """About the weights that are in doubt. With effort, the unlisted zeros are among them."""
+        observations = self.observations
+        pairs = subset(self.pairs, self.is_uncertain)
+        if observations.has_effort and observations.unlisted == State.MEASURED:
+            everyone = observations.all_pairs
+            if everyone.count_pairs() > MAX_PAIRS:
+                notices.of_undrawn_zeros(observations)
+            elif self.is_about_all:
+                zeros = observations.listed.lacking(*everyone.pairs())
+                pairs = observations.known.distinct(*joined(pairs, zeros))
+        return replace(self, pairs=pairs)
 
     def answer(self, rng: np.random.Generator, work: Work, *, calibrated: bool) -> Estimates:
         observations = self.observations
@@ -57,45 +71,41 @@ class Question:
             return Estimates(np.empty(0))
         model = self.model
         if model is None:
-            model = (
-                fit_for(observations, self.pairs, rng, work)
-                if calibrated
-                else fit_field_model(observations, rng, work)
-            )
-            notices.of_context(model, observations, calibrated=calibrated)
+            model = fit_model(observations, rng, work, only_for=self.pairs if calibrated else None)
+            if not observations.context_is_forced:
+                notices.of_context(model, observations, calibrated=calibrated)
         return model.estimate(observations, self.pairs, calibrated=calibrated, work=work)
 
 
-def pose(
-    G: nx.Graph, result: Any, *, ebunch: Any, weight: Hashable, settings: Settings
-) -> Question:
+def pose(G: nx.Graph, result: Any, *, ebunch: Any, settings: Settings) -> Question:
     """Check everything that can be checked before a fit."""
     require_graph(G)
     fit = None if result is None else fit_of(result)
-    is_stated = settings.absent_in(G) is not None
     scope: Scope
     if fit is None:
-        observations = observe(G, weight, settings)
+        observations = observe(G, settings)
         scope = observations.all_pairs
     else:
-        observations = observe_for(fit, G, weight, settings)
+        observations = observe_for(fit, G, settings)
         _require_direction(fit, observations)
         scope = fit.model.scope(observations)
-        is_stated |= fit.absent_was_stated
 
     if ebunch is None:
         pairs = _default_pairs(observations, scope)
     else:
         pairs = named_pairs(G, observations, scope, ebunch)
-    notices.of_unsure(observations)
-    if not is_stated:
-        by_choice = ebunch is not None or (fit is not None and fit.absent is None)
+    if not observations.meaning.absent_is_stated:
+        by_choice = ebunch is not None or (fit is not None and not fit.meaning.is_binding)
         notices.of_filling(G, observations, pairs, by_choice=by_choice)
     observations = observations.asking(pairs)
-    if fit is None:
-        return Question(observations, pairs, None, settings.effort)
-    changes.report(fit, G, observations, pairs, settings)
-    return Question(observations, pairs, fit.model, fit.effort)
+    notices.of_observations(observations)
+    if fit is not None:
+        changes.report(fit, G, observations, pairs, settings)
+    kind = (fit and fit.kind) or observations.kind
+    if observations.meaning.stated_kind == kind.name:
+        kind = replace(kind, is_guess=False)
+    model = None if fit is None else fit.model
+    return Question(observations, pairs, model, kind, is_about_all=ebunch is None)
 
 
 def _require_direction(fit: Fit, observations: Observations) -> None:

@@ -37,6 +37,7 @@ def regress_nodes(
     count: int = DRAWS,
     ebunch: Iterable[Sequence[Node]] | None = None,
     weight: Hashable = "weight",
+    weight_kind: str | None = None,
     absent: str | None = None,
     missed: float | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
@@ -69,7 +70,7 @@ def regress_nodes(
         The share of true effects that the bounds should cover.
     count : int
         The number of networks to draw.
-    ebunch, weight, absent, missed, impossible, related, effort, n_jobs, seed, progress
+    ebunch, weight, weight_kind, absent, missed, impossible, related, effort, n_jobs, seed, progress
         As in :func:`sample_networks`. Related networks only help to draw the weights.
 
     Returns
@@ -103,10 +104,12 @@ def regress_nodes(
         traits=traits,
         related=related,
         effort=effort,
+        weight=weight,
+        weight_kind=weight_kind,
         fills_written_zeros=False,
     )
-    question = pose(G, None, ebunch=ebunch, weight=weight, settings=settings)
-    question = question.about(question.is_uncertain)
+    question = pose(G, None, ebunch=ebunch, settings=settings)
+    question = question.for_draws()
     observations = question.observations
     if not observations.traits:
         raise checks.bad_argument("traits", traits, "a list of at least one node attribute")

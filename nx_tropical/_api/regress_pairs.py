@@ -36,6 +36,7 @@ def regress_pairs(
     count: int = DRAWS,
     ebunch: Iterable[Sequence[Node]] | None = None,
     weight: Hashable = "weight",
+    weight_kind: str | None = None,
     absent: str | None = None,
     missed: float | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
@@ -66,7 +67,7 @@ def regress_pairs(
         The number of networks to draw.
     ebunch : iterable of node pairs, optional
         The pairs to regress on; by default all.
-    weight, absent, missed, impossible, effort, n_jobs, seed, progress
+    weight, weight_kind, absent, missed, impossible, effort, n_jobs, seed, progress
         As in :func:`sample_networks`. If non-edges are zeros, say ``absent="zero"``.
 
     Returns
@@ -96,30 +97,32 @@ def regress_pairs(
         traits=traits,
         related=related,
         effort=effort,
+        weight=weight,
+        weight_kind=weight_kind,
         fills_written_zeros=False,
     )
-    observations = observe(G, weight, settings)
+    observations = observe(G, settings)
     if not (observations.traits or observations.related):
         raise InputError(
             "A regression needs predictors. Give ", Option("traits"), " or ", Option("related"), "."
         )
-    if settings.absent_in(G) is None and not observations.has_zeros and observations.n_unlisted:
+    is_unsaid = not (observations.meaning.absent_is_stated or observations.has_zeros)
+    if is_unsaid and observations.n_unlisted:
         warn(
             f"The {observations.n_unlisted:,} non-edges are taken for unknown, so the regression "
             "is among the ties only. If they are true zeros, say ",
             Option("absent", "zero"),
             ".",
         )
-    notices.of_unsure(observations)
+    notices.of_observations(observations)
 
     terms.note_lacking(observations.traits)
     pairs = _informative_pairs(G, observations, ebunch)
     has_predictors = complete(terms.of_pairs(observations, pairs))
     pairs = subset(pairs, has_predictors)
     design = Design(terms.of_pairs(observations, pairs), pairs, observations.nodes)
-    is_drawn = observations.states(pairs) != State.MEASURED
-    is_drawn |= (observations.known.find(*pairs) >= 0) & (effort is not None)
-    question = Question(observations, subset(pairs, is_drawn), model=None, effort=effort)
+    is_drawn = observations.are_in_doubt(pairs)
+    question = Question.of(observations, subset(pairs, is_drawn))
     notices.of_draws(G, observations, int(is_drawn.sum()), expects_doubt=False)
     weights = np.nan_to_num(observations.known.weights_of(*pairs))
 
@@ -150,5 +153,7 @@ def _informative_pairs(G: nx.Graph, observations: Observations, ebunch: Any) -> 
     else:
         pairs = everyone.pairs()
     # Beside zeros, leaving out the ties of unknown weight would lower every mean.
-    states = [State.MEASURED, State.UNSURE, *[State.TIE] * (observations.unlisted == State.UNSURE)]
+    states = [State.MEASURED, State.UNSURE]
+    if observations.unlisted == State.UNSURE:
+        states.append(State.TIE)
     return subset(pairs, np.isin(observations.states(pairs), states))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from .._inference.terms import Terms
-from .._models.trend import forced_uncertainty
 from .._runtime.parallel import Work
 from .._support import checks
 from .draws import drawn_weights
@@ -24,7 +24,8 @@ def forced_draws(
     question: Question, count: int, rng: np.random.Generator, work: Work
 ) -> Iterator[np.ndarray]:
     """Where no weight is in doubt, there is one network to regress on."""
-    uncertainty = forced_uncertainty(question.observations, question.pairs, rng, work)
+    forced = replace(question, observations=replace(question.observations, context_is_forced=True))
+    uncertainty = forced.answer(rng, work, calibrated=True).uncertainty
     return drawn_weights(question, uncertainty, 1 if uncertainty is None else count, rng)
 
 

@@ -11,8 +11,7 @@ import numpy as np
 from .._models.blocks.model import Blocks
 from .._models.blocks.partition import FourPartition
 from .._models.ensemble.model import Ensemble
-from .._models.field import FieldModel
-from .._models.protocol import Fit
+from .._models.protocol import Fit, layers_of
 from .._observations.attributes import Node
 from .._observations.nodes import node_numbers, numbering
 from .._storage import saving
@@ -47,7 +46,7 @@ class TropicalEnsemble(Result):
 
     @property
     def _model(self) -> Ensemble:
-        return cast(FieldModel, self._fit.model).ensemble
+        return cast(Ensemble, layers_of(self._fit.model)[-1])
 
     @property
     def nodes(self) -> tuple[Node, ...]:
@@ -57,7 +56,12 @@ class TropicalEnsemble(Result):
     @property
     def absent(self) -> str:
         """What the fit took a non-edge for."""
-        return cast(str, self._fit.absent)
+        return self._fit.meaning.absent
+
+    @property
+    def weight_kind(self) -> str:
+        """What the fit took the weights for, whether that was stated or guessed."""
+        return self._model.kind.name
 
     @property
     def n_members(self) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 import networkx as nx
 
 from .._observations.attributes import Node
-from .._observations.settings import Settings
+from .._observations.settings import WEIGHT, Settings
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
@@ -16,6 +16,8 @@ from .draws import as_graphs, drawn_weights
 from .question import pose
 from .results import TriFactorization, TropicalEnsemble
 
+USUAL_DRAWS = 0.9  # the share of a pair's draws for which a guessed limit is looked at
+
 
 def sample_networks(
     G: nx.Graph,
@@ -23,7 +25,8 @@ def sample_networks(
     *,
     count: int = 100,
     ebunch: Iterable[Sequence[Node]] | None = None,
-    weight: Hashable = "weight",
+    weight: Hashable = WEIGHT,
+    weight_kind: str | None = None,
     absent: str | None = None,
     missed: float | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
@@ -51,7 +54,9 @@ def sample_networks(
     result : TriFactorization or TropicalEnsemble, optional
     count : int
         The number of networks.
-    ebunch, weight, absent, missed, impossible, traits, related, effort, n_jobs, seed, progress
+    ebunch, weight, weight_kind, absent, missed, impossible, traits, related, effort
+        As in :func:`predict_edges`.
+    n_jobs, seed, progress
         As in :func:`predict_edges`.
 
     Returns
@@ -83,10 +88,14 @@ def sample_networks(
         traits=traits,
         related=related,
         effort=effort,
+        weight=weight,
+        weight_kind=weight_kind,
         fills_written_zeros=False,
     )
-    question = pose(G, result, ebunch=ebunch, weight=weight, settings=settings)
-    question = question.about(question.is_uncertain)
+    question = pose(G, result, ebunch=ebunch, settings=settings)
+    question = question.for_draws()
     notices.of_draws(G, question.observations, len(question.pairs[0]))
-    uncertainty = question.answer(rng, work, calibrated=True).uncertainty
-    return as_graphs(G, question, drawn_weights(question, uncertainty, count, rng))
+    estimates = question.answer(rng, work, calibrated=True)
+    if notices.has_guessed_limits(question.kind) and (bounds := estimates.bounds(USUAL_DRAWS)):
+        notices.of_limits(question.kind, *bounds)
+    return as_graphs(G, question, drawn_weights(question, estimates.uncertainty, count, rng))

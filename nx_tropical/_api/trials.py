@@ -34,7 +34,7 @@ class Plan:
 
     @property
     def thins_observations(self) -> bool:
-        return self.observations.effort is not None and self.gaps == "random"
+        return self.observations.has_effort and self.gaps == "random"
 
 
 @dataclass(frozen=True, eq=False)

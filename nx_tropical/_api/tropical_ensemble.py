@@ -6,8 +6,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import networkx as nx
 
+from .._models.choice import fit_model
 from .._models.ensemble.fitting import RANK
-from .._models.field import fit_field_model
 from .._observations.attributes import Node
 from .._observations.reading import observe
 from .._observations.settings import Settings
@@ -31,6 +31,7 @@ def tropical_ensemble(
     related: Mapping[str, nx.Graph] | None = None,
     effort: Hashable | None = None,
     weight: Hashable = "weight",
+    weight_kind: str | None = None,
     n_jobs: int | None = None,
     seed: Seed = None,
     progress: bool | None = None,
@@ -51,7 +52,7 @@ def tropical_ensemble(
     absent, missed, impossible, traits, related, effort
         As in :func:`predict_edges`. The result carries them. With ``absent="zero"``, first mark
         the unknown pairs as edges without a weight.
-    weight, n_jobs, seed, progress
+    weight, weight_kind, n_jobs, seed, progress
         As in :func:`predict_edges`.
 
     Returns
@@ -77,9 +78,11 @@ def tropical_ensemble(
         traits=traits,
         related=related,
         effort=effort,
+        weight=weight,
+        weight_kind=weight_kind,
     )
-    observations = observe(G, weight, settings)
-    notices.of_unsure(observations)
-    model = fit_field_model(observations, rng, work, n_members=n_members, rank=rank)
+    observations = observe(G, settings)
+    notices.of_observations(observations)
+    model = fit_model(observations, rng, work, n_members=n_members, rank=rank)
     notices.of_context(model, observations)
-    return TropicalEnsemble(described(model, G, observations, settings))
+    return TropicalEnsemble(described(model, observations))

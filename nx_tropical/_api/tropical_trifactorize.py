@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import networkx as nx
@@ -17,13 +17,14 @@ from .._models.protocol import Fit
 from .._observations.attributes import Node
 from .._observations.observations import Observations
 from .._observations.reading import observe
-from .._observations.states import State
+from .._observations.settings import WEIGHT, Meaning, Settings
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
 from .._support.errors import warn
 from ..factorization._descent import TOLERANCE, Stopping
 from ..factorization._result import SIGNS
+from .fitting import passed_on, require_plain
 from .results import TriFactorization
 
 
@@ -39,7 +40,10 @@ def tropical_trifactorize(
     time_limit: float | None = None,
     n_init: int = 1,
     n_jobs: int | None = None,
-    weight: Hashable = "weight",
+    weight: Hashable = WEIGHT,
+    weight_kind: str | None = None,
+    absent: str | None = None,
+    impossible: Iterable[Sequence[Node]] | None = None,
     seed: Seed = None,
     progress: bool | None = None,
 ) -> TriFactorization:
@@ -64,8 +68,9 @@ def tropical_trifactorize(
         Longest paths, or shortest paths for weights that are distances.
     max_iter, tol, time_limit, n_init, n_jobs, seed, progress
         As in :func:`nx_tropical.factorization.tri_fast_stmf`.
-    weight : str
-        The edge attribute that holds the weight.
+    weight, weight_kind, absent, impossible
+        As in :func:`predict_edges`; by default what `parts` was made with. The result passes them
+        on. Measured zeros are fitted like any other weight.
 
     Returns
     -------
@@ -86,7 +91,15 @@ def tropical_trifactorize(
     n_init = checks.integer("n_init", n_init)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    observations = observe(G, weight)
+    settings = Settings(
+        absent=absent,
+        impossible=impossible,
+        weight=weight,
+        weight_kind=weight_kind,
+        earlier=parts._meaning if isinstance(parts, FourPartition) else Meaning(),
+    )
+    require_plain(settings)
+    observations = observe(G, settings)
     parts = _current_parts(observations, parts, rng)
     if parts.latent and init == "fixed":
         raise checks.bad_argument(
@@ -113,10 +126,8 @@ def tropical_trifactorize(
         # Where paths explain nothing, the estimates are then those of predict_edges(G, seed=seed).
         calibration_seed=int(seed) % 2**128 if isinstance(seed, int | np.integer) else None,
     )
-    impossible = observations.marked(State.IMPOSSIBLE)
-    return TriFactorization(
-        Fit(model, observations.nodes, observations.directed, impossible=impossible)
-    )
+    meaning = passed_on(observations, settings)
+    return TriFactorization(Fit(model, observations.nodes, observations.directed, meaning))
 
 
 def _current_parts(

@@ -256,6 +256,12 @@ def _add_field(group: Any) -> None:
     add = group.add_argument
     add("--absent", choices=("unknown", "zero", "unsure"), help=ABSENT_HELP)
     add(
+        "--weight-kind",
+        choices=("amount", "proportion", "rating", "real"),
+        help="what the weights are, which sets the limits of the estimates (default: a guess, "
+        "which is shown)",
+    )
+    add(
         "--missed",
         type=float,
         metavar="P",

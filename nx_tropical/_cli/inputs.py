@@ -41,7 +41,7 @@ READER_OPTIONS = (
     "period",
     "present",
 )
-FIELD_OPTIONS = ("absent", "missed", "traits", "related", "effort")
+FIELD_OPTIONS = ("absent", "missed", "traits", "related", "effort", "weight_kind")
 MOST_NEW_PAIRS = 2_000_000  # that individuals who were never observed may add as NA cells
 
 
@@ -87,6 +87,7 @@ def read_study(options: Namespace) -> Study:
         traits=options.traits,
         related=dict(_related(text, options) for text in options.related or ()),
         effort=_effort(request, options),
+        weight_kind=options.weight_kind,
     )
     study = Study(G, settings, never_observed=[])
     if options.nodes:

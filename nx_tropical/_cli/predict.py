@@ -107,5 +107,11 @@ def _factorization(study: Study, options: Namespace) -> nxt.TriFactorization | N
     require_plain(study.settings, study.G)
     given = {name: value for name in ("method", "semiring") if (value := getattr(options, name))}
     return nxt.tropical_trifactorize(
-        study.G, options.strategy, seed=options.seed, n_jobs=options.jobs, **given
+        study.G,
+        options.strategy,
+        absent=options.absent,
+        weight_kind=options.weight_kind,
+        seed=options.seed,
+        n_jobs=options.jobs,
+        **given,
     )

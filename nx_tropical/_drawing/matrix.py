@@ -21,6 +21,8 @@ from .._observations.edges import Edges, Pairs, joined
 from .._observations.nodes import node_numbers
 from .._observations.observations import Observations
 from .._observations.reading import observe, require_graph
+from .._observations.settings import Settings
+from .._observations.states import State
 from .._support import checks
 from .._support.errors import InputError, Option
 from . import style
@@ -68,7 +70,7 @@ def plot_matrix(
     """
     show = show and checks.choice("show", show, ("weight", "probability", "width"))
     require_drawable(H)
-    observations = observe(H, weight)
+    observations = observe(H, Settings(weight=weight))
     weights, estimated, widths, chances = _matrices(H, observations)
     is_unsure = ~np.isnan(chances)
     if show == "probability" and not is_unsure.any():
@@ -116,7 +118,9 @@ def _matrices(H: nx.Graph, observations: Observations) -> tuple[np.ndarray, ...]
     """The weights, which of them are estimates, the widths of the intervals, and probabilities."""
     known = observations.known
     # Where zeros are listed as edges, a pair without an edge is not one of them.
-    is_blank = H.graph.get("absent", "zero" if known.w.all() else "unknown") == "unknown"
+    is_blank = observations.unlisted == State.UNKNOWN and (
+        observations.meaning.absent_is_stated or observations.has_zeros
+    )
     weights = np.full((known.n, known.n), np.nan if is_blank else 0.0)
     np.fill_diagonal(weights, 0)
     weights[_cells(observations.marks)] = np.nan

@@ -17,6 +17,7 @@ from .._observations.copies import estimated_edges, probabilities_of
 from .._observations.edges import Edges, joined
 from .._observations.observations import Observations
 from .._observations.reading import observe
+from .._observations.settings import Settings
 from .._support import checks
 from .._support.checks import Seed
 from .._support.errors import InputError, shown
@@ -69,7 +70,7 @@ def draw_predictions(
     -------
     Axes
     """
-    observations = observe(H, weight)
+    observations = observe(H, Settings(weight=weight))
     nodes = observations.nodes
     known = observations.known[observations.known.w != 0]
     recovered = estimated_edges(H, observations)

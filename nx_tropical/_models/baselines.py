@@ -11,19 +11,16 @@ from .._observations.edges import Edges, Pairs
 from .._observations.observations import Observations
 from .._observations.states import State
 from .._runtime.parallel import Work
-from .protocol import Estimates, Scope
+from .protocol import Estimates, Model
 from .strength import strength
 
 
 @dataclass(frozen=True, eq=False)
-class Baseline:
+class Baseline(Model):
     """A formula in the two nodes, with no calibration and no intervals."""
 
     edges: Edges
     formula: Callable[[np.ndarray, np.ndarray], np.ndarray]
-
-    def scope(self, observations: Observations) -> Scope:
-        return observations.all_pairs
 
     def learned_weights(self, pairs: Pairs) -> np.ndarray:
         return self.edges.weights_of(*pairs)
@@ -50,7 +47,7 @@ def fit_mean(observations: Observations, rng: np.random.Generator, work: Work) -
 
 def fit_strength(observations: Observations, rng: np.random.Generator, work: Work) -> Baseline:
     measured = observations.measurements(rng)
-    effects = strength(measured.edges)
+    effects = strength(measured.edges, signed=measured.edges.range[0] < 0)
     # Fitted to a sample of the zeros, the effects are too high by the share that was left out.
     is_sample = measured.counts.max() > 1 and measured.edges.w.mean() != 0
     scale = measured.mean / measured.edges.w.mean() if is_sample else 1.0
@@ -63,7 +60,7 @@ def fit_raw(observations: Observations, rng: np.random.Generator, work: Work) ->
     mean = fit_mean(observations, rng, work).formula
 
     def own_weight(u: np.ndarray, v: np.ndarray) -> np.ndarray:
-        place = known.find(u, v)
-        return np.where(place >= 0, known.w[place], mean(u, v))
+        is_measured = observations.states((u, v)) == State.MEASURED
+        return np.where(is_measured, np.nan_to_num(known.weights_of(u, v)), mean(u, v))
 
     return Baseline(known, own_weight)

@@ -13,7 +13,7 @@ from .._runtime.parallel import Work
 from .baselines import fit_mean, fit_raw, fit_strength
 from .blocks.model import fit_partitioned
 from .blocks.recipe import METHODS, TROPICAL_METHODS
-from .field import fit_field_model
+from .choice import fit_model
 from .protocol import Fitter, Model
 
 WITHOUT_CONTEXT = "ensemble without context"
@@ -32,7 +32,7 @@ def all_methods(*, strategy: Any, semiring: str) -> dict[str, Contender]:
         "strength": Contender(fit_strength),
         "raw": Contender(fit_raw),
         WITHOUT_CONTEXT: Contender(_fit_without_context),
-        "ensemble": Contender(fit_field_model),
+        "ensemble": Contender(fit_model),
     }
     paper = {
         name: partial(fit_partitioned, strategy=strategy, method=name, semiring=semiring)
@@ -48,4 +48,4 @@ def is_factorization(name: str) -> bool:
 
 
 def _fit_without_context(observations: Observations, rng: np.random.Generator, work: Work) -> Model:
-    return fit_field_model(replace(observations, traits=(), related=()), rng, work)
+    return fit_model(replace(observations, traits=(), related=()), rng, work)

@@ -11,6 +11,7 @@ from .._observations.edges import Pairs
 from .._observations.observations import Observations
 from .._observations.related import Related
 from .._observations.traits import Trait
+from .protocol import Model
 
 MOST_LEVELS = 20  # of a category, the commonest; the rarer ones share the baseline
 FARTHEST = 3  # standard deviations, at which a quantity is cut off
@@ -31,6 +32,12 @@ class Predictors:
             n=observations.known.n,
             directed=observations.directed,
         )
+
+    @classmethod
+    def held_by(cls, model: Model, n: int, directed: bool) -> Predictors:
+        traits = tuple(each for each in model.context() if isinstance(each, Trait))
+        related = tuple(each for each in model.context() if isinstance(each, Related))
+        return cls(traits, related, n, directed)
 
     @cached_property
     def of_nodes(self) -> np.ndarray:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from .._observations.attributes import Node
-from .._observations.edges import NO_PAIRS, Edges, Pairs
+from .._observations.edges import Edges, Pairs
+from .._observations.kinds import WeightKind
 from .._observations.observations import Observations
+from .._observations.related import Related
+from .._observations.settings import Meaning
+from .._observations.traits import Trait
 from .._runtime.parallel import Work
 
 
@@ -61,13 +65,26 @@ class Estimates:
         return low, high
 
 
-class Model(Protocol):
-    """A fitted model."""
+#: What a model may learn from beside the weights.
+Context: TypeAlias = tuple[Trait | Related, ...]
 
-    def scope(self, observations: Observations) -> Scope: ...
+
+class Model(Protocol):
+    """A fitted model. One that inherits from this estimates any pair, from the weights alone."""
+
+    def scope(self, observations: Observations) -> Scope:
+        return observations.all_pairs
 
     def learned_weights(self, pairs: Pairs) -> np.ndarray:
         """The weight that each pair had in the fit, or NaN."""
+
+    def context(self) -> Context:
+        """The traits and related networks, as they were in the fit."""
+        return ()
+
+    def uses(self, label: str) -> bool:
+        """Whether the estimates depend on the trait or related network with this label."""
+        return False
 
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
@@ -76,6 +93,30 @@ class Model(Protocol):
 
         `observations` is the graph at hand, which may have changed since the fit.
         """
+
+
+@dataclass(frozen=True, eq=False)
+class Wrapper(Model):
+    """A model that changes the estimates of another."""
+
+    inner: Model
+
+    def scope(self, observations: Observations) -> Scope:
+        return self.inner.scope(observations)
+
+    def learned_weights(self, pairs: Pairs) -> np.ndarray:
+        return self.inner.learned_weights(pairs)
+
+    def context(self) -> Context:
+        return self.inner.context()
+
+    def uses(self, label: str) -> bool:
+        return self.inner.uses(label)
+
+
+def layers_of(model: Model) -> list[Model]:
+    """The model and all that it wraps, with the innermost last."""
+    return [model, *layers_of(model.inner)] if isinstance(model, Wrapper) else [model]
 
 
 #: Makes a model.
@@ -89,12 +130,10 @@ class Fit:
     model: Model
     nodes: tuple[Node, ...]  # in the order of their numbers
     directed: bool
-    # The rest is None or empty for a model that is fitted to the weights alone.
-    absent: str | None = None
-    absent_was_stated: bool = False
-    missed: float | None = None
-    impossible: Pairs = NO_PAIRS
-    effort: Hashable | None = None
-    efforts: Edges | None = None  # unknown for a result of format version 2
-    traits: tuple[str, ...] = ()  # names; the model holds the values
+    meaning: Meaning
+    kind: WeightKind | None = None  # None if the model reads it from the graph at hand
+    efforts: Edges | None = None  # if they are known
+    traits: tuple[
+        str, ...
+    ] = ()  # the names of those given; the model holds the ones that it can use
     related: tuple[str, ...] = ()

@@ -40,12 +40,12 @@ def offsets(edges: Edges) -> NodeEffects:
     return NodeEffects(level, f, additive=True)
 
 
-def strength(edges: Edges) -> NodeEffects:
+def strength(edges: Edges, *, signed: bool) -> NodeEffects:
     """A factor per node, or an offset where weights are signed."""
-    if edges.w.min() < 0 or not edges.w.any():
+    if signed or not edges.w.any():
         return offsets(edges)
     if edges.directed:
-        return replace(strength(edges.split()), target_shift=edges.n)
+        return replace(strength(edges.split(), signed=False), target_shift=edges.n)
     level = float(edges.w.mean())
     observed = edges.node_sums(edges.w, edges.w) / level + PRIOR_EDGES
     f = np.ones(edges.n)

@@ -15,11 +15,8 @@ from .._observations.observations import Observations
 from .._observations.states import State
 from .._runtime.parallel import Work
 from .blending import combine, least_squares
-from .field import fit_field_model
 from .predictors import Predictors, newton_step
-from .protocol import Chance, Uncertainty
-from .rates.fitting import fit_rates
-from .rates.model import Posterior
+from .protocol import Chance, Estimates, Uncertainty, Wrapper
 
 NEWTON_STEPS = 12
 
@@ -27,13 +24,15 @@ NEWTON_STEPS = 12
 class Trend:
     """A factor on each weight, log-linear in the predictors; a term, if weights are signed."""
 
-    def __init__(self, measured: Edges, counts: np.ndarray, predictors: Predictors) -> None:
+    def __init__(
+        self, measured: Edges, counts: np.ndarray, predictors: Predictors, is_additive: bool
+    ) -> None:
         self._measured = measured
         self._counts = counts
         self._predictors = predictors
         self._unit = float(np.abs(measured.w).mean()) or 1.0
         self._columns = self.columns(measured.pairs)
-        self.is_additive = measured.range[0] < 0
+        self.is_additive = is_additive
         self.slopes = self._fitted(counts, np.zeros(self._columns.shape[1]), NEWTON_STEPS)
 
     def columns(self, pairs: Pairs) -> np.ndarray:
@@ -63,7 +62,7 @@ class Trend:
 
 
 @dataclass(frozen=True, eq=False)
-class WithTrend:
+class AroundTrend:
     trend: Trend
     columns: np.ndarray
     rest: Uncertainty
@@ -79,29 +78,32 @@ class WithTrend:
         return self.trend.applied(weights, deviations, np.r_[change, 0.0])
 
 
-def forced_uncertainty(
-    observations: Observations, pairs: Pairs, rng: np.random.Generator, work: Work
-) -> Uncertainty | None:
-    """What some weights may be, by a model that all traits and related networks have entered."""
-    if not len(pairs[0]):
-        return None
-    predictors = Predictors.of(observations)
-    if observations.unlisted == State.UNSURE:
-        forced = replace(observations, context_is_forced=True)
-        model = fit_field_model(forced, rng, work)
-        return model.estimate(forced, pairs, calibrated=True, work=work).uncertainty
-    if observations.effort is not None:
-        return Posterior(fit_rates(observations, predictors, rng, work), observations, pairs)
+@dataclass(frozen=True, eq=False)
+class WithTrend(Wrapper):
+    trend: Trend
+    rest: Observations  # without the trend, as the inner model knows them
 
+    def estimate(
+        self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
+    ) -> Estimates:
+        rest = self.inner.estimate(self.rest, pairs, calibrated=True, work=work)
+        assert rest.uncertainty is not None
+        columns = self.trend.columns(pairs)
+        values = self.trend.applied(rest.values, columns, self.trend.slopes)
+        return Estimates(values, AroundTrend(self.trend, columns, rest.uncertainty))
+
+
+def detrended(observations: Observations, rng: np.random.Generator) -> tuple[Trend, Observations]:
+    """The trend in all traits and related networks, and what it leaves of the weights."""
     measured = observations.measurements(rng)
-    trend = Trend(measured.edges, measured.counts, predictors)
+    is_additive = observations.kind.is_signed or observations.kind.origin < 0
+    trend = Trend(measured.edges, measured.counts, Predictors.of(observations), is_additive)
     # A term would move the zeros too, so they have to be listed.
-    edges = measured.edges if trend.is_additive else observations.known
-    rest = replace(
+    edges = measured.edges if is_additive else observations.known
+    return trend, replace(
         observations,
         known=replace(edges, w=trend.applied(edges.w, trend.columns(edges.pairs), -trend.slopes)),
-        unlisted=State.UNKNOWN if trend.is_additive else observations.unlisted,
+        unlisted=State.UNKNOWN if is_additive else observations.unlisted,
+        meaning=replace(observations.meaning, stated_kind="real" if is_additive else "amount"),
+        context_is_forced=False,
     )
-    estimates = fit_field_model(rest, rng, work).estimate(rest, pairs, calibrated=True, work=work)
-    assert estimates.uncertainty is not None
-    return WithTrend(trend, trend.columns(pairs), estimates.uncertainty)

@@ -61,12 +61,12 @@ def simple_copy(G: nx.Graph, weight: Hashable, effort: Hashable | None = None) -
     return H
 
 
-def result_copy(G: nx.Graph, observations: Observations, effort: Hashable | None) -> nx.Graph:
+def result_copy(G: nx.Graph, observations: Observations) -> nx.Graph:
     """A simple copy in which the impossible pairs are no edges, and are listed for later calls."""
-    H = simple_copy(G, observations.weight, effort)
+    H = simple_copy(G, observations.weight, observations.meaning.effort)
     for u, v in observations.named(observations.overwritten):
         forget_estimate(H[u][v], observations.weight)
-    impossible = list(observations.named(observations.marked(State.IMPOSSIBLE)))
+    impossible = list(observations.meaning.impossible)
     H.remove_edges_from(impossible)
     if impossible or IMPOSSIBLE in H.graph:
         H.graph[IMPOSSIBLE] = impossible

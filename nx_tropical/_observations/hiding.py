@@ -40,9 +40,9 @@ def choose_hidden(
     if gaps == "nodes":
         hidden = _whole_nodes(edges, fraction, rng)
     elif gaps == "own" and (own := _own_shape(observations)).is_uneven:
-        hidden = _like_own(edges, own, observations.sides, fraction, rng)
+        hidden = _like_own(edges, own, observations, fraction, rng)
     else:
-        return _at_random(measured, is_edge, fraction, rng)
+        return _at_random(measured, observations.kind.leaders(edges), is_edge, fraction, rng)
     if not hidden.any() or hidden[is_edge].all():
         raise InputError(
             Option("gaps", gaps),
@@ -52,9 +52,12 @@ def choose_hidden(
 
 
 def _at_random(
-    measured: Measurements, is_edge: np.ndarray, fraction: float, rng: np.random.Generator
+    measured: Measurements,
+    leaders: np.ndarray,
+    is_edge: np.ndarray,
+    fraction: float,
+    rng: np.random.Generator,
 ) -> Edges:
-    leaders = patterns.leaders(measured.edges)
     leads = leaders == np.arange(len(leaders))
     if np.sum(leads & is_edge) < 2:  # a single pair of twins
         leaders = np.arange(len(leaders))
@@ -86,18 +89,23 @@ def _own_shape(observations: Observations) -> Exposure:
 
 
 def _like_own(
-    edges: Edges, own: Exposure, sides: np.ndarray | None, fraction: float, rng: np.random.Generator
+    edges: Edges,
+    own: Exposure,
+    observations: Observations,
+    fraction: float,
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """Copies of the graph's own gaps on shuffled nodes, while they bring the share nearer."""
+    kind, sides = observations.kind, observations.sides
     kept = np.where(own.levels == Level.WATCHED, 1.0, own.relative_shares)
     hidden = np.zeros(len(edges), bool)
     for _ in range(MOST_COPIES):
         shuffled = patterns.shuffled_nodes(edges.n, sides, rng)
-        more = hidden | patterns.thinned(edges, kept[:, shuffled], rng).hidden
+        more = hidden | patterns.thinned(edges, kind, kept[:, shuffled], rng).hidden
         if own.block is None:
-            more |= (rng.random(len(edges)) < own.scattered)[patterns.leaders(edges)]
+            more |= (rng.random(len(edges)) < own.scattered)[kind.leaders(edges)]
         else:
-            more |= patterns.moved_block(edges, own.block, sides, rng).hidden
+            more |= patterns.moved_block(edges, kind, own.block, sides, rng).hidden
         if hidden.any() and (hidden.mean() + more.mean()) / 2 > fraction:
             break
         hidden = more
@@ -130,6 +138,7 @@ def split(
     if state != State.UNSURE:
         return Split(training, hidden)
     # The hidden ties are the missed ones now, and are to be found among all the non-edges.
-    training = replace(training, missed=len(hidden) / (len(hidden) + max(training.n_ties, 1)))
+    missed = len(hidden) / (len(hidden) + max(training.n_ties, 1))
+    training = replace(training, meaning=replace(training.meaning, missed=missed))
     among = with_zeros(hidden, observations.listed.pairs, observations.all_pairs, rng)
     return Split(training, among.edges, among.counts)

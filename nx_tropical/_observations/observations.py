@@ -10,9 +10,11 @@ import numpy as np
 
 from .attributes import Node
 from .edges import NO_PAIRS, AllPairs, Edges, Pairs, subset
+from .kinds import WeightKind
 from .nodes import numbering
+from .recognition import recognise
 from .related import Related
-from .settings import MISSED
+from .settings import Meaning
 from .sightings import Groups
 from .states import State, with_state
 from .traits import Trait
@@ -28,12 +30,11 @@ class Observations:
     """
 
     nodes: tuple[Node, ...]
-    weight: Hashable  # the edge attribute that was read
+    meaning: Meaning
     known: Edges  # the measurements that are listed as edges
     marks: Edges  # with a state in place of a weight
     unlisted: State  # if they are measured, they are zeros
     sides: np.ndarray | None  # true on the second side of a bipartite graph
-    missed: float = MISSED  # the share of all ties that were missed, if non-edges are unsure
     effort: np.ndarray | None = None  # behind each known weight
     groups: Groups | None = None  # behind the counts, if they are of sightings
     traits: tuple[Trait, ...] = ()
@@ -44,6 +45,63 @@ class Observations:
     @property
     def directed(self) -> bool:
         return self.known.directed
+
+    @property
+    def weight(self) -> Hashable:
+        return self.meaning.weight
+
+    @property
+    def missed(self) -> float:
+        return self.meaning.missed
+
+    @property
+    def has_effort(self) -> bool:
+        return self.effort is not None
+
+    @cached_property
+    def kind(self) -> WeightKind:
+        """It follows from these observations alone, so a hidden weight leaves no trace in it."""
+        edges = self._with_reverse_zeros if self.unlisted == State.MEASURED else self._learned
+        zeros = self.n_unlisted * (self.unlisted == State.MEASURED)
+        return recognise(
+            edges,
+            stated=self.meaning.stated_kind,
+            more_zeros=max(zeros - (len(edges) - len(self.known)), 0),
+            efforts=self.efforts_of(edges.pairs) if self.has_effort else None,
+        )
+
+    @property
+    def _learned(self) -> Edges:
+        """Beside unsure pairs, the weights to learn are those of ties."""
+        only_ties = self.unlisted == State.UNSURE and not self.has_effort
+        return self.known[self.known.w != 0] if only_ties else self.known
+
+    @property
+    def _with_reverse_zeros(self) -> Edges:
+        if not self.directed:
+            return self.known
+        return self.known.plus(self.listed.lacking(self.known.v, self.known.u), 0.0)
+
+    def efforts_of(self, pairs: Pairs) -> np.ndarray:
+        """A non-edge that is a zero had the usual effort, and a pair that is not measured none."""
+        assert self.effort is not None
+        efforts = np.r_[self.effort, np.median(self.effort)][self.known.find(*pairs)]
+        return efforts * (self.states(pairs) == State.MEASURED)
+
+    def are_in_doubt(self, pairs: Pairs) -> np.ndarray:
+        """Which of the pairs' true weights are not known. With effort, none is."""
+        return (self.states(pairs) != State.MEASURED) | self.has_effort
+
+    def block(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """The measurements from some nodes to others as a matrix, NaN where there is none."""
+        matrix = self.known.block(rows, columns)
+        if self.unlisted == State.MEASURED:
+            is_zero = np.isnan(matrix) & np.isnan(self.marks.block(rows, columns))
+            is_zero &= rows[:, None] != columns
+            if self.sides is not None:
+                is_zero &= self.sides[rows, None] != self.sides[columns]
+            matrix[is_zero] = 0
+        return matrix
 
     @cached_property
     def all_pairs(self) -> AllPairs:
@@ -114,10 +172,14 @@ class Observations:
         """The weights to learn from: the known ones, and any non-edges that are zeros."""
         if self.unlisted == State.MEASURED:
             return with_zeros(self.known, self.marks.pairs, self.all_pairs, rng)
-        edges = self.known
-        if self.unlisted == State.UNSURE and self.effort is None:  # the weights are those of ties
-            edges = edges[edges.w != 0]
-        return Measurements(edges, np.ones(len(edges)))
+        return Measurements(self._learned, np.ones(len(self._learned)))
+
+    def watched(self) -> Measurements:
+        """The pairs that effort was spent on. Among sampled zeros is the reverse of every tie."""
+        if self.unlisted != State.MEASURED:
+            return Measurements(self.known, np.ones(len(self.known)))
+        rng = np.random.default_rng(0)
+        return with_zeros(self._with_reverse_zeros, self.marks.pairs, self.all_pairs, rng)
 
     def reliability(self, edges: Edges) -> np.ndarray:
         """How much each measurement should count: about 1, and more if it was watched longer.
@@ -126,6 +188,5 @@ class Observations:
         """
         if self.effort is None:
             return np.ones(len(edges))
-        place = self.known.find(*edges.pairs)
-        efforts = np.where(place >= 0, self.effort[place] / np.median(self.effort), 1)
+        efforts = self.efforts_of(edges.pairs) / np.median(self.effort)
         return (2 * efforts / (efforts + 1)).astype(np.float32).astype(float)

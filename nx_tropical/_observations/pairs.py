@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from numbers import Real
 from operator import length_hint
 from typing import Any
 
@@ -12,10 +13,12 @@ import networkx as nx
 from .._support import checks
 from .._support.errors import InputError, named, shown, warn
 from .attributes import Node
-from .edges import Pairs
+from .edges import Pairs, joined
 from .nodes import node_numbers
 
 IMPOSSIBLE = "impossible"  # the attribute of a graph that lists them
+ARCS_COMPARED = 1000
+MOSTLY = 0.75  # of the arcs repeat their reverse in a converted graph, even if some were hidden
 
 
 def read_ebunch(index: Mapping[Node, int], ebunch: Any, limit: int) -> Pairs:
@@ -30,10 +33,19 @@ def read_ebunch(index: Mapping[Node, int], ebunch: Any, limit: int) -> Pairs:
     )
 
 
-def read_impossible(G: nx.Graph, index: Mapping[Node, int], given: Any) -> Pairs:
-    """Those that are given, or else the graph's own."""
-    if given is None:
-        return numbered(index, impossible_in(G), IMPOSSIBLE)
+def read_impossible(
+    G: nx.Graph, index: Mapping[Node, int], given: Any, earlier: Iterable[tuple[Node, Node]]
+) -> Pairs:
+    """Those that are given, or else the graph's own; and those of an earlier step."""
+    now = (
+        numbered(index, impossible_in(G), IMPOSSIBLE) if given is None else _given(G, index, given)
+    )
+    return joined(
+        now, numbered(index, ((u, v) for u, v in earlier if u in G and v in G), IMPOSSIBLE)
+    )
+
+
+def _given(G: nx.Graph, index: Mapping[Node, int], given: Any) -> Pairs:
     u, v = numbered(index, node_pairs(given, IMPOSSIBLE), IMPOSSIBLE)
     arcs = {*zip(u.tolist(), v.tolist(), strict=True)}
     if G.is_directed() and arcs and not any((b, a) in arcs for a, b in arcs):
@@ -56,7 +68,25 @@ def impossible_in(G: nx.Graph) -> list[Sequence[Node]]:
             f'G.graph["{IMPOSSIBLE}"] is passed over, since the network has none of its nodes, '
             f"such as {shown(listed[0][0])}. If the nodes were relabelled, relabel these pairs too."
         )
+    if inside and _was_undirected(G, inside):
+        return [*inside, *((v, u) for u, v in inside)]
     return [*inside]
+
+
+def _was_undirected(G: nx.Graph, impossible: list[tuple[Node, Node]]) -> bool:
+    """`G.to_directed()` copies every edge both ways, and leaves our list of pairs as it is."""
+    listed = set(impossible)
+    if not G.is_directed() or any((v, u) in listed for u, v in listed):
+        return False
+    if any(G.has_edge(v, u) != G.has_edge(u, v) for u, v in listed):
+        return False
+
+    def numbers(data: Mapping[Any, Any]) -> list[Any]:
+        return [x for x in data.values() if isinstance(x, Real) and x == x]
+
+    arcs = list(islice(G.edges(), ARCS_COMPARED))
+    copies = sum(G.has_edge(v, u) and numbers(G[u][v]) == numbers(G[v][u]) for u, v in arcs)
+    return copies >= MOSTLY * len(arcs) > 0
 
 
 def node_pairs(pairs: Any, argument: str) -> Iterator[Sequence[Node]]:

@@ -10,35 +10,31 @@ import networkx as nx
 import numpy as np
 
 from .._support import checks
-from .._support.errors import InputError, Option, named, shown, warn
+from .._support.errors import InputError, Message, Option, named, shown, warn
 from .attributes import Node, edge_table, numeric_attributes
 from .edges import Edges, Pairs, pair_keys, subset
 from .effort import pooled_rates, read_effort
+from .kinds import contradictions, definition
 from .nodes import numbering
+from .noted_kind import NotedKind
 from .observations import Observations
 from .pairs import read_impossible
-from .provenance import is_ours
 from .related import read_related, related_graphs
-from .settings import Settings, has_written_zeros
+from .settings import Meaning, Settings, has_written_zeros
 from .sightings import read_groups
-from .states import NON_EDGES, decide
+from .states import NON_EDGES, State, decide
 from .traits import read_trait, trait_names
 
 THE_GRAPH = Option("G", text="G")
-ONLY_WEIGHTS = Settings(absent="unknown")
+UNSAID = Settings()
 
 
 def observe(
-    G: nx.Graph,
-    weight: Hashable = "weight",
-    settings: Settings = ONLY_WEIGHTS,
-    *,
-    order: Sequence[Node] | None = None,
+    G: nx.Graph, settings: Settings = UNSAID, *, order: Sequence[Node] | None = None
 ) -> Observations:
     """Check a graph and number its nodes, in the given order if it has the same nodes."""
     require_graph(G)
-    if weight is None or not isinstance(weight, Hashable) or is_ours(weight):
-        raise checks.bad_argument("weight", weight, "the name of the measured edge attribute")
+    weight = settings.weight_in(G)
     if order is not None:
         _require_nodes(G, order)
     nodes = tuple(G if order is None else order)
@@ -46,31 +42,16 @@ def observe(
     _warn_of_lookalikes(index)
 
     table = edge_table(G, index, weight)
-    impossible = read_impossible(G, index, settings.impossible)
+    impossible = read_impossible(G, index, settings.impossible, settings.earlier.impossible)
     is_possible = _are_possible(table, impossible, nodes, G.is_directed())
     is_known = ~np.isnan(table["w"]) & is_possible
     if not is_known.any():
         raise _no_weights(G, weight)
-    if settings.effort is None:
-        measured = table[is_known]
-        known = Edges.summed(
-            len(nodes), G.is_directed(), measured["u"], measured["v"], measured["w"]
-        )
-        effort = None
-    else:
-        efforts = read_effort(G, table, nodes, settings.effort)
-        table["unwatched"] = efforts == 0
-        is_known &= efforts > 0
-        if not is_known.any():
-            raise InputError(
-                f"Every known weight has {settings.effort} 0, so nothing was observed."
-            )
-        known, effort = pooled_rates(
-            len(nodes), G.is_directed(), table[is_known], efforts[is_known]
-        )
+    known, effort = _measured(G, table, nodes, is_known, settings.effort_attribute)
+    is_known &= ~table["unwatched"]
 
     others = table[~is_known & is_possible]
-    absent = _absent(G, settings, has_gaps=not others["estimate"].all())
+    absent = settings.absent_for(G, has_gaps=not others["estimate"].all())
     if absent == "unsure" and not known.w.any():
         raise InputError(
             Option("absent", "unsure"), " learns from the known ties, and every weight is 0."
@@ -78,14 +59,24 @@ def observe(
     lists_zeros = not known.w.all()
     has_zeros = absent == "zero" or lists_zeros or (absent == "unsure" and has_written_zeros(G))
     related = related_graphs(settings.related)
+    marks = decide(others, known, impossible, absent=absent, has_zeros=has_zeros)
+    apart = marks[marks.w == State.IMPOSSIBLE]
+    meaning = Meaning(
+        weight=weight,
+        effort=settings.effort_attribute,
+        absent=absent,
+        absent_is_stated=settings.absent_in(G) is not None,
+        missed=settings.missed_under(absent),
+        stated_kind=_stated_kind(settings.kind_in(G), known, nodes, has_effort=effort is not None),
+        impossible=tuple((nodes[u], nodes[v]) for u, v in zip(*apart.pairs, strict=True)),
+    )
     return Observations(
         nodes=nodes,
-        weight=weight,
+        meaning=meaning,
         known=known,
-        marks=decide(others, known, impossible, absent=absent, has_zeros=has_zeros),
+        marks=marks,
         unlisted=NON_EDGES[absent],
         sides=_sides(G, nodes, table["u"][is_possible], table["v"][is_possible]),
-        missed=settings.missed_under(absent),
         effort=effort,
         groups=None if effort is None else read_groups(G, nodes, known, effort),
         overwritten=subset((table["u"], table["v"]), table["overwritten"] & is_possible),
@@ -94,9 +85,47 @@ def observe(
     )
 
 
-def _absent(G: nx.Graph, settings: Settings, *, has_gaps: bool) -> str:
-    keeps_zeros = has_written_zeros(G) and (has_gaps or not settings.fills_written_zeros)
-    return settings.absent_in(G) or ("zero" if keeps_zeros else "unknown")
+def _measured(
+    G: nx.Graph,
+    table: np.ndarray,
+    nodes: tuple[Node, ...],
+    is_known: np.ndarray,
+    effort: Hashable | None,
+) -> tuple[Edges, np.ndarray | None]:
+    """The known weights, and the effort behind each. Records without effort are marked."""
+    if effort is None:
+        rows = table[is_known]
+        return Edges.summed(len(nodes), G.is_directed(), rows["u"], rows["v"], rows["w"]), None
+    efforts = read_effort(G, table, nodes, effort)
+    table["unwatched"] = efforts == 0
+    is_known = is_known & (efforts > 0)
+    if not is_known.any():
+        raise InputError(f"Every known weight has {effort} 0, so nothing was observed.")
+    return pooled_rates(len(nodes), G.is_directed(), table[is_known], efforts[is_known])
+
+
+def _stated_kind(
+    noted: NotedKind | None, known: Edges, nodes: tuple[Node, ...], *, has_effort: bool
+) -> str | None:
+    """The kind that was stated, if the weights can be of it."""
+    if noted is None:
+        return None
+    subject = Option("weight_kind", noted.name)
+    if has_effort and noted.name == "rating":
+        problem = Message("With ", named("effort"), " a weight is a rate, and not ", subject, ".")
+    elif len(odd := known[contradictions(noted.name, known)]):
+        edge = f"Edge ({shown(nodes[odd.u[0]])}, {shown(nodes[odd.v[0]])})"
+        problem = Message(
+            f"{edge} has the weight {odd.w[0]:g}, but with ",
+            subject,
+            f" weights are {definition(noted.name)}.",
+        )
+    else:
+        return noted.name
+    if noted.is_users:
+        raise InputError(problem)
+    warn(problem, " They seem to have been changed, so their kind is guessed anew.")
+    return None
 
 
 def _are_possible(

@@ -26,6 +26,11 @@ class Related:
     weightless: Edges
     present: np.ndarray  # (nodes,), true or false
 
+    @property
+    def label(self) -> str:
+        """What a model knows it by."""
+        return f"related {self.name!r}"
+
     def weights_of(self, u: np.ndarray, v: np.ndarray, *, directed: bool) -> np.ndarray:
         """NaN where unknown. An undirected pair gets the mean of a digraph's two ways."""
         if self.known.directed and not directed:

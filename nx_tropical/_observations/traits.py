@@ -33,6 +33,11 @@ class Trait:
     levels: tuple[Hashable, ...] = ()  # the categories, by their numbers; not saved
 
     @property
+    def label(self) -> str:
+        """What a model knows it by."""
+        return f"trait {self.name!r}"
+
+    @property
     def is_informative(self) -> bool:
         """A constant says nothing, and nor does a category with a new value for every node."""
         values = self.values[~np.isnan(self.values)]

@@ -24,6 +24,11 @@ class Measurements:
     def mean(self) -> float:
         return float(np.average(self.edges.w, weights=self.counts))
 
+    def plus(self, pairs: Pairs) -> Measurements:
+        """With some more pairs, as zeros that stand for themselves."""
+        edges = self.edges.plus(pairs, 0.0)
+        return Measurements(edges, np.r_[self.counts, 1.0][self.edges.find(*edges.pairs)])
+
 
 def with_zeros(
     known: Edges, unknown: Pairs, everyone: AllPairs, rng: np.random.Generator

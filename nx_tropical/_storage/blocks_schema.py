@@ -39,14 +39,14 @@ def encode(model: Blocks) -> Document:
 def decode(record: Record, nodes: tuple[Node, ...], directed: bool) -> Blocks:
     sets = _sets(record, nodes)
     shapes = {name: (len(sets[a]), len(sets[b])) for name, (a, b) in MATRICES.items()}
-    weights = {
-        name: record.child("weights").array(name, float, *shape, unknown=True)
+    G1, S, G2, R = (
+        record.child("weights").array(name, float, *shape, unknown=True)
         for name, shape in shapes.items()
-    }
+    )
     history = record.array("history", float, None, unknown=True)
     record.require(len(history), "history", "is empty")
     return Blocks(
-        parts=FourPartition(X=sets[0], Y=sets[1], W=sets[2], Z=sets[3], **weights),
+        parts=FourPartition(X=sets[0], Y=sets[1], W=sets[2], Z=sets[3], G1=G1, S=S, G2=G2, R=R),
         layers=numbered(numbering(nodes), directed, sets),
         recipe=Recipe(
             method=record.text("method", TROPICAL_METHODS),

@@ -12,9 +12,10 @@ from .._models.ensemble.model import Ensemble
 from .._models.ensemble.practice.folds import FOLDS, Folds
 from .._models.ensemble.practice.situations import ORDINARY, SITUATIONS
 from .._models.ensemble.units import Units
-from .._models.scale import Scale
 from .._observations.exposure import Level
+from .._observations.kinds import KINDS, Reverse, WeightKind
 from . import edges_schema, source_schema, stack_schema
+from .adapters import MemberWithRoles
 from .archive import Document
 from .record import Record
 
@@ -33,7 +34,7 @@ def encode(model: Ensemble) -> Document:
         "kind_shares": np.array(list(model.kind_shares.values())),
         "sources": [source_schema.encode(source) for source in model.sources],
         "levels": model.levels,
-        "scale": model.scale and _encode_scale(model.scale),
+        "weight_kind": _encode_kind(model.kind),
         "calibrations": {
             situation: stack_schema.encode(calibration)
             for situation, calibration in model.stacks.items()
@@ -65,7 +66,7 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
         sources=tuple(
             source_schema.decode(source, n, directed) for source in record.children("sources")
         ),
-        scale=_decode_scale(record.child("scale")) if record.has("scale") else None,
+        kind=_decode_kind(record.child("weight_kind")),
         levels=record.indices("levels", np.int8, 2, n, within=range(len(Level))),
         stacks={
             situation: stack_schema.decode(calibrations.child(situation))
@@ -75,15 +76,31 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
     )
 
 
-def _encode_scale(scale: Scale) -> Document:
-    ends = {"least": scale.least, "largest": scale.largest}
-    return {"whole": scale.whole} | {name: x for name, x in ends.items() if math.isfinite(x)}
+def _encode_kind(kind: WeightKind) -> Document:
+    return {
+        "name": kind.name,
+        "least": kind.least if math.isfinite(kind.least) else None,
+        "largest": kind.largest if math.isfinite(kind.largest) else None,
+        "whole": kind.whole,
+        "origin": kind.origin,
+        "signed": kind.is_signed,
+        "reverse": kind.reverse.value,
+        "guessed": kind.is_guess,
+    }
 
 
-def _decode_scale(record: Record) -> Scale:
+def _decode_kind(record: Record) -> WeightKind:
     least = record.number("least") if record.has("least") else -math.inf
-    largest = record.number("largest", least) if record.has("largest") else math.inf
-    return Scale(least, largest, record.flag("whole"))
+    return WeightKind(
+        name=record.text("name", KINDS),
+        least=least,
+        largest=record.number("largest", least) if record.has("largest") else math.inf,
+        whole=record.flag("whole"),
+        origin=record.number("origin"),
+        is_signed=record.flag("signed"),
+        reverse=Reverse(record.text("reverse")),
+        is_guess=record.flag("guessed"),
+    )
 
 
 def encode_member(member: Member) -> Document:
@@ -96,7 +113,7 @@ def encode_member(member: Member) -> Document:
         "link": member.link.name,
         "centre": member.link.centre,
         "spread": member.link.spread,
-        "target_shift": member.target_shift,
+        "target_shift": len(member.G) // 2 if isinstance(member, MemberWithRoles) else 0,
     }
 
 
@@ -106,12 +123,11 @@ def decode_member(record: Record, n: int) -> Member:
     G = record.array("G", np.float32, n + shift, None, TERMS)
     rank = G.shape[1]
     record.require(rank, "G", "is empty")
-    return Member(
+    return (MemberWithRoles if shift else Member)(
         kind=record.text("kind"),
         G=G,
         S=record.array("S", np.float32, rank, rank, TERMS),
         offsets=record.array("offsets", np.float32, n + shift + 1),
         signs=record.array("signs", np.float32, TERMS),
         link=Link(record.text("link", LINKS), record.number("centre"), record.positive("spread")),
-        target_shift=shift,
     )

@@ -7,36 +7,48 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._models.ensemble.model import Ensemble
 from .._models.ensemble.practice.folds import FOLDS, Folds
-from .._models.field import FieldModel, predictors_in
+from .._models.predictors import Predictors
 from .._models.presence.candidates import Sampling
 from .._models.presence.model import Network, Odds, Presence
+from .._models.presence.wrapper import WithMissedTies
+from .._models.protocol import Model, layers_of
+from .._models.rates.wrapper import WithRates
 from . import edges_schema, ensemble_schema, rates_schema, source_schema, stack_schema
+from .adapters import RatesFittedOnUse
 from .archive import Document
 from .record import Record
 
 
-def encode(model: FieldModel) -> Document:
-    return {
-        "ensemble": ensemble_schema.encode(model.ensemble),
-        "rates": model.rates and rates_schema.encode(model.rates),
-        "presence": model.presence and _encode_presence(model.presence),
-        "for_gaps": model.for_gaps and ensemble_schema.encode(model.for_gaps),
-    }
+def encode(model: Model) -> Document:
+    document: Document = {}
+    for layer in layers_of(model):
+        if isinstance(layer, Ensemble):
+            document["ensemble"] = ensemble_schema.encode(layer)
+        elif isinstance(layer, WithRates):
+            document["rates"] = rates_schema.encode(layer.rates)
+        elif isinstance(layer, WithMissedTies):
+            document["presence"] = _encode_presence(layer.presence)
+            document["for_gaps"] = layer.for_gaps and ensemble_schema.encode(layer.for_gaps)
+    return document
 
 
-def decode(record: Record, n: int, directed: bool) -> FieldModel:
-    ensemble = ensemble_schema.decode(record.child("ensemble"), n, directed)
-    rates = None
-    presence = None
+def decode(record: Record, ensemble: Ensemble) -> Model:
+    """The ensemble, in the wrappers that the record holds."""
+    n, directed = ensemble.edges.n, ensemble.edges.directed
+    model: Model = ensemble
     if record.has("rates"):
-        rates = rates_schema.decode(record.child("rates"), predictors_in(ensemble))
-    if record.text("absent") == "unsure":
-        presence = _decode_presence(record.child("presence"), n, directed)
+        predictors = Predictors.held_by(ensemble, n, directed)
+        model = WithRates(model, rates_schema.decode(record.child("rates"), predictors))
+    elif record.has("effort"):
+        model = RatesFittedOnUse(model)
+    if record.text("absent") != "unsure":
+        return model
     for_gaps = None
     if record.has("for_gaps"):
         for_gaps = ensemble_schema.decode(record.child("for_gaps"), n, directed)
-    return FieldModel(ensemble, rates, presence, for_gaps)
+    return WithMissedTies(model, _decode_presence(record.child("presence"), n, directed), for_gaps)
 
 
 def _encode_presence(presence: Presence) -> Document:

@@ -22,7 +22,7 @@ def encode(rates: Rates) -> Document:
         "mean_rate": ruler.mean_rate,
         "step": ruler.step,
         "counts_trials": ruler.counts_trials,
-        "at_most_one": ruler.ceiling == 1,
+        "ceiling": ruler.ceiling if math.isfinite(ruler.ceiling) else None,
         "samples": [
             {
                 "phi": sample.phi,
@@ -41,7 +41,7 @@ def decode(record: Record, predictors: Predictors) -> Rates:
         mean_rate=record.positive("mean_rate"),
         step=record.positive("step"),
         counts_trials=record.flag("counts_trials"),
-        ceiling=1.0 if record.flag("at_most_one") else math.inf,
+        ceiling=record.positive("ceiling") if record.has("ceiling") else math.inf,
     )
     samples = tuple(_sample(sample, predictors) for sample in record.children("samples"))
     record.require(samples, "samples", "is empty")

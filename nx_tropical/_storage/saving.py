@@ -4,26 +4,39 @@ from __future__ import annotations
 
 import zipfile
 import zlib
+from dataclasses import replace
 from tokenize import TokenError
 from typing import Any
 
 import numpy as np
 
 from .._models.blocks.model import Blocks
-from .._models.field import FieldModel
 from .._models.protocol import Fit
 from .._observations.attributes import Node
+from .._observations.kinds import KINDS
+from .._observations.nodes import numbering
+from .._observations.pairs import numbered
+from .._observations.settings import MISSED, Meaning
 from .._observations.states import NON_EDGES
 from .._support.errors import InputError, shown
 from .._support.files import PathLike, as_path, replacing
-from . import archive, blocks_schema, edges_schema, field_schema, version_1, version_2
+from . import (
+    archive,
+    blocks_schema,
+    edges_schema,
+    ensemble_schema,
+    field_schema,
+    version_1,
+    version_2,
+    version_3,
+)
 from .archive import Document
 from .record import Record
 
 FORMAT = "nx_tropical result"
-VERSION = 3
+VERSION = 4
 #: From each earlier version to the next.
-MIGRATIONS = {1: version_1.migrated, 2: version_2.migrated}
+MIGRATIONS = {1: version_1.migrated, 2: version_2.migrated, 3: version_3.migrated}
 
 #: What zipfile, json and NumPy raise on a damaged file, and a migration on a field that it lacks.
 DAMAGE = (
@@ -55,21 +68,12 @@ def save(path: PathLike, fit: Fit) -> None:
         "version": VERSION,
         "nodes": fit.nodes,
         "directed": fit.directed,
-        "impossible": {"u": fit.impossible[0], "v": fit.impossible[1]},
+        **_encode_meaning(fit),
     }
     if isinstance(fit.model, Blocks):
         document["trifactorization"] = blocks_schema.encode(fit.model)
     else:
-        assert isinstance(fit.model, FieldModel)
-        if fit.effort is not None and not _is_savable(fit.effort):
-            raise InputError(
-                f"The name {shown(fit.effort)} of the effort cannot be saved; use text."
-            )
         document |= {
-            "absent": fit.absent,
-            "absent_was_stated": fit.absent_was_stated,
-            "missed": fit.missed,
-            "effort": None if fit.effort is None else [fit.effort],
             "efforts": None if fit.efforts is None else edges_schema.encode(fit.efforts),
             "traits": fit.traits,
             "related": fit.related,
@@ -103,25 +107,54 @@ def _decode(record: Record) -> Fit:
     nodes = tuple(map(_label, record.items("nodes")))
     record.require(len(set(nodes)) == len(nodes), "nodes", "holds a label twice")
     directed = record.flag("directed")
-    impossible = edges_schema.decode_pairs(record.child("impossible"), len(nodes), directed)
+    meaning = _decode_meaning(record, nodes, directed)
     if record.has("trifactorization"):
         blocks = blocks_schema.decode(record.child("trifactorization"), nodes, directed)
-        return Fit(blocks, nodes, directed, impossible=impossible)
+        return Fit(blocks, nodes, directed, meaning)
     efforts = None
     if record.has("efforts"):
         efforts = edges_schema.decode(record.child("efforts"), len(nodes), directed)
+    ensemble = ensemble_schema.decode(record.child("ensemble"), len(nodes), directed)
     return Fit(
-        model=field_schema.decode(record, len(nodes), directed),
+        model=field_schema.decode(record, ensemble),
         nodes=nodes,
         directed=directed,
-        absent=record.text("absent", NON_EDGES),
-        absent_was_stated=record.flag("absent_was_stated"),
-        missed=record.share("missed") if record.has("missed") else None,
-        impossible=impossible,
+        meaning=replace(meaning, is_binding=True),
+        kind=ensemble.kind,
         efforts=efforts,
-        effort=_label(record.items("effort")[0]) if record.has("effort") else None,
         traits=record.texts("traits"),
         related=record.texts("related"),
+    )
+
+
+def _encode_meaning(fit: Fit) -> Document:
+    meaning = fit.meaning
+    if meaning.effort is not None and not _is_savable(meaning.effort):
+        raise InputError(
+            f"The name {shown(meaning.effort)} of the effort cannot be saved; use text."
+        )
+    u, v = numbered(numbering(fit.nodes), meaning.impossible, "impossible")
+    return {
+        "weight": [meaning.weight if _is_savable(meaning.weight) else "weight"],
+        "effort": None if meaning.effort is None else [meaning.effort],
+        "absent": meaning.absent,
+        "absent_was_stated": meaning.absent_is_stated,
+        "missed": meaning.missed if meaning.absent == "unsure" else None,
+        "stated_kind": meaning.stated_kind,
+        "impossible": {"u": u, "v": v},
+    }
+
+
+def _decode_meaning(record: Record, nodes: tuple[Node, ...], directed: bool) -> Meaning:
+    u, v = edges_schema.decode_pairs(record.child("impossible"), len(nodes), directed)
+    return Meaning(
+        weight=_label(record.items("weight")[0]),
+        effort=_label(record.items("effort")[0]) if record.has("effort") else None,
+        absent=record.text("absent", NON_EDGES),
+        absent_is_stated=record.flag("absent_was_stated"),
+        missed=record.share("missed") if record.has("missed") else MISSED,
+        stated_kind=record.text("stated_kind", KINDS) if record.has("stated_kind") else None,
+        impossible=tuple((nodes[a], nodes[b]) for a, b in zip(u, v, strict=True)),
     )
 
 

@@ -29,6 +29,7 @@ def encode(stack: Stack) -> Document:
     errors = stack.errors
     document = {
         "features": stack.features,
+        "sources": stack.sources,
         "ingredients": stack.ingredients,
         "mean": stack.mean,
         "least": stack.least,
@@ -60,6 +61,7 @@ def decode(record: Record) -> Stack:
     wider = width + (stages.RatioRegression in kinds)
     return Stack(
         features=features,
+        sources=record.texts("sources"),
         ingredients=ingredients,
         mean=record.number("mean"),
         least=record.number("least"),

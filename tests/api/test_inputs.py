@@ -136,7 +136,7 @@ def test_any_nodes_views_and_frozen_graphs(society, predict):
     H = predict(nx.freeze(G).subgraph(list(G)[:20]))
     assert_sound(H)
     assert nx.utils.graphs_equal(G, before) and not nx.is_frozen(H)
-    assert H.graph == G.graph and H.nodes[1] == G.nodes[1] and H[1][4.5]["kin"]
+    assert H.graph.items() >= G.graph.items() and H.nodes[1] == G.nodes[1] and H[1][4.5]["kin"]
 
 
 def test_earlier_estimates_are_not_measurements(society, predict):

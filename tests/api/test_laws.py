@@ -69,7 +69,7 @@ def studies(draw, signed=True):
 
 
 def states_of(G, study, **options):
-    observations = observe(G, "weight", Settings(**options))
+    observations = observe(G, Settings(**options))
     ends = np.array([[observations.index[node] for node in pair] for pair in study.cells])
     return observations.states(tuple(ends.T)).tolist()
 
@@ -124,7 +124,7 @@ def test_a_file_keeps_the_states(study, lists_zeros, suffix):
 )
 def test_a_fit_is_given_nothing_that_depends_on_a_hidden_weight(study, lists_zeros, absent, gaps):
     def training(study, hidden=None):
-        observations = observe(study.graph(lists_zeros=lists_zeros), "weight", Settings(absent))
+        observations = observe(study.graph(lists_zeros=lists_zeros), Settings(absent))
         rng = np.random.default_rng(0)
         hidden = hidden or hiding.choose_hidden(observations, 0.3, gaps, rng)
         with pytest.MonkeyPatch.context() as patch:
@@ -146,16 +146,25 @@ def test_a_fit_is_given_nothing_that_depends_on_a_hidden_weight(study, lists_zer
     assert training(other, replace(hidden, w=np.full(len(hidden), 77.0)))[1:] == tuple(before)
 
 
-@settings(max_examples=60)
-@given(
-    studies(),
-    st.booleans(),
-    st.sampled_from([None, "zero", "unsure"]),
-    st.sampled_from(["plain", "effort", "context", "steps", "evaluate"]),
-)
-def test_bounds_are_ordered_and_finite_and_the_only_error_is_our_own(
-    study, lists_zeros, absent, kind
-):
+def test_bounds_are_ordered_and_finite_and_the_only_error_is_our_own():
+    answered = []
+
+    @settings(max_examples=60)
+    @given(
+        studies(),
+        st.booleans(),
+        st.sampled_from([None, "zero", "unsure"]),
+        st.sampled_from(["plain", "effort", "context", "steps", "evaluate"]),
+    )
+    def law(study, lists_zeros, absent, kind):
+        answered.append(is_answered_soundly(study, lists_zeros, absent, kind))
+
+    law()
+    assert np.mean(answered) > 0.5, "most inputs were refused"
+
+
+def is_answered_soundly(study, lists_zeros, absent, kind):
+    """False if the input is refused."""
     G = study.graph(lists_zeros=lists_zeros)
     options = {"absent": absent, "n_jobs": 1}
     if kind == "effort":
@@ -172,7 +181,7 @@ def test_bounds_are_ordered_and_finite_and_the_only_error_is_our_own(
             if kind == "evaluate":
                 scores = nxt.evaluate(G, repeats=1, seed=0, **options)
                 assert np.isfinite([score.rmse_p for score in scores.values()]).all()
-                return
+                return True
             if kind == "steps":
                 result = nxt.tropical_trifactorize(G, "random", seed=0)
             else:
@@ -180,7 +189,7 @@ def test_bounds_are_ordered_and_finite_and_the_only_error_is_our_own(
             H = nxt.predict_edges(G, result, **options)
             [drawn] = nxt.sample_networks(G, result, count=1, seed=0, **options)
     except InputError:
-        return
+        return False
     finally:
         logging.disable(logging.NOTSET)
     for *_, data in H.edges(data=True):
@@ -189,3 +198,4 @@ def test_bounds_are_ordered_and_finite_and_the_only_error_is_our_own(
             assert -np.inf < low <= value <= high < np.inf
     assert np.isfinite([w for *_, w in drawn.edges(data="weight", default=0)]).all()
     assert not any(K.has_edge(*pair) for K in (H, drawn) for pair in study.pairs_with(APART))
+    return True

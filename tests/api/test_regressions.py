@@ -1,5 +1,7 @@
 """Regressions on simulated societies, in which the effects are known."""
 
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -9,6 +11,13 @@ from support import refused
 
 import nx_tropical as nxt
 from nx_tropical._cli import main
+from nx_tropical._inference.jackknife import Design
+from nx_tropical._inference.pooling import pooled
+from nx_tropical._models.choice import fit_model
+from nx_tropical._models.trend import detrended
+from nx_tropical._observations.reading import observe
+from nx_tropical._observations.settings import Settings
+from nx_tropical._runtime.parallel import Work
 
 
 def strength(H):
@@ -133,3 +142,36 @@ def test_the_command_with_a_related_column_of_the_same_file(capsys):
     expected = nxt.regress_pairs(G, related={"kin": kin})["kin"].estimate * 2
     assert pd.read_csv("out.csv", index_col=0).estimate["kin"] == pytest.approx(expected)
     assert "kin" in capsys.readouterr().out
+
+
+def test_filled_gaps_do_not_water_down_a_weak_effect():
+    """The effect is too weak for an ensemble to learn, so the trend has to carry it."""
+    kept = []
+    for seed in range(4):
+        G, _ = society(seed, n=16, female_effect=0.25)
+        rng = np.random.default_rng(seed)
+        for *_, data in G.edges(data=True):
+            if rng.random() < 0.75:
+                del data["weight"]
+        observations = replace(observe(G, Settings(traits=["sex"])), context_is_forced=True)
+        trend, rest = detrended(observations, rng)
+        left = detrended(rest, rng)[0].slopes
+        assert np.abs(left[:-1]).max() < 0.3 * np.abs(trend.slopes[:-1]).max()
+        model = fit_model(observations, rng, Work(1))
+        gaps = observations.gaps
+        drawn = model.estimate(observations, gaps, calibrated=True, work=Work(1)).values
+        by_trend = trend.columns(gaps) @ trend.slopes
+        kept.append(np.polyfit(by_trend, np.log(drawn), 1)[0])
+    assert np.median(kept) == pytest.approx(1, abs=0.35)
+
+
+def test_rubins_rules_add_the_variance_between_the_draws():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=400)
+    design = Design({"x": x}, (np.arange(400),) * 2, tuple(range(400)))
+    noise = rng.normal(size=400)
+    slopes = rng.normal(2, 0.1, 200)
+    effect = pooled(design, (slope * x + noise for slope in slopes), 0.95)["x"]
+    within = design.fit(noise)[1][0] ** 2
+    error = np.sqrt(within + (1 + 1 / 200) * slopes.var(ddof=1))
+    assert 1.96 < (effect.high - effect.estimate) / error < 2.1  # a quantile of Student's t

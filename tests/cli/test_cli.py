@@ -34,7 +34,7 @@ def rows(text):
 def test_predict_prints_every_pair_and_the_same_again(run):
     status, out, err = run("predict in.csv")
     assert (status, out.splitlines()[0], len(rows(out))) == (0, HEADER, 24 * 23 / 2)
-    assert err.count("\n") == 1 and "undirected, 24 nodes" in err and "1 of unknown weight" in err
+    assert err.count("\n") == 2 and "undirected, 24 nodes" in err and "1 of unknown weight" in err
     assert python("-m", "nx_tropical", "predict", "in.csv", "--jobs", "1").stdout == out
     assert run("predict in.csv --seed 1")[1] != out
 
@@ -170,7 +170,7 @@ def test_measure_from_sightings(run):
 )
 def test_what_will_be_refused_is_refused_before_the_fit(run, flags, message, monkeypatch):
     monkeypatch.setattr("nx_tropical._io.writers.writing.MAX_ROWS", 100)
-    monkeypatch.setattr("nx_tropical._api.question.fit_field_model", None)
+    monkeypatch.setattr("nx_tropical._api.question.fit_model", None)
     monkeypatch.setattr(nxt, "tropical_trifactorize", None)
     status, _, err = run(f"predict in.csv {flags}")
     assert status == 1 and message in err

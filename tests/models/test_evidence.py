@@ -70,7 +70,7 @@ def test_neighbourhood_evidence(society, edges):
 def test_a_walk_from_a_hub_follows_its_strongest_edges_only():
     G = nx.complete_bipartite_graph(2, 1000)
     nx.set_edge_attributes(G, {(u, v): v for u, v in G.edges}, "weight")
-    hubs = Neighbourhoods(observe(G, "weight").known)
+    hubs = Neighbourhoods(observe(G).known)
     pair = hubs.describe(np.array([0]), np.array([1])).pair
     assert (pair["common neighbours"], pair["widest path"]) == (walks.MAX_NEIGHBOURS, 1001)
 
@@ -80,7 +80,7 @@ def test_means_over_the_alike(society, directed):
     G = society.to_directed() if directed else society
     G.remove_edges_from(list(G.edges)[::3])
     edges = observe(G).known
-    known = KnownWeights(edges, strength(edges))
+    known = KnownWeights(edges, strength(edges, signed=False), signed=False)
     places = np.random.default_rng(0).random((edges.n, 2))
     places[3] = np.nan
     W = edges.block(np.arange(edges.n), np.arange(edges.n))
@@ -97,7 +97,7 @@ def test_means_over_the_alike(society, directed):
 
 
 def test_the_low_rank_kernel_solves_a_ridge_regression(edges):
-    known = KnownWeights(edges, strength(edges))
+    known = KnownWeights(edges, strength(edges, signed=False), signed=False)
     rng = np.random.default_rng(0)
     free, fixed = rng.normal(size=(2, edges.n, 16)).astype(np.float32)
     free[:, 15] = 1

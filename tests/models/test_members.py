@@ -9,7 +9,7 @@ from nx_tropical._models.ensemble.members import member
 
 
 def test_a_member_is_a_sum_of_tropical_products(edges):
-    fitted = member.fit_member(edges, member.KINDS[0], rank=3, steps=120, seed=0)
+    fitted = member.fit_member(edges, member.KINDS[0], signed=False, rank=3, steps=120, seed=0)
     b = fitted.offsets
     scores = b[:-1, None] + b[:-1] + b[-1]
     for term, sign in enumerate(fitted.signs):
@@ -26,7 +26,7 @@ def test_the_gradients_are_those_of_the_loss(edges, kind, monkeypatch):
     calls = []
     monkeypatch.setattr(member, "descend", lambda *arguments: calls.append(arguments))
     reliability = np.random.default_rng(0).uniform(0.2, 2, len(edges))
-    member.fit_member(edges, kind, rank=3, steps=120, seed=0, reliability=reliability)
+    member.fit_member(edges, kind, signed=False, rank=3, steps=120, seed=0, reliability=reliability)
     monkeypatch.undo()
     G, S, b, work, problem, schedule = calls[0]
     G.value[:] *= 4

@@ -12,6 +12,7 @@ from nx_tropical._models.rates.metropolis import Walker
 from nx_tropical._models.rates.model import _shape_with
 from nx_tropical._models.rates.tally import Tally
 from nx_tropical._observations.edges import Edges
+from nx_tropical._observations.zeros import Measurements
 
 
 def law_with(log_bout):
@@ -36,7 +37,9 @@ def chances_of_bouts(law, expected, count, exposure):
 @pytest.mark.parametrize("count", [0, 1, 7, 120])
 def test_the_chance_of_a_count_sums_over_its_bouts(log_bout, count):
     law = law_with(log_bout)
-    found = law.log_likelihood(np.array([0.7]), Tally(np.array([1.0 * count]), np.array([9.0])))
+    found = law.log_likelihood(
+        np.array([0.7]), Tally(np.array([1.0 * count]), np.array([9.0])), np.ones(1)
+    )
     assert found == pytest.approx(np.log(chances_of_bouts(law, 0.7, count, 9.0).sum()), abs=1e-4)
 
 
@@ -65,7 +68,9 @@ def test_where_many_pairs_have_no_bond_the_expected_rates_still_fit_the_counts()
     counts = rng.poisson(10, len(pairs)) * (rng.random(len(pairs)) < 0.4)
     tally = Tally(1.0 * counts, np.full(len(pairs), counts.mean()))
     none = np.zeros((len(pairs), 0))
-    chain = Chain(pairs, tally, none, none[:30], rng, n_circles=6, first_bout=1)
+    chain = Chain(
+        Measurements(pairs, pairs.w), tally, none, none[:30], rng, n_circles=6, first_bout=1
+    )
     for _ in range(400):
         chain.sweep()
     expected = chain.sample.expected(*pairs.pairs, none)

@@ -8,6 +8,7 @@ from sklearn.linear_model import Ridge
 from support import refused
 
 from nx_tropical._models import blending
+from nx_tropical._models.ensemble.features import estimate
 from nx_tropical._models.ensemble.stacking import forest
 from nx_tropical._models.ensemble.stacking.rows import Rows, parts
 from nx_tropical._models.ensemble.stacking.stack import fit_stack
@@ -26,8 +27,8 @@ def invented(seed, rows=1500):
     doubt = rng.uniform(0.02, 0.3, rows)
     expected = good * (1 + doubled) / 1.5
     features = {
-        "good estimate": good,
-        "useless estimate": useless,
+        estimate("good estimate"): good,
+        estimate("useless estimate"): useless,
         "doubled": doubled,
         "doubt": doubt,
     }

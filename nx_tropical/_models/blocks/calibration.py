@@ -18,8 +18,8 @@ from ...factorization._annealed import typical_size
 from ...factorization._annealing import SPANS
 from .. import intervals
 from ..intervals import Conformal, Either, patched
+from ..limits import limited
 from ..protocol import Estimates
-from ..scale import Scale
 from .errors import PathErrors
 from .layers import Layers
 from .paths import Paths
@@ -93,14 +93,15 @@ def calibrated_estimates(
     combined = patched(
         Estimates(blend, by_ensemble), chosen, Estimates(blend[chosen], by_paths(chosen, blend))
     )
-    # Paths may be longer than any weight that was measured, so only its steps hold for them.
-    scale = Scale(whole=estimates.whole)
+    kind = observations.kind
+    if kind.is_guess:  # paths may be longer or shorter than any weight that was measured
+        kind = replace(kind, least=-np.inf, largest=np.inf)
     if not verdict.is_doubtful:
-        return scale.applied(combined)
+        return limited(combined, kind)
     assert combined.uncertainty is not None
     both = Either(by_ensemble, by_paths(np.arange(len(values)), values))
-    return scale.applied(
-        Estimates(blend, intervals.Where(is_unmeasured, both, combined.uncertainty))
+    return limited(
+        Estimates(blend, intervals.Where(is_unmeasured, both, combined.uncertainty)), kind
     )
 
 

@@ -37,7 +37,7 @@ def fit_guided(
 ) -> Factorization:
     warm_up(ANNEALED, 2)
     began = time.time()
-    known = observations.known
+    known = observations.measurements(np.random.default_rng(0)).edges
     measured = known[layers.covers(known.pairs)]
     budget = Budget.of(layers, measured)
     [seed] = checks.draw_seeds(rng, 1)

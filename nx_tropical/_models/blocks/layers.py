@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._observations.edges import Edges, Pairs, places, product_pairs
+from ..._observations.observations import Observations
 from ..._support import checks
 from ...factorization._annealing import SPANS, Span
 from ...factorization._descent import Factors
@@ -27,7 +28,7 @@ class Layers:
     n: int
     directed: bool
 
-    def matrices(self, known: Edges) -> list[np.ndarray]:
+    def matrices(self, known: Edges | Observations) -> list[np.ndarray]:
         """G1, S, G2 and R as far as the edges give them."""
         for name, (a, b) in MATRICES.items():
             checks.block_size(name, self.sizes[a], self.sizes[b])
@@ -37,7 +38,7 @@ class Layers:
     def is_latent(self) -> bool:
         return not len(self.nodes[1])
 
-    def block(self, edges: Edges, span: Span) -> np.ndarray:
+    def block(self, edges: Edges | Observations, span: Span) -> np.ndarray:
         a, b = span
         if len(self.nodes[a]) and len(self.nodes[b]):
             return edges.block(self.nodes[a], self.nodes[b])

@@ -31,7 +31,7 @@ def four_communities(edges: Edges, rng: np.random.Generator) -> list[np.ndarray]
     graph = nx.from_scipy_sparse_array(ties)
     seed = int(rng.integers(2**31))
     splits = []
-    for resolution in RESOLUTIONS[: max(SWEEP_EDGES // len(edges), 1)]:
+    for resolution in RESOLUTIONS[: max(SWEEP_EDGES // (ties.nnz // 2), 1)]:
         parallel.checkpoint()
         community = best_partition(graph, resolution=resolution, random_state=seed)
         splits.append(np.array([community[node] for node in range(edges.n)]))
@@ -64,8 +64,8 @@ def _mixed(sets: list[np.ndarray], edges: Edges, rng: np.random.Generator) -> li
 
 
 def _ties(edges: Edges) -> sparse.csr_array:
-    """Positive, symmetric weights of mean 1: a weight that is not positive is the weakest tie."""
-    edges = edges.undirected()
+    """Positive, symmetric weights of mean 1: a negative weight is the weakest tie, and 0 none."""
+    edges = (edges[edges.w != 0] if edges.w.any() else edges).undirected()
     positive = edges.w[edges.w > 0]
     w = np.maximum(edges.w, positive.min() / 10) if len(positive) else np.ones(len(edges))
     half = sparse.csr_array((w / w.mean(), (edges.u, edges.v)), shape=(edges.n, edges.n))

@@ -16,7 +16,7 @@ from ..._support.errors import InputError, Option
 from ...factorization._annealing import SPANS
 from ...factorization._descent import TOLERANCE, Factors, Stopping
 from ...factorization._result import ORDINARY, SIGNS
-from ..protocol import Estimates, Scope
+from ..protocol import Estimates, Model, Scope
 from .calibration import calibrated_estimates
 from .guided import fit_guided
 from .layers import MATRICES, Layers
@@ -26,7 +26,7 @@ from .strategies import partition
 
 
 @dataclass(frozen=True, eq=False)
-class Blocks:
+class Blocks(Model):
     """Three fitted factors. Calibrated estimates are made on use, from the graph at hand."""
 
     parts: FourPartition
@@ -101,7 +101,8 @@ def fit_blocks(
         fit = fit_guided(observations, layers, recipe.semiring, stopping, rng, work, n_init=n_init)
     else:
         matrices = [getattr(parts, name) for name in MATRICES]
-        fit = recipe.fit(matrices, observations.known, stopping, rng, n_init=n_init, work=work)
+        measured = observations.measurements(np.random.default_rng(0)).edges
+        fit = recipe.fit(matrices, measured, stopping, rng, n_init=n_init, work=work)
     return Blocks(
         parts=parts,
         layers=layers,

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..._observations.attributes import Node
 from ..._observations.nodes import node_numbers
 from ..._observations.observations import Observations
+from ..._observations.settings import Meaning
 from .layers import MATRICES, Layers
 
 
@@ -51,6 +52,7 @@ class FourPartition:
     S: np.ndarray
     G2: np.ndarray
     R: np.ndarray
+    _meaning: Meaning = field(default=Meaning(), kw_only=True)  # what the next step takes over
 
     def __post_init__(self) -> None:
         for name in MATRICES:
@@ -78,10 +80,11 @@ class FourPartition:
 
 
 def with_blocks(observations: Observations, sets: Sequence[Sequence[Node]]) -> FourPartition:
-    """The partition into these sets, with the weights that the observations knows."""
+    """The partition into these sets, with the weights that the observations hold."""
     X, Y, W, Z = map(tuple, sets)
     layers = numbered(observations.index, observations.directed, sets)
-    return FourPartition(X, Y, W, Z, *layers.matrices(observations.known))
+    G1, S, G2, R = layers.matrices(observations)
+    return FourPartition(X, Y, W, Z, G1, S, G2, R)
 
 
 def numbered(index: dict[Node, int], directed: bool, sets: Sequence[Sequence[Node]]) -> Layers:

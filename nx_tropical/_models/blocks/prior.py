@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._observations.edges import Edges, product_pairs
+from ..._observations.kinds import WeightKind
 from ..._observations.observations import Observations
 from ..._observations.traits import Trait
 from ..._runtime.parallel import Work
@@ -43,7 +44,7 @@ def ensemble_prior(
         return prior
     each = [product_pairs(layers.nodes[a], layers.nodes[b]) for a, b in FACTOR_SPANS]
     u, v = (np.concatenate(ends) for ends in zip(*each, strict=True))
-    unrounded = replace(ensemble, scale=None)
+    unrounded = replace(ensemble, kind=WeightKind("real", is_signed=ensemble.kind.is_signed))
     estimates = unrounded.estimate(observations, (u, v), calibrated=True, work=work)
     widths = np.ptp(np.array(estimates.bounds(ONE_DEVIATION)), axis=0)
     first = 0

@@ -76,7 +76,8 @@ def _louvain(observations: Observations, rng: np.random.Generator) -> list[list[
     # The sweep is slow, so a graph on which the outer sets will be too large is refused first.
     fifth = len(observations.nodes) // 5
     checks.block_size("With a fifth of the nodes in each outer set, R", fifth, fifth)
-    return _named(observations, *four_communities(observations.known, rng))
+    measured = observations.measurements(np.random.default_rng(0)).edges
+    return _named(observations, *four_communities(measured, rng))
 
 
 def _random(

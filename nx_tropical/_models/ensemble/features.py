@@ -7,13 +7,46 @@ may be added at any time, but a name keeps its meaning for good.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeAlias
+from enum import Enum, auto
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from ..._support.errors import InputError
 
+#: A plain text is the name of a clue from the known weights. Any other is a `Feature`.
 Features: TypeAlias = dict[str, np.ndarray]
+
+
+class Role(Enum):
+    CLUE = auto()  # a number that may go with the weight in any way
+    ESTIMATE = auto()  # a guess at the weight, which can be blended with others
+    OWN_MEAN = auto()  # of a node's weights: an estimate where little is known of the other end
+
+
+class Feature(str):
+    """The name of a column, with the part that it plays and the source that it comes from."""
+
+    role: Role
+    source: str
+
+    def __new__(cls, name: str, role: Role = Role.CLUE, source: str = "") -> Self:
+        feature = super().__new__(cls, name)
+        feature.role = role
+        feature.source = source
+        return feature
+
+
+def estimate(name: str) -> Feature:
+    return Feature(name, Role.ESTIMATE)
+
+
+def role_of(name: str) -> Role:
+    return name.role if isinstance(name, Feature) else Role.CLUE
+
+
+def source_of(name: str) -> str:
+    return name.source if isinstance(name, Feature) else ""
 
 
 def table(*columns: np.ndarray) -> np.ndarray:
@@ -31,8 +64,13 @@ def select(features: Features, names: Sequence[str], dtype: Any = np.float32) ->
     return np.ascontiguousarray(np.array([features[name] for name in names], dtype).T)
 
 
-def prefixed(prefix: str, features: Features) -> Features:
-    return {f"{prefix}: {name}": column for name, column in features.items()}
+def prefixed(prefix: str, features: Features, *, is_source: bool = False) -> Features:
+    return {
+        Feature(
+            f"{prefix}: {name}", role_of(name), prefix if is_source else source_of(name)
+        ): column
+        for name, column in features.items()
+    }
 
 
 def averaged(several: Iterable[Features]) -> Features:
@@ -44,7 +82,3 @@ def averaged(several: Iterable[Features]) -> Features:
         for name, column in features.items():
             sums[name] = sums.get(name, 0) + column
     return {name: column / count for name, column in sums.items()}
-
-
-def belongs(name: str, prefix: str) -> bool:
-    return name == prefix or name.startswith(f"{prefix}: ")

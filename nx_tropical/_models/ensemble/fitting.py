@@ -14,9 +14,8 @@ from ..._observations.patterns import Gaps
 from ..._runtime.parallel import Work
 from ..._support.errors import InputError
 from ..blending import equal_mixture
-from ..scale import Scale
 from .evidence.low_rank import LowRankSource
-from .evidence.sources import context_sources, tie_sources
+from .evidence.sources import context_of, context_sources, tie_sources
 from .evidence.ties import TieSource
 from .features import select
 from .members.descent import TERMS
@@ -61,7 +60,7 @@ def fit_ensemble(
     With no `kinds`, the stack stands alone.
     """
     measured = observations.measurements(rng)
-    units = Units.of(measured.edges.w)
+    units = Units.of(measured.edges.w, observations.kind)
     edges = replace(measured.edges, w=units.inward(measured.edges.w))
     if len(edges) < EDGES_FOR_THREADS:
         work = work.for_short_tasks()
@@ -72,6 +71,7 @@ def fit_ensemble(
     low_rank = [LowRankSource()] if len(edges) <= TRIAL_GRAPH else []
     material = Material(
         edges=edges,
+        kind=observations.kind,
         counts=measured.counts,
         reliability=observations.reliability(edges),
         sources=(*low_rank, *tie_sources(observations), *context),
@@ -80,7 +80,7 @@ def fit_ensemble(
         steps=SMALL_GRAPH_STEPS if len(edges) < SMALL_GRAPH else STEPS,
     )
 
-    folds = Folds.deal(edges, rounds, rng)
+    folds = Folds.deal(material.kind.leaders(edges), rounds, rng)
     members, rows = _ordinary_rounds(material, folds, rounds, kinds, n_members, rng, work)
     names = [kind.name for kind in kinds]
     useful_kinds = tuple(kind for kind in kinds if kind.name in rows.features)
@@ -98,7 +98,7 @@ def fit_ensemble(
 
     stacks = {situations.ORDINARY: ordinary}
     exposure = exposure_of(observations)
-    for situation, gaps in situations.of(edges, exposure, observations.sides, rng):
+    for situation, gaps in situations.of(edges, material.kind, exposure, observations.sides, rng):
         is_lost = situation == situations.LOST
         if is_lost and situations.isolates_are_ordinary(edges, exposure, observations.missed):
             continue
@@ -114,7 +114,7 @@ def fit_ensemble(
         sources=material.sources,
         levels=exposure.levels,
         stacks=stacks,
-        scale=Scale.of(measured.edges.w, observations),
+        kind=observations.kind,
     )
     return ensemble, held_out_edges
 
@@ -179,7 +179,7 @@ def _stacked(
     rows: Rows, material: Material, rng: np.random.Generator, work: Work
 ) -> tuple[Stack, np.ndarray]:
     known_range = material.edges.range
-    has_context = any(not isinstance(each, LowRankSource | TieSource) for each in material.sources)
+    has_context = bool(context_of(material.sources))
     recipe = recipe_for(rows, has_context=has_context)
     rows = screened(rows, material.context, known_range[0])
     return fit_stack(rows, known_range, rng, work, recipe=recipe)

@@ -9,16 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._observations.edges import Edges, Pairs, subset
+from ..._observations.kinds import WeightKind
 from ..._observations.observations import Observations
 from ..._runtime import parallel
 from ..._runtime.parallel import Work
 from ..blending import combine
 from ..intervals import Conformal, Patchwork
-from ..protocol import Estimates, Scope, Uncertainty
-from ..scale import Scale
+from ..limits import limited
+from ..protocol import Context, Estimates, Model, Uncertainty
 from .evidence.description import Query
 from .evidence.gathering import Round, Source, gather
-from .evidence.neighbourhoods import SIMILAR_FEATURES
+from .evidence.neighbourhoods import SIMILAR
+from .evidence.sources import context_of
 from .features import Features, select
 from .members.member import Member
 from .practice import situations
@@ -32,7 +34,7 @@ PAIRS_AT_ONCE = 65_536  # fewer would save memory, and repeat more of the eviden
 
 
 @dataclass(frozen=True, eq=False)
-class Ensemble:
+class Ensemble(Model):
     edges: Edges  # what it learned from, in its own units
     units: Units
     folds: Folds
@@ -42,17 +44,16 @@ class Ensemble:
     sources: tuple[Source, ...]
     levels: np.ndarray  # (2, nodes): how much was known of each node as a source and as a target
     stacks: dict[str, Stack]  # by situation
-    scale: Scale | None  # None in results of format versions 1 and 2
+    kind: WeightKind
 
-    def scope(self, observations: Observations) -> Scope:
-        return observations.all_pairs
+    def context(self) -> Context:
+        return context_of(self.sources)
 
     def learned_weights(self, pairs: Pairs) -> np.ndarray:
         return self.units.outward(self.edges.weights_of(*pairs))
 
-    def uses(self, prefix: str) -> bool:
-        """Whether any stack has kept the features of a source."""
-        return any(stack.uses(prefix) for stack in self.stacks.values())
+    def uses(self, label: str) -> bool:
+        return any(stack.uses(label) for stack in self.stacks.values())
 
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
@@ -75,8 +76,7 @@ class Ensemble:
         for (_, batch), (estimates, uncertainty) in zip(tasks, found, strict=True):
             values[batch] = estimates
             patches.append((batch, uncertainty))
-        combined = Estimates(values, Patchwork(len(values), patches))
-        return combined if self.scale is None else self.scale.applied(combined)
+        return limited(Estimates(values, Patchwork(len(values), patches)), self.kind)
 
     def _by_situation(self, pairs: Pairs) -> dict[str, np.ndarray]:
         """The positions of the pairs that each stack is for."""
@@ -88,7 +88,7 @@ class Ensemble:
         return {name: np.flatnonzero(chosen == number) for number, name in enumerate(names)}
 
     def _round(self, number: int) -> Round:
-        return Round(self.folds.training(self.edges, number))
+        return Round(self.folds.training(self.edges, number), signed=self.kind.is_signed)
 
     def _raw(self, pairs: Pairs) -> np.ndarray:
         columns = select(
@@ -99,11 +99,10 @@ class Ensemble:
     def _features(self, query: Query, rounds: list[Round], stacks: list[Stack]) -> Features:
         """Those that any of the stacks needs."""
 
-        def is_used(prefix: str) -> bool:
-            return any(stack.uses(prefix) for stack in stacks)
+        def is_used(source: str) -> bool:
+            return any(stack.uses(source) for stack in stacks)
 
-        names = {name.rpartition(": ")[2] for each in stacks for name in each.features}
-        query = query._replace(with_similar=not names.isdisjoint(SIMILAR_FEATURES))
+        query = query._replace(with_similar=is_used(SIMILAR))
         features = gather(query, rounds, [each for each in self.sources if is_used(each.name)])
         if any(map(is_used, self.kind_shares)):
             features |= mean_by_kind(self.members, (query.u, query.v), self.edges.range)
@@ -162,11 +161,11 @@ def mean_by_kind(
     members: Sequence[Member], pairs: Pairs, known_range: tuple[float, float]
 ) -> Features:
     """The mean estimate of the members of each kind."""
-    counts = Counter(member.kind for member in members)
-    means = {kind: np.zeros(len(pairs[0])) for kind in counts}
+    counts = Counter(member.feature for member in members)
+    means: Features = {kind: np.zeros(len(pairs[0])) for kind in counts}
     for member in members:
         parallel.checkpoint()
-        means[member.kind] += member.estimate(*pairs).clip(*known_range) / counts[member.kind]
+        means[member.kind] += member.estimate(*pairs).clip(*known_range) / counts[member.feature]
     return means
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-FAR_FROM_ZERO = 5  # standard deviations; such weights are measured from just below the least
+from ..._observations.kinds import WeightKind
 
 
 @dataclass(frozen=True)
@@ -17,14 +17,11 @@ class Units:
     largest: float
 
     @classmethod
-    def of(cls, weights: np.ndarray) -> Units:
-        scale = float(np.abs(weights).max()) or 1.0
-        scaled = weights / scale  # so that no square overflows
-        far = np.abs(scaled).min() > FAR_FROM_ZERO * scaled.std() > 0 or scaled.max() < 0
-        origin = float(scaled.min() - scaled.std()) if far else 0.0
+    def of(cls, weights: np.ndarray, kind: WeightKind) -> Units:
+        scale = float(np.abs(weights).max()) or 1.0  # so that no sum overflows
         return cls(
-            origin=origin * scale,
-            unit=float(np.abs(scaled - origin).mean()) * scale or scale,
+            origin=kind.origin,
+            unit=float(np.abs(weights / scale - kind.origin / scale).mean()) * scale or scale,
             least=float(weights.min()),
             largest=float(weights.max()),
         )

@@ -104,7 +104,7 @@ def _network(observations: Observations, rng: np.random.Generator) -> tuple[Netw
         ties=ties,
         zeros=measured.edges[ties.find(*measured.edges.pairs) < 0],
         among_zeros=rng.random(len(ties)) < 1 / measured.counts.max(),
-        folds=Folds.deal(ties, rounds, rng),
+        folds=Folds.deal(observations.kind.leaders(ties), rounds, rng),
     )
     return network, rounds
 
@@ -113,7 +113,14 @@ def _perform(practice: Practice, task: tuple[int, Pairs, int]) -> tuple[list[Mem
     round_, pairs, seed = task
     view = practice.network.view(round_)
     members = [
-        fit_member(view.matrix.weights.edges, kind, rank=RANK, steps=STEPS, seed=seed + number)
+        fit_member(
+            view.matrix.weights.edges,
+            kind,
+            signed=False,
+            rank=RANK,
+            steps=STEPS,
+            seed=seed + number,
+        )
         for number, kind in enumerate(practice.kinds)
     ]
     return members, describe([view], practice.sources, pairs) | mean_by_kind(

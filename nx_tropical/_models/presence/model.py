@@ -54,7 +54,8 @@ class Network:
         )
 
     def view(self, round_: int) -> View:
-        return View(Round(self.folds.training(self.ties, round_)), Round(self.matrix(round_)))
+        ties = Round(self.folds.training(self.ties, round_), signed=self.ties.range[0] < 0)
+        return View(ties, Round(self.matrix(round_), signed=False))
 
 
 def describe(views: Sequence[View], sources: Sequence[Source], pairs: Pairs) -> Features:

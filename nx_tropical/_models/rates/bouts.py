@@ -57,12 +57,13 @@ class Law(NamedTuple):
         shares, boosts = self.kinds
         return np.asarray((1 + 1 / priors.shape) * np.sum(shares * boosts**2) / priors.bond - 1)
 
-    def log_likelihood(self, expected: np.ndarray, tally: Tally) -> float:
+    def log_likelihood(self, expected: np.ndarray, tally: Tally, copies: np.ndarray) -> float:
+        """`copies` is the number of pairs that each zero stands for."""
         priors = self.priors(expected)
         with_bond = np.log(priors.bond) + np.logaddexp(*self._log_chances(priors, tally))
         unseen = tally.counts == 0
         of_zeros = np.log(np.exp(with_bond[unseen]) + 1 - priors.bond[unseen] + 1e-300)
-        return float(with_bond[~unseen].sum() + of_zeros.sum())
+        return float(with_bond[~unseen].sum() + np.sum(copies[unseen] * of_zeros))
 
     def causes(self, expected: np.ndarray, tally: Tally, rng: np.random.Generator) -> Causes:
         """One draw of what lies behind each pair's count."""

@@ -16,6 +16,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..._observations.edges import Edges
+from ..._observations.zeros import Measurements
 from ..blending import combine
 from ..predictors import newton_step
 from . import circles
@@ -59,7 +60,7 @@ def log_prior(law: Law) -> float:
 class Chain:
     def __init__(
         self,
-        pairs: Edges,
+        watched: Measurements,
         tally: Tally,
         of_pairs: np.ndarray,
         of_rows: np.ndarray,
@@ -67,11 +68,15 @@ class Chain:
         *,
         n_circles: int,
         first_bout: float,
+        sides: np.ndarray | None = None,
     ) -> None:
         """`of_pairs` has the predictors of each pair, and `of_rows` those of each row of φ."""
+        pairs = watched.edges
+        self._copies = watched.counts
         self._rows = pairs.split() if pairs.directed else pairs
         self._couples = couples(pairs)
         self._neighbours = circles.Neighbours.of(self._rows.n, *self._rows.pairs)
+        self._background = circles.Background.of(pairs.n, pairs.directed, sides)
         self._tally = tally
         self._of_pairs = of_pairs
         self._of_rows = of_rows
@@ -113,6 +118,7 @@ class Chain:
         sample = self.sample
         bouts = np.floor(self._tally.counts / sample.law.bout + self._rng.random(len(self._rows)))
         bouts, exposure = self._thinned(bouts, self._tally.exposure / sample.law.bout)
+        exposure = exposure * self._copies
         self._redraw_circles(bouts, exposure * sample.expected(*self._rows.pairs, self._of_pairs))
 
     def sweep(self) -> None:
@@ -129,9 +135,17 @@ class Chain:
         # bouts is due to the first. The bond itself tells of the expected rate too: it counts as
         # one more bout, in an exponential time. What remains is a Poisson model.
         share = law.bond(expected)
+        due = rng.binomial(bouts, share)
+        time = rng.standard_exponential(len(bouts))
+        if self._copies.max() == 1:
+            self._redraw_expected(due + has_bond, met=share * (exposure * rates + time))
+            return
+        # A sampled zero stands for many, so it gives the expectation of their sum. That bout and
+        # its time mostly cancel, and only what is left of them is kept, for the ties as well.
+        surplus = share * exposure * bond * shape / gamma_rate + share - bond
         self._redraw_expected(
-            bouts=rng.binomial(bouts, share) + has_bond,
-            met=share * (exposure * rates + rng.standard_exponential(len(bouts))),
+            bouts=due + (bouts > 0) * (rng.random(len(bouts)) > share),
+            met=np.where(bouts > 0, share * exposure * rates, surplus.clip(0)),
         )
 
     def _thinned(self, bouts: np.ndarray, exposure: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -145,17 +159,21 @@ class Chain:
         """All factors of the expected rate. `met` is the number of bouts to expect at present."""
         if self._couples is not None:
             met = self._redraw_mutual(self._couples, bouts, met)
+        met = met * self._copies
         if len(self._slopes):
             met = self._redraw_slopes(bouts, met)
         self._redraw_circles(bouts, met)
 
     def _redraw_law(self, expected: np.ndarray) -> Law:
         tally = Tally(*(column[self._judging] for column in self._tally))
+        copies = self._copies[self._judging]
 
         def log_density(point: np.ndarray) -> float:
             law = Law(*point.tolist())
             prior = log_prior(law)
-            return prior + law.log_likelihood(expected, tally) if prior > -math.inf else prior
+            return (
+                prior + law.log_likelihood(expected, tally, copies) if prior > -math.inf else prior
+            )
 
         return Law(*self._law.move(log_density, self._rng).tolist())
 
@@ -203,7 +221,12 @@ class Chain:
         phi = self._phi
         u, v = self._rows.pairs
         # `met` rests on rates that have a floor. Without it here, a low rate would sink for good.
-        exposure = met / np.maximum(circles.products(phi, self._sizes, u, v), 1 / FARTHEST)
+        rates = np.maximum(circles.products(phi, self._sizes, u, v), 1 / FARTHEST)
+        # Circles would learn to avoid a sample of the zeros. So all pairs get the sample's mean
+        # exposure, and each of the other listed pairs its difference from that.
+        is_sampled = self._copies > 1
+        common = met[is_sampled].sum() / ((self._copies * rates)[is_sampled].sum() or 1)
+        exposure = np.where(is_sampled, 0, met / rates - common)
         allotted = circles.allot(phi, self._sizes, u, v, bouts, rng.random(bouts.sum()))
         concentration = self._redraw_concentration(allotted)
         evenness, usual = self._redraw_sociability(phi.sum(axis=1))
@@ -213,7 +236,15 @@ class Chain:
             thresholds=-rng.standard_exponential((2, len(phi))),
         )
         of_circles = circles.redraw_rows(
-            phi, self._sizes, self._neighbours, exposure, usual, concentration, evenness, variates
+            phi,
+            self._sizes,
+            self._neighbours,
+            exposure,
+            self._background._replace(exposure=float(common)),
+            usual,
+            concentration,
+            evenness,
+            variates,
         )
         self._redraw_sizes(allotted.sum(axis=0) / 2, of_circles)
 

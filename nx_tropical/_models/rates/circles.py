@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._runtime.compiling import kernel
+from ..._runtime.compiling import kernel, subroutine
 
 FAINTEST = 1e-12  # an entry of φ; a gamma variable of a small shape may underflow to 0
 
@@ -70,6 +70,25 @@ def allot(
     return allotted
 
 
+class Background(NamedTuple):
+    """An exposure that every pair has beside its own, listed or not.
+
+    It sums over all pairs in the time of one pass over the rows, since the rates are products.
+    """
+
+    exposure: float
+    side: np.ndarray  # (rows,): from 0 to 3
+    facing: np.ndarray  # (rows,): the side of the rows with which a row is paired
+
+    @classmethod
+    def of(cls, n: int, directed: bool, sides: np.ndarray | None) -> Background:
+        side = np.zeros(n, np.int64) if sides is None else sides.astype(np.int64)
+        facing = side if sides is None else 1 - side
+        if directed:  # a source faces the targets
+            return cls(0.0, np.r_[side, side + 2], np.r_[facing + 2, facing])
+        return cls(0.0, side, facing)
+
+
 class Variates(NamedTuple):
     """The random numbers of one sweep over the nodes."""
 
@@ -78,12 +97,39 @@ class Variates(NamedTuple):
     thresholds: np.ndarray  # (2, nodes): logarithms of uniform numbers
 
 
+@subroutine
+def _add_row(sums: np.ndarray, side: int, phi: np.ndarray, node: int, sign: float) -> None:
+    for k in range(phi.shape[1]):
+        sums[side, k] += sign * phi[node, k]
+
+
+@subroutine
+def _exposures(
+    node: int,
+    phi: np.ndarray,
+    neighbours: Neighbours,
+    exposure: np.ndarray,
+    background: Background,
+    sums: np.ndarray,
+    met: np.ndarray,
+) -> None:
+    """Fill `met` (circles,) with the sum of exposure × φ over a node's partners."""
+    for k in range(len(met)):
+        met[k] = 0
+    for edge in range(neighbours.start[node], neighbours.start[node + 1]):
+        for k in range(len(met)):
+            met[k] += exposure[neighbours.pair[edge]] * phi[neighbours.partner[edge], k]
+    for k in range(len(met)):
+        met[k] = max(met[k] + background.exposure * sums[background.facing[node], k], 0.0)
+
+
 @kernel
 def redraw_rows(
     phi: np.ndarray,
     sizes: np.ndarray,
     neighbours: Neighbours,
     exposure: np.ndarray,
+    background: Background,
     usual: np.ndarray,
     concentration: float,
     evenness: float,
@@ -97,11 +143,12 @@ def redraw_rows(
     circles = len(sizes)
     met = np.empty(circles)
     row = np.empty(circles)
+    sums = np.zeros((4, circles))  # of φ, on each side
     for node in range(len(phi)):
-        met[:] = 0
-        for edge in range(neighbours.start[node], neighbours.start[node + 1]):
-            for k in range(circles):
-                met[k] += exposure[neighbours.pair[edge]] * phi[neighbours.partner[edge], k]
+        _add_row(sums, background.side[node], phi, node, 1.0)
+    for node in range(len(phi)):
+        _add_row(sums, background.side[node], phi, node, -1.0)
+        _exposures(node, phi, neighbours, exposure, background, sums, met)
         before = after = 0.0
         loose = circles * concentration  # the evenness that independent entries would have
         for k in range(circles):
@@ -130,11 +177,13 @@ def redraw_rows(
         total = variates.totals[node] / (evenness / usual[node] + met_before) + FAINTEST
         for k in range(circles):
             phi[node, k] *= total / before
+        _add_row(sums, background.side[node], phi, node, 1.0)
 
     of_circles = np.zeros(circles)
     for node in range(len(phi)):
-        for edge in range(neighbours.start[node], neighbours.start[node + 1]):
-            for k in range(circles):
-                both = phi[node, k] * phi[neighbours.partner[edge], k]
-                of_circles[k] += exposure[neighbours.pair[edge]] * both / 2
+        _add_row(sums, background.side[node], phi, node, -1.0)
+        _exposures(node, phi, neighbours, exposure, background, sums, met)
+        _add_row(sums, background.side[node], phi, node, 1.0)
+        for k in range(circles):
+            of_circles[k] += phi[node, k] * met[k] / 2
     return of_circles

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
-from ..._observations.edges import Edges
 from ..._observations.observations import Observations
+from ..._observations.zeros import Measurements
 from ..._runtime import parallel
 from ..._runtime.parallel import Work
 from ..._support import checks
 from ..predictors import Predictors
 from .chain import Chain, Draw
-from .model import Rates, watched
+from .model import Rates
 from .tally import Ruler, Tally
 
 #: For each chain, its circles over the root of the number of nodes, and the quantile of the counts
@@ -34,30 +36,42 @@ def fit_rates(
     *,
     chains: tuple[tuple[float, float], ...] = CHAINS,
 ) -> Rates:
-    pairs, efforts = watched(observations)
-    ruler = Ruler.of(pairs.w, efforts)
+    watched = observations.watched()
+    ruler = Ruler.of(watched, observations.efforts_of(watched.edges.pairs), observations.kind)
+    if watched.counts.max() > 1:  # a chain then takes every pair that is not listed for a zero
+        watched = watched.plus(observations.marks.pairs)
+    pairs = watched.edges
+    efforts = observations.efforts_of(pairs.pairs)
     of_rows = predictors.of_nodes
     if (sides := observations.sides) is not None:
         of_rows = np.column_stack([of_rows, sides - sides.mean()])
     if pairs.directed:
         of_rows = np.block([[of_rows, 0 * of_rows], [0 * of_rows, of_rows]])
-    shared = (pairs, ruler.tally(pairs.w, efforts), predictors.of_pairs(pairs.pairs), of_rows)
+    shared = (watched, ruler.tally(pairs.w, efforts), predictors.of_pairs(pairs.pairs), of_rows)
     tasks = list(zip(chains, checks.draw_seeds(rng, len(chains)), strict=True))
     if len(pairs) < PAIRS_FOR_THREADS:
         work = work.for_short_tasks()
-    found = work.run(_run, shared, tasks, label="Sampling")
+    found = work.run(partial(_run, sides), shared, tasks, label="Sampling")
     return Rates(ruler, predictors, tuple(sample for samples in found for sample in samples))
 
 
 def _run(
-    shared: tuple[Edges, Tally, np.ndarray, np.ndarray], task: tuple[tuple[float, float], int]
+    sides: np.ndarray | None,
+    shared: tuple[Measurements, Tally, np.ndarray, np.ndarray],
+    task: tuple[tuple[float, float], int],
 ) -> list[Draw]:
-    pairs, tally, _, of_rows = shared
+    watched, tally, _, of_rows = shared
     (circles, quantile), seed = task
-    n_circles = int(np.clip(round(circles * pairs.n**0.5), 2, MOST_CIRCLES))
+    n_circles = int(np.clip(round(circles * watched.edges.n**0.5), 2, MOST_CIRCLES))
     positive = tally.counts[tally.counts > 0]
     first_bout = float(np.quantile(positive, quantile)) if len(positive) else 1.0
-    chain = Chain(*shared, np.random.default_rng(seed), n_circles=n_circles, first_bout=first_bout)
+    chain = Chain(
+        *shared,
+        np.random.default_rng(seed),
+        n_circles=n_circles,
+        first_bout=first_bout,
+        sides=sides,
+    )
     for _ in range(SETTLING):
         parallel.checkpoint()
         chain.settle()

@@ -9,32 +9,31 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammaincinv, poch
 
-from ..._observations.edges import Edges, Pairs, joined
+from ..._observations.edges import Pairs, joined
 from ..._observations.observations import Observations
-from ..._observations.states import State
 from ..._runtime import parallel
 from ..._runtime.parallel import Work
 from ..predictors import Predictors
-from ..protocol import Chance, Estimates, Scope
+from ..protocol import Chance, Context, Estimates, Model
 from .bouts import Priors
 from .chain import FARTHEST, Draw, couples
 from .shared_errors import SharedErrors
-from .tally import Ruler, Tally
+from .tally import Ruler
 
 
 @dataclass(frozen=True, eq=False)
-class Rates:
+class Rates(Model):
     ruler: Ruler
     predictors: Predictors
     samples: tuple[Draw, ...]
 
-    def scope(self, observations: Observations) -> Scope:
-        return observations.all_pairs
-
     def learned_weights(self, pairs: Pairs) -> np.ndarray:
         return np.full(len(pairs[0]), np.nan)  # a pair's count is read from the graph at hand
 
-    def uses(self, prefix: str) -> bool:
+    def context(self) -> Context:
+        return *self.predictors.traits, *self.predictors.related
+
+    def uses(self, label: str) -> bool:
         return True
 
     def estimate(
@@ -42,17 +41,6 @@ class Rates:
     ) -> Estimates:
         posterior = Posterior(self, observations, pairs)
         return Estimates(posterior.moments[0], posterior)
-
-
-def watched(observations: Observations) -> tuple[Edges, np.ndarray]:
-    """The measured pairs and their efforts. A non-edge that is a zero gets the usual effort."""
-    assert observations.effort is not None
-    known = observations.known
-    if observations.unlisted != State.MEASURED:
-        return known, observations.effort
-    edges = observations.measurements(np.random.default_rng(0)).edges
-    efforts = np.r_[observations.effort, np.median(observations.effort)]
-    return edges, efforts[known.find(*edges.pairs)]
 
 
 def _shape_with(shortfall: np.ndarray) -> np.ndarray:
@@ -74,14 +62,12 @@ class Posterior:
 
     def __post_init__(self) -> None:
         known = self.observations.known
-        assert self.observations.effort is not None
-        # All known pairs come along, for the other way of an arc and for the nodes' strengths.
-        self._all = known.only(joined(self.pairs, known.pairs))
+        # All watched pairs come along, for the other way of an arc and for the nodes' strengths.
+        self._all = known.only(joined(self.pairs, self.observations.watched().edges.pairs))
         self._asked = self._all.find(*self.pairs)
-        self._known = self._all.find(*known.pairs)
-        self._tally = Tally(np.zeros(len(self._all)), np.zeros(len(self._all)))
-        own = self.model.ruler.tally(known.w, self.observations.effort)
-        self._tally.counts[self._known], self._tally.exposure[self._known] = own
+        efforts = self.observations.efforts_of(self._all.pairs)
+        weights = np.nan_to_num(known.weights_of(*self._all.pairs))
+        self._tally = self.model.ruler.tally(weights, efforts)
         self._rows = self._all.split() if known.directed else self._all
         self._predictors = self.model.predictors.of_pairs(self._all.pairs)
         self._couples = couples(self._all)

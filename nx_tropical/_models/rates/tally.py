@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-MOST_STEPS = 300  # in the smallest count, for counts to be recognised as whole numbers
-TOLERANCE = 0.04  # of a step: how far from whole numbers rounding may have moved the counts
+from ..._observations.kinds import WeightKind
+from ..._observations.steps import rounded, steps_of
+from ..._observations.zeros import Measurements
+
 COMMON = 0.25  # a proportion of trials; rarer meetings are as good as independent events
 FINE_STEPS = 500  # into which the median duration is cut, if durations have no step of their own
 
@@ -30,33 +31,32 @@ class Ruler:
     mean_rate: float
     step: float  # in the user's weight × effort
     counts_trials: bool
-    ceiling: float  # 1 if no weight is higher, since they may be proportions; or infinite
+    ceiling: float
 
     @classmethod
-    def of(cls, weights: np.ndarray, efforts: np.ndarray) -> Ruler:
-        ceiling = 1.0 if weights.max() <= 1 else math.inf
+    def of(cls, watched: Measurements, efforts: np.ndarray, kind: WeightKind) -> Ruler:
+        weights = watched.edges.w
         usual = float(np.median(efforts))
-        mean_rate = float(np.average(weights, weights=efforts / usual))
+        mean_rate = float(np.average(weights, weights=watched.counts * efforts / usual))
         if not mean_rate:  # nothing was seen, so one event in all is the scale of what might be
-            return cls(1 / float(efforts.sum()), step=1.0, counts_trials=False, ceiling=math.inf)
-        if (
-            COMMON < weights.max() <= 1
-            and _are_whole(2 * efforts)
-            and _are_whole(weights * efforts)
-        ):
-            return cls(mean_rate, step=1.0, counts_trials=True, ceiling=ceiling)
-        amounts = _rounded(weights / mean_rate * (efforts / usual))
-        positive = amounts[amounts > 0]
-        step = _common_step(positive) or float(np.median(positive)) / FINE_STEPS
-        return cls(mean_rate, step * mean_rate * usual, counts_trials=False, ceiling=ceiling)
+            return cls(
+                1 / float(efforts.sum()), step=1.0, counts_trials=False, ceiling=kind.largest
+            )
+        steps = steps_of(weights, efforts)
+        return cls(
+            mean_rate=mean_rate,
+            step=steps.size or float(np.median((weights * efforts)[weights > 0])) / FINE_STEPS,
+            counts_trials=steps.are_trials and kind.largest == 1 and bool(weights.max() > COMMON),
+            ceiling=kind.largest,
+        )
 
     def tally(self, weights: np.ndarray, efforts: np.ndarray) -> Tally:
         exposure = efforts * (self.mean_rate / self.step)
         counts = np.maximum(np.round(weights / self.mean_rate * exposure), weights > 0)
         if self.counts_trials:  # a trial ends with its first meeting, so it lasts a shorter time
-            shares = np.clip(weights, 1e-9, efforts / (efforts + 0.5))
+            shares = np.minimum(weights, efforts / (efforts + 0.5 * self.step)).clip(1e-9)
             exposure = exposure * np.maximum(weights, 1e-9) / -np.log1p(-shares)
-        return Tally(counts, _rounded(exposure))
+        return Tally(counts, rounded(exposure))
 
     def weights(self, rates: np.ndarray) -> np.ndarray:
         weights = self.mean_rate * rates
@@ -67,24 +67,3 @@ class Ruler:
         if self.counts_trials:
             return -np.expm1(-shape * np.log1p(self.mean_rate / gamma_rate))
         return self.weights(shape / gamma_rate)
-
-
-def _are_whole(values: np.ndarray) -> bool:
-    return np.allclose(values, np.round(values), rtol=0, atol=TOLERANCE)
-
-
-def _rounded(values: np.ndarray) -> np.ndarray:
-    """In float32, the same data in any other unit give the very same fit."""
-    return values.astype(np.float32).astype(float)
-
-
-def _common_step(positive: np.ndarray) -> float | None:
-    """The largest number of which the smaller amounts are whole multiples, if there is one."""
-    smaller = positive[positive < 40 * positive.min()]
-    if len(smaller) < 10:  # so few could be multiples by chance
-        smaller = np.sort(positive)[:10]
-    for steps in range(1, MOST_STEPS + 1):
-        step = smaller.sum() / np.round(smaller / smaller.min() * steps).sum()
-        if np.abs(smaller / step - np.round(smaller / step)).mean() < TOLERANCE / steps**0.5:
-            return float(step)
-    return None

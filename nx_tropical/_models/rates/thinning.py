@@ -17,6 +17,7 @@ def set_aside(observations: Observations, fraction: float, rng: np.random.Genera
     """Each bout is set aside with the chance `fraction`, along with that share of the effort."""
     assert observations.effort is not None
     known = observations.known
+    watched = observations.watched()
     plain = Predictors((), (), known.n, known.directed)
     rates = fit_rates(observations, plain, rng, Work(1), chains=CHAINS[:1])
     sample = rates.samples[-1]
@@ -36,4 +37,5 @@ def set_aside(observations: Observations, fraction: float, rng: np.random.Genera
         effort=observations.effort * (1 - fraction),
         groups=None,
     )
-    return Split(training, replace(known, w=known.w * share / fraction), observations.effort)
+    later = replace(known, w=known.w * share / fraction).plus(watched.edges.pairs, 0.0)
+    return Split(training, later, watched.counts * observations.efforts_of(later.pairs))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..features import Features, prefixed
+from ..features import Features, Role, estimate, prefixed, role_of
 
 
 class Description(NamedTuple):
@@ -31,6 +31,7 @@ class Query(NamedTuple):
             names = ("thin role", "other role") if by_role else ("thin", "other")
             first = {name: np.where(self.u_is_thin, at_u[name], at_v[name]) for name in at_u}
             second = {name: np.where(self.u_is_thin, at_v[name], at_u[name]) for name in at_u}
+            second = {_beside_thin(name): column for name, column in second.items()}
         elif self.directed:
             names = ("as source", "as target") if by_role else ("source", "target")
             first = at_u
@@ -41,3 +42,8 @@ class Query(NamedTuple):
             second = {name: np.maximum(at_u[name], at_v[name]) for name in at_u}
         features = pair | prefixed(names[0], first) | prefixed(names[1], second)
         return {name: column.astype(np.float32, copy=False) for name, column in features.items()}
+
+
+def _beside_thin(name: str) -> str:
+    """For a node of which little is known, the mean weight of its partner is the plainest guess."""
+    return estimate(name) if role_of(name) == Role.OWN_MEAN else name

@@ -26,24 +26,25 @@ class Source(Protocol):
         """The features that do not depend on which weights are known."""
 
     def changing(self, known: KnownWeights, u: np.ndarray, v: np.ndarray) -> Description:
-        """Those that do. One whose name ends in "estimate" is a guess at the weight."""
+        """Those that do."""
 
 
 class Round:
     """The evidence that rests on one set of training edges."""
 
-    def __init__(self, training: Edges) -> None:
-        self.weights = WeightEvidence(training)
+    def __init__(self, training: Edges, *, signed: bool) -> None:
+        self.signed = signed
+        self.weights = WeightEvidence(training, signed=signed)
 
     @cached_property
     def _known(self) -> KnownWeights:
-        return KnownWeights(self.weights.edges, self.weights.strength)
+        return KnownWeights(self.weights.edges, self.weights.strength, signed=self.signed)
 
     def describe(self, query: Query, sources: Sequence[Source]) -> Features:
         features = self.weights(query)
         for source in sources:
             description = source.changing(self._known, query.u, query.v)
-            features |= prefixed(source.name, query.arranged(description))
+            features |= prefixed(source.name, query.arranged(description), is_source=True)
         return features
 
 
@@ -51,7 +52,6 @@ def gather(query: Query, rounds: Sequence[Round], sources: Sequence[Source]) -> 
     """Averaged over several rounds, the evidence looks as it did to the stack."""
     features = averaged(round_.describe(query, sources) for round_ in rounds)
     for source in sources:
-        features |= prefixed(
-            source.name, query.arranged(source.fixed(query.u, query.v, query.directed))
-        )
+        description = source.fixed(query.u, query.v, query.directed)
+        features |= prefixed(source.name, query.arranged(description), is_source=True)
     return features

@@ -23,12 +23,12 @@ class Partners(NamedTuple):
 
 
 class KnownWeights:
-    def __init__(self, edges: Edges, strength: NodeEffects) -> None:
+    def __init__(self, edges: Edges, strength: NodeEffects, *, signed: bool) -> None:
         self.edges = edges
         self.strength = strength
         self._derived: dict[Callable[..., Any], Any] = {}
         self.expected = strength(edges.u, edges.v)
-        self.signed = edges.range[0] < 0
+        self.signed = signed
         self.shift = edges.n if edges.directed else 0
         row = np.r_[edges.u, edges.v + self.shift]
         shuffled = np.random.default_rng(0).permutation(len(row))

@@ -13,7 +13,7 @@ from ...._observations.edges import Edges, joined
 from ...._runtime.compiling import kernel
 from ...._runtime.simd import aligned, load, plain, total
 from ...strength import signed_root
-from ..features import Features
+from ..features import Features, estimate
 from .known import KnownWeights, Partners
 
 DIMENSIONS = 12  # of the places that a network gives; more hold mostly noise
@@ -37,8 +37,10 @@ def by_likeness(
         count, found, expected = sums.T
         mean = (found + PRIOR * known.row_means[far_rows]) / (count + PRIOR)
         return {
-            "mean of the alike, estimate": mean,
-            "excess of the alike, estimate": known.adjusted(base, found, expected, count, prior=1),
+            estimate("mean of the alike, estimate"): mean,
+            estimate("excess of the alike, estimate"): known.adjusted(
+                base, found, expected, count, prior=1
+            ),
         }
 
     return estimates(u, v + known.shift), estimates(v, u)

@@ -9,6 +9,7 @@ import numpy as np
 from ...._runtime.compiling import kernel
 from ...._runtime.simd import aligned, load, store, total
 from ...strength import signed_root
+from ..features import Features, estimate
 from .description import Description
 from .known import KnownWeights, Partners
 from .likeness import by_likeness, likeness, network_places
@@ -18,7 +19,10 @@ from .likeness import by_likeness, likeness, network_places
 LANES = 16
 ONE_ON_LEFT = 15
 ONE_ON_RIGHT = 14
-RIDGES = {"loose estimate": 2.0, "tight estimate": 12.0}  # the stack finds the right mixture
+RIDGES = {
+    estimate("loose estimate"): 2.0,
+    estimate("tight estimate"): 12.0,
+}  # the stack finds the right mixture
 OFFSET_RIDGE = 2.0
 ALTERNATIONS = 5
 SWEEPS = 3  # over the lanes of a row, each time that it is solved
@@ -34,7 +38,7 @@ class LowRankSource:
 
     def changing(self, known: KnownWeights, u: np.ndarray, v: np.ndarray) -> Description:
         models, places = known.derived(_fitted)
-        pair = {name: model(u, v) for name, model in models.items()}
+        pair: Features = {name: model(u, v) for name, model in models.items()}
         pair["likeness"] = likeness(places, u, v)
         return Description(pair, *by_likeness(known, places, u, v))
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from ...._observations.edges import Edges
 from ...strength import offsets, signed_root, strength
-from ..features import Features
+from ..features import Feature, Features, Role, estimate
 from .description import Description, Query
 from .walks import Adjacency, Column, walk
 
-STRENGTH = "strength"
+STRENGTH = estimate("strength")
+SIMILAR = "similar partners"  # the source of features that take a third step
 PAIR_FEATURES = {
     "common neighbours": Column.COMMON,
     "common share": Column.COMMON_SHARE,
@@ -32,10 +33,10 @@ COMMON_END_FEATURES = {
     "strength shared": Column.STRENGTH_SHARED,
 }
 #: They help to find missed ties. For weights they gain nothing, and only saved results use them.
-SIMILAR_FEATURES = {
-    "alike by cosine": Column.ALIKE_BY_COSINE,
-    "alike by distance": Column.ALIKE_BY_DISTANCE,
-    "alike by covariance": Column.ALIKE_BY_COVARIANCE,
+SIMILAR_FEATURES: dict[str, Column] = {
+    Feature("alike by cosine", source=SIMILAR): Column.ALIKE_BY_COSINE,
+    Feature("alike by distance", source=SIMILAR): Column.ALIKE_BY_DISTANCE,
+    Feature("alike by covariance", source=SIMILAR): Column.ALIKE_BY_COVARIANCE,
 }
 
 
@@ -66,7 +67,7 @@ class Neighbourhoods:
         of_nodes = {
             "degree": degree,
             "total": total,
-            "mean": (total + 1) / (degree + 1),
+            Feature("mean", Role.OWN_MEAN): (total + 1) / (degree + 1),
             "mean root": (edges.node_sums(root, root) + 1) / (degree + 1),
             "largest": np.where(degree > 0, largest, 0),
             "least": np.where(degree > 0, least, 0),
@@ -94,9 +95,9 @@ class Neighbourhoods:
 class WeightEvidence:
     """Node strengths, neighbourhoods and, on a digraph, the reverse edge."""
 
-    def __init__(self, edges: Edges) -> None:
+    def __init__(self, edges: Edges, *, signed: bool) -> None:
         self.edges = edges
-        self.strength = strength(edges)
+        self.strength = strength(edges, signed=signed)
         self.either_way = Neighbourhoods(edges.undirected() if edges.directed else edges)
         self.by_role = Neighbourhoods(edges.split()) if edges.directed else None
 

@@ -11,6 +11,7 @@ from ...._observations.edges import Edges
 from ...._observations.related import Related
 from ...blending import combine, least_squares
 from ...strength import signed_root
+from ..features import Features, estimate
 from .description import Description
 from .known import KnownWeights
 from .likeness import by_likeness, likeness
@@ -20,10 +21,6 @@ from .smoothing import Smoothed
 PRIOR_PAIRS = 5  # a node's excess over the curve is shrunk as if by so many pairs on it
 
 
-def related_prefix(name: str) -> str:
-    return f"related {name!r}"
-
-
 @dataclass(frozen=True, eq=False)
 class RelatedSource:
     related: Related
@@ -31,7 +28,7 @@ class RelatedSource:
 
     @property
     def name(self) -> str:
-        return related_prefix(self.related.name)
+        return self.related.label
 
     @cached_property
     def _edges(self) -> Edges:
@@ -109,7 +106,10 @@ class RelatedSource:
         for role, nodes in enumerate((u, v)):
             found, expected, count = sums[:, role, nodes]
             excess = known.adjusted(excess, found, expected, count, PRIOR_PAIRS)
-        pair = {"curve estimate": on_curve, "excess estimate": excess.clip(*edges.range)}
+        pair: Features = {
+            estimate("curve estimate"): on_curve,
+            estimate("excess estimate"): excess.clip(*edges.range),
+        }
         return Description(pair, *by_likeness(known, self.places, u, v))
 
     def _terms(self, u: np.ndarray, v: np.ndarray, directed: bool) -> np.ndarray:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...._observations.observations import Observations
 from ...._observations.states import State
+from ...protocol import Context
 from .gathering import Source
 from .likeness import network_places
 from .related import RelatedSource
@@ -29,3 +32,8 @@ def context_sources(observations: Observations) -> list[Source]:
         if related.known.w.any()
     ]
     return [*traits, *networks]
+
+
+def context_of(sources: Sequence[Source]) -> Context:
+    traits = [source.trait for source in sources if isinstance(source, TraitSource)]
+    return *traits, *(source.related for source in sources if isinstance(source, RelatedSource))

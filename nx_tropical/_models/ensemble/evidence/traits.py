@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ...._observations.traits import Trait
+from ..features import estimate
 from .description import Description
 from .known import KnownWeights
 from .likeness import by_likeness, likeness
@@ -25,7 +26,7 @@ class TraitSource:
 
     @property
     def name(self) -> str:
-        return f"trait {self.trait.name!r}"
+        return self.trait.label
 
     @cached_property
     def _ranks(self) -> np.ndarray:
@@ -91,9 +92,13 @@ class TraitSource:
         at_u["class mean"] = as_source[classes[u]]
         at_v["class mean"] = as_target[classes[v]]
         # One end is replaced by its class, and the other keeps its own strength.
-        at_u["class estimate"] = known.scaled(
+        at_u[estimate("class estimate")] = known.scaled(
             between, known.row_means[v + known.shift], at_v["class mean"]
         )
-        at_v["class estimate"] = known.scaled(between, known.row_means[u], at_u["class mean"])
+        at_v[estimate("class estimate")] = known.scaled(
+            between, known.row_means[u], at_u["class mean"]
+        )
         excess = known.adjusted(known.strength(u, v), found, expected, count, PRIOR_PAIRS)
-        return Description({"between classes": between, "excess estimate": excess}, at_u, at_v)
+        return Description(
+            {"between classes": between, estimate("excess estimate"): excess}, at_u, at_v
+        )

@@ -17,6 +17,7 @@ import numpy as np
 from ...._observations.edges import Edges
 from ...._runtime import parallel
 from ...._runtime.simd import aligned, plain
+from ..features import Feature, Role
 from .descent import LOOK_AHEAD, TERMS, Loss, Trained, Workspace, descend, hard_scores
 
 LINKS = ("log", "sqrt", "identity")
@@ -62,9 +63,7 @@ class Link:
     spread: float
 
     @classmethod
-    def suited(cls, name: str, weights: np.ndarray) -> Link:
-        if weights.min() < 0:
-            name = "identity"
+    def of(cls, name: str, weights: np.ndarray) -> Link:
         if name == "log":
             return cls(name, centre=float(weights.mean()) or 1.0, spread=1.0)
         values = np.sqrt(weights) if name == "sqrt" else weights
@@ -92,16 +91,19 @@ class Member:
     offsets: np.ndarray  # (rows + 1,): b, and then the level
     signs: np.ndarray  # (TERMS,)
     link: Link
-    target_shift: int = 0  # from a node's row as source to its row as target, in some saved members
 
     @property
     def rank(self) -> int:
         return len(self.S)
 
+    @property
+    def feature(self) -> Feature:
+        return Feature(self.kind, Role.ESTIMATE, source=self.kind)
+
     def estimate(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
         scores = np.empty(len(u))
         G, S, b, signs = map(plain, (self.G, self.S, self.offsets, self.signs))
-        hard_scores(G, S, b, signs, plain(u), v + self.target_shift, scores)
+        hard_scores(G, S, b, signs, plain(u), plain(v), scores)
         return self.link.weights(scores)
 
 
@@ -109,6 +111,7 @@ def fit_member(
     edges: Edges,
     kind: MemberKind,
     *,
+    signed: bool,
     rank: int,
     steps: int,
     seed: int,
@@ -118,7 +121,7 @@ def fit_member(
     if reliability is None:
         reliability = np.ones(len(edges))
     n = edges.n
-    link = Link.suited(kind.link, edges.w)
+    link = Link.of("identity" if signed else kind.link, edges.w)
     problem = _problem(edges, reliability, link, kind, rank)
     G, S, b, work = _arrays(n, rank, largest_degree=int(np.diff(problem.start).max()))
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...._observations.edges import Edges
-from ...._observations.patterns import leaders
 
 FOLDS = 10
 
@@ -20,9 +19,9 @@ class Folds:
     numbers: np.ndarray  # (divisions, edges): the fold that each edge falls in
 
     @classmethod
-    def deal(cls, edges: Edges, rounds: int, rng: np.random.Generator) -> Folds:
-        """An arc goes with a reverse arc that only repeats it."""
-        _, unit = np.unique(leaders(edges), return_inverse=True)
+    def deal(cls, leaders: np.ndarray, rounds: int, rng: np.random.Generator) -> Folds:
+        """Edges that have the same leader fall in one fold."""
+        _, unit = np.unique(leaders, return_inverse=True)
         divisions = [
             rng.permutation(unit.max() + 1)[unit] % FOLDS for _ in range(rounds // FOLDS + 1)
         ]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._observations.edges import Edges
+from ...._observations.kinds import WeightKind
 from ...._observations.patterns import Gaps
 from ...._runtime.parallel import Work
 from ...._support import checks
@@ -24,6 +25,7 @@ class Material:
     """What every round works on."""
 
     edges: Edges
+    kind: WeightKind
     counts: np.ndarray  # how many pairs each edge stands for
     reliability: np.ndarray  # how much each edge counts, by the effort behind it
     sources: tuple[Source, ...]
@@ -74,16 +76,19 @@ def _perform(shared: tuple[Material, list[Gaps]], task: Task) -> tuple[list[Memb
     hidden = edges[gaps.hidden]
     if task.kind is None:
         query = Query(hidden.u, hidden.v, edges.directed, gaps.u_is_thin)
-        return [], gather(query, [Round(training)], material.sources)
+        return [], gather(
+            query, [Round(training, signed=material.kind.is_signed)], material.sources
+        )
     member = fit_member(
         training,
         task.kind,
+        signed=material.kind.is_signed,
         rank=material.rank,
         steps=material.steps,
         seed=task.seed,
         reliability=material.reliability[kept],
     )
-    return [member], {member.kind: member.estimate(*hidden.pairs).clip(*edges.range)}
+    return [member], {member.feature: member.estimate(*hidden.pairs).clip(*edges.range)}
 
 
 def _joined(outcomes: Sequence[Outcome]) -> tuple[np.ndarray, Features]:

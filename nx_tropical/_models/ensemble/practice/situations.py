@@ -14,6 +14,7 @@ import numpy as np
 from ...._observations import patterns
 from ...._observations.edges import Edges, Pairs
 from ...._observations.exposure import Exposure, Level
+from ...._observations.kinds import WeightKind
 from ...._observations.patterns import Gaps
 from .folds import FOLDS
 
@@ -48,25 +49,29 @@ def members_of(situation: str, edges: Edges, levels: np.ndarray, pairs: Pairs) -
 
 
 def of(
-    edges: Edges, exposure: Exposure, sides: np.ndarray | None, rng: np.random.Generator
+    edges: Edges,
+    kind: WeightKind,
+    exposure: Exposure,
+    sides: np.ndarray | None,
+    rng: np.random.Generator,
 ) -> Iterator[tuple[str, Iterator[Gaps]]]:
     """The situations that the real gaps hold beside the ordinary one, each with endless rounds.
 
     A pair that is in several is treated as being in the last.
     """
     if (block := exposure.block) is not None:
-        yield BLOCK, (patterns.moved_block(edges, block, sides, rng) for _ in count())
+        yield BLOCK, (patterns.moved_block(edges, kind, block, sides, rng) for _ in count())
     for level, situation in THIN.items():
         if (exposure.levels == level).any():
-            yield situation, _thinned_nodes(edges, exposure, level, rng)
-    twins = patterns.twins(edges)
+            yield situation, _thinned_nodes(edges, kind, exposure, level, rng)
+    twins = kind.twins(edges)
     has_twin = twins != np.arange(len(edges))
     if has_twin.mean() > 0.5 and (edges.find(edges.v, edges.u) < 0).any():
         yield MIRROR, _single_arcs(twins, rng)
 
 
 def _thinned_nodes(
-    edges: Edges, exposure: Exposure, level: Level, rng: np.random.Generator
+    edges: Edges, kind: WeightKind, exposure: Exposure, level: Level, rng: np.random.Generator
 ) -> Iterator[Gaps]:
     """Well-watched nodes take turns to imitate the nodes of a level."""
     models = np.flatnonzero((exposure.levels == level).any(axis=0))
@@ -76,7 +81,7 @@ def _thinned_nodes(
         for fold in np.array_split(rng.permutation(watched), NODE_FOLDS):
             kept = np.ones(kept_by_models.shape)
             kept[:, fold] = kept_by_models[:, rng.choice(models, len(fold))]
-            yield patterns.thinned(edges, kept, rng)
+            yield patterns.thinned(edges, kind, kept, rng)
 
 
 def _single_arcs(twins: np.ndarray, rng: np.random.Generator) -> Iterator[Gaps]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...intervals import error_scale
-from ..features import belongs, select, table
+from ..features import select, source_of, table
 from .regression import fit_regression
 from .rows import Rows
 
@@ -28,7 +28,9 @@ def screened(rows: Rows, sources: Sequence[str], least: float) -> Rows:
     """The rows without the features of those sources that do not lower the held-out error."""
     if not sources:
         return rows
-    own = {source: [name for name in rows.features if belongs(name, source)] for source in sources}
+    own = {
+        source: [name for name in rows.features if source_of(name) == source] for source in sources
+    }
     others = [name for name in rows.features if not any(name in names for names in own.values())]
     counts = rows.counts / rows.counts.mean()
     _, without = fit_regression(select(rows.features, others), rows.truth, counts, rows.groups)

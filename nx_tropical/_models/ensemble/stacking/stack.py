@@ -20,9 +20,7 @@ import numpy as np
 from ...._runtime.parallel import Work
 from ...blending import PULL, combine, equal_mixture
 from ...intervals import error_scale
-from ..evidence.neighbourhoods import STRENGTH
-from ..features import Features, belongs, select, table
-from ..members.member import KINDS
+from ..features import Features, Role, role_of, select, source_of, table
 from .errors import ErrorModel, fit_errors
 from .rows import Rows
 from .stages import (
@@ -40,8 +38,6 @@ from .stages import (
 TEMPERING = 0.25  # an edge counts by size ** -TEMPERING: at 0 a few heavy edges decide all
 CHANCE_GAIN = 4  # in rows' worth of variance: what the mixture gains on pure noise
 LEAF = 3  # rows; larger leaves blur the heaviest edges
-#: For a node of which little is known, the mean weight of its partner is the plainest guess.
-OTHER_ENDS_MEANS = ("other: mean", "other role: mean")
 
 
 class Layout(NamedTuple):
@@ -75,6 +71,7 @@ FOR_GROUPED_ROWS_ALONE = FOR_GROUPED_ROWS.without(DifferenceRegression.name)
 @dataclass(frozen=True, eq=False)
 class Stack:
     features: tuple[str, ...]  # the names of those that it learned from
+    sources: tuple[str, ...]  # of those features
     ingredients: tuple[str, ...]  # those of them that are blended with the mean
     mean: float
     least: float
@@ -85,8 +82,8 @@ class Stack:
     trust: float
     errors: ErrorModel
 
-    def uses(self, prefix: str) -> bool:
-        return any(belongs(name, prefix) for name in self.features)
+    def uses(self, source: str) -> bool:
+        return source in self.sources
 
     def estimate(self, given: Features) -> tuple[np.ndarray, np.ndarray]:
         """The estimates, and the size of error to expect in each."""
@@ -122,7 +119,7 @@ def fit_stack(
     counts = rows.counts / rows.counts.mean()
     mean = float(np.average(truth, weights=counts))
 
-    names = [name for name in rows.features if is_estimate(name)]
+    names = [name for name in rows.features if role_of(name) == Role.ESTIMATE]
     ingredients = _with_mean(rows.features, names, mean)
     weights = counts * error_scale(ingredients[:, :-1].mean(axis=1), least) ** -TEMPERING
     blend_shares = equal_mixture(ingredients, truth, weights)
@@ -143,8 +140,9 @@ def fit_stack(
     trust = _trust(counts * (truth - mixed) ** 2, counts * (truth - mean) ** 2)
     estimates = basis.clipped(mean + trust * (mixed - mean))
     stack = Stack(
-        features=tuple(rows.features),
-        ingredients=tuple(names),
+        features=tuple(map(str, rows.features)),
+        sources=tuple(sorted({*map(source_of, rows.features)} - {""})),
+        ingredients=tuple(map(str, names)),
         mean=mean,
         least=least,
         largest=largest,
@@ -155,12 +153,6 @@ def fit_stack(
         errors=fit_errors(rows, basis.with_ratio, estimates, least),
     )
     return stack, estimates
-
-
-def is_estimate(name: str) -> bool:
-    """Whether a feature is itself a guess at the weight, which can be blended with the others."""
-    guesses = (STRENGTH, *OTHER_ENDS_MEANS, *(kind.name for kind in KINDS))
-    return name in guesses or name.endswith("estimate")
 
 
 def _with_mean(given: Features, names: Sequence[str], mean: float) -> np.ndarray:

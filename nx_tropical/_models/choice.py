@@ -1,0 +1,57 @@
+"""Which model some observations get. Every call that fits asks here."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from .._observations.edges import Pairs
+from .._observations.observations import Observations
+from .._observations.states import State
+from .._runtime.parallel import Work
+from .ensemble.fitting import RANK, fit_ensemble
+from .predictors import Predictors
+from .presence.fitting import fit_presence
+from .presence.wrapper import WithMissedTies
+from .protocol import Model
+from .rates.fitting import fit_rates
+from .rates.wrapper import WithRates
+from .trend import WithTrend, detrended
+
+
+def fit_model(
+    observations: Observations,
+    rng: np.random.Generator,
+    work: Work,
+    *,
+    only_for: Pairs | None = None,
+    n_members: int | None = None,
+    rank: int = RANK,
+) -> Model:
+    """The ensemble, wrapped in what the observations call for.
+
+    With `only_for`, parts that the calibrated estimates of those pairs do not need are left out.
+    """
+    ensemble_of = partial(fit_ensemble, rng=rng, work=work, n_members=n_members, rank=rank)
+    is_unsure = observations.unlisted == State.UNSURE
+    is_forced = observations.context_is_forced and not is_unsure
+    model: Model
+    if observations.has_effort:
+        rates = fit_rates(observations, Predictors.of(observations), rng, work)
+        if is_forced or (only_for is not None and observations.efforts_of(only_for).all()):
+            return rates
+        model = WithRates(ensemble_of(observations)[0], rates)
+    elif is_forced:
+        trend, rest = detrended(observations, rng)
+        return WithTrend(ensemble_of(rest)[0], trend, rest)
+    else:
+        model = ensemble_of(observations)[0]
+    if not is_unsure:
+        return model
+    presence = fit_presence(observations, rng, work)
+    if not len(observations.marked(State.UNKNOWN)[0]):
+        return WithMissedTies(model, presence, for_gaps=None)
+    as_recorded = replace(observations, unlisted=State.MEASURED)
+    return WithMissedTies(model, presence, for_gaps=ensemble_of(as_recorded)[0])

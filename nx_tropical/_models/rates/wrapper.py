@@ -1,0 +1,41 @@
+"""True rates in place of the estimates of another model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._observations.edges import Pairs, subset
+from ..._observations.observations import Observations
+from ..._runtime.parallel import Work
+from ..intervals import Stretched
+from ..protocol import Estimates, Wrapper
+from .model import Rates
+
+
+@dataclass(frozen=True, eq=False)
+class WithRates(Wrapper):
+    rates: Rates
+
+    def uses(self, label: str) -> bool:
+        return self.rates.uses(label)
+
+    def estimate(
+        self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
+    ) -> Estimates:
+        """A pair without a count has its rate moved half way to the inner model's estimate."""
+        if not calibrated:
+            return self.inner.estimate(observations, pairs, calibrated=False, work=work)
+        estimates = self.rates.estimate(observations, pairs, calibrated=True, work=work)
+        unknown = observations.efforts_of(pairs) == 0
+        if not unknown.any():
+            return estimates
+        other = self.inner.estimate(
+            observations, subset(pairs, unknown), calibrated=True, work=work
+        )
+        factors = np.ones(len(unknown))
+        factors[unknown] = (1 + other.values / np.maximum(estimates.values[unknown], 1e-300)) / 2
+        assert estimates.uncertainty is not None
+        uncertainty = Stretched(estimates.uncertainty, factors, self.rates.ruler.ceiling)
+        return Estimates(factors * estimates.values, uncertainty)

@@ -1,0 +1,109 @@
+"""From the measured weights to their kind. This is the only place that guesses it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .edges import Edges
+from .kinds import KINDS, Reverse, WeightKind, are_equal
+from .steps import steps_of
+
+MOST_GRADES = 21  # distinct values on a scale of ratings, as from −10 to 10
+SURELY_BEYOND = 3  # weights that a tail would put past the largest, for their lack to show an end
+MANY = 50  # weights; if none of so many is 0, none is expected under half the least of them
+REPEATED = 3  # times; a least weight that comes back so often is the least that can be
+FAR_FROM_ZERO = 5  # standard deviations; such weights are measured from just below the least
+MIRRORED = 0.9  # of the pairs with two known ways, so many equal ones make a digraph mirrored
+RARELY_EQUAL = 0.02  # the chance of two equal weights, under which equal ways are no accident
+
+
+def recognise(
+    edges: Edges, *, stated: str | None, more_zeros: int, efforts: np.ndarray | None
+) -> WeightKind:
+    """`edges` hold the reverse of each tie, if it is measured. `more_zeros` are not among them."""
+    values, times = _frequencies(edges.w, more_zeros)
+    whole = efforts is None and bool(np.all(values == np.round(values)))
+    name = stated or _guess(values, times, whole, edges, efforts)
+    least, largest = KINDS[name]
+    if name == "rating":
+        least, largest = values[0], values[-1]
+    elif least == 0 and efforts is None:
+        least = _weakest_tie(values, times, whole)
+    origin = 0.0 if more_zeros else _origin(edges.w)
+    return WeightKind(
+        name=name,
+        least=float(least),
+        largest=float(largest),
+        whole=whole,
+        origin=origin,
+        is_signed=bool(values[0] < origin),
+        reverse=_reverse(edges),
+        is_guess=stated is None,
+    )
+
+
+def _frequencies(weights: np.ndarray, more_zeros: int) -> tuple[np.ndarray, np.ndarray]:
+    values, place = np.unique(np.r_[weights, 0.0], return_inverse=True)
+    times = np.bincount(place, np.r_[np.ones(len(weights)), more_zeros])
+    return values[times > 0], times[times > 0]
+
+
+def _guess(
+    values: np.ndarray, times: np.ndarray, whole: bool, edges: Edges, efforts: np.ndarray | None
+) -> str:
+    is_within_one = values[0] >= 0 and 0 < values[-1] <= 1
+    if efforts is not None:
+        # Events that are counted over a stretch of time have no ceiling, whatever their rate.
+        return (
+            "proportion"
+            if is_within_one and not steps_of(edges.w, efforts).are_events
+            else "amount"
+        )
+    if is_within_one and not whole:
+        return "proportion"
+    if len(values) <= MOST_GRADES and _ends_abruptly(values, times):
+        return "rating"
+    return "amount" if values[0] >= 0 else "real"
+
+
+def _ends_abruptly(values: np.ndarray, times: np.ndarray) -> bool:
+    """Counts thin out towards their largest value, and ratings do not.
+
+    The tail is continued at the rate at which it falls between its last two values.
+    """
+    if len(values) == 1:
+        return True
+    steps = np.diff(values)
+    if times[-1] < REPEATED or steps[-1] > 1.01 * steps.min():
+        return False
+    fall = times[-1] / times[-2]
+    return bool(fall >= 1 or times[-1] * fall / (1 - fall) >= SURELY_BEYOND)
+
+
+def _weakest_tie(values: np.ndarray, times: np.ndarray, whole: bool) -> float:
+    """Where no weight is 0, an unknown one is not 0 either."""
+    if times[0] >= REPEATED or values[0] == 0:
+        return float(values[0])
+    floor = float(values[0]) / 2 if times.sum() >= MANY else 0.0
+    return max(float(np.ceil(floor)), 1.0) if whole else floor
+
+
+def _origin(weights: np.ndarray) -> float:
+    scale = float(np.abs(weights).max()) or 1.0
+    scaled = weights / scale  # so that no square overflows
+    is_far = np.abs(scaled).min() > FAR_FROM_ZERO * scaled.std() > 0 or scaled.max() < 0
+    return float(scaled.min() - scaled.std()) * scale if is_far else 0.0
+
+
+def _reverse(edges: Edges) -> Reverse:
+    if not edges.directed:
+        return Reverse.FREE
+    back = edges.weights_of(edges.v, edges.u)
+    compared = ~np.isnan(back) & ((edges.w != 0) | (back != 0))
+    if not compared.any():
+        return Reverse.FREE
+    if are_equal(edges.w, back)[compared].mean() >= MIRRORED:
+        return Reverse.EQUAL
+    _, times = np.unique(edges.w[compared], return_counts=True)
+    by_chance = np.sum((times / times.sum()) ** 2)
+    return Reverse.COPIED if by_chance < RARELY_EQUAL else Reverse.FREE

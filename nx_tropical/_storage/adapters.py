@@ -1,0 +1,42 @@
+"""Parts of models that only files of earlier formats hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._models.ensemble.members.member import Member
+from .._models.predictors import Predictors
+from .._models.protocol import Estimates, Wrapper
+from .._models.rates.fitting import fit_rates
+from .._models.rates.wrapper import WithRates
+from .._observations.edges import Pairs
+from .._observations.observations import Observations
+from .._runtime.parallel import Work
+
+
+@dataclass(frozen=True, eq=False)
+class MemberWithRoles(Member):
+    """Formats 1 and 2: on a digraph, a node had a row as a source and a second one as a target."""
+
+    def estimate(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        return super().estimate(u, v + len(self.G) // 2)
+
+
+@dataclass(frozen=True, eq=False)
+class RatesFittedOnUse(Wrapper):
+    """Format 2: its own rates gave draws that blurred communities, so they are not read."""
+
+    def uses(self, label: str) -> bool:
+        return True
+
+    def estimate(
+        self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
+    ) -> Estimates:
+        model = self.inner
+        if calibrated:
+            predictors = Predictors.held_by(model, len(observations.nodes), observations.directed)
+            rates = fit_rates(observations, predictors, np.random.default_rng(0), work)
+            model = WithRates(model, rates)
+        return model.estimate(observations, pairs, calibrated=calibrated, work=work)
