@@ -3,6 +3,7 @@ from . import datasets as datasets
 from . import factorization as factorization
 from . import metrics as metrics
 from ._api.association_network import association_network as association_network
+from ._api.contest_network import contest_network as contest_network
 from ._api.effects import Effects as Effects
 from ._api.evaluate import evaluate as evaluate
 from ._api.four_partition import four_partition as four_partition

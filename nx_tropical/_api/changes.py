@@ -24,13 +24,15 @@ def report(
 ) -> None:
     known = observations.known
     learned = fit.model.learned_weights(known.pairs)
-    _compare("weights", known.w, learned)
+    is_as_written = np.isclose(learned, known.w, rtol=ROUNDING, atol=0)
+    _compare("weights", np.where(is_as_written, known.w, observations.tamed.w), learned)
     if fit.efforts is not None:
         _compare(
             "efforts", observations.efforts_of(known.pairs), fit.efforts.weights_of(*known.pairs)
         )
 
     is_learned = ~np.isnan(fit.model.learned_weights(pairs))
+    is_learned &= observations.kind.completed(known).find(*pairs) < 0
     if leaked := np.sum(is_learned & (observations.states(pairs) != State.MEASURED)):
         warn(
             f"The result was fitted with {leaked:,} of these pairs as measured, so their "
@@ -80,7 +82,7 @@ def _compare_context(
             subject = f"The trait {then.name!r}"
         elif isinstance(then, Related) and then.name in graphs:
             now = read_related(
-                graphs[then.name], then.name, observations.index, observations.weight
+                graphs[then.name], then.name, G, observations.index, observations.weight
             )
             is_same = _same_edges(now.known, then.known)
             subject = f"The related network {then.name!r}"

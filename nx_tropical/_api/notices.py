@@ -9,13 +9,14 @@ import networkx as nx
 import numpy as np
 
 from .._models.protocol import Model
+from .._observations.dominance import looks_like_wins
 from .._observations.edges import Pairs
 from .._observations.kinds import WeightKind
 from .._observations.observations import Observations
 from .._observations.settings import has_written_zeros
 from .._observations.sightings import are_sightings
 from .._observations.states import State
-from .._support.errors import Message, Option, named, warn
+from .._support.errors import Message, Option, named, shown, warn
 
 EFFORT = "effort"  # the edge attribute that association_network and the reader set
 FEW = 10  # estimates that a user may well have measured and typed in
@@ -60,7 +61,36 @@ def of_observations(observations: Observations) -> None:
             "made, and are taken for measurements. If they were only rounded or rescaled, start "
             "again from the measured network."
         )
+    _of_wins(observations)
+    _of_wild_weights(observations)
     _of_unsure(observations)
+
+
+def _of_wild_weights(observations: Observations) -> None:
+    is_wild = observations.known.w != observations.tamed.w
+    if not is_wild.any():
+        return
+    wild = observations.known[is_wild]
+    u, v = next(observations.named(wild.pairs))
+    more = f", as do {len(wild) - 1:,} more edges" * (len(wild) > 1)
+    warn(
+        f"Edge ({shown(u)}, {shown(v)}) has the weight {wild.w[0]:g}{more}, far beyond all others. "
+        f"It is kept, but models learn from it as if it were {observations.tamed.w[is_wild][0]:g}. "
+        "If it is mistyped, correct it; if it is a code for unknown, remove it."
+    )
+
+
+def _of_wins(observations: Observations) -> None:
+    kind = observations.kind
+    are_counts = kind.is_guess and kind.whole and not kind.is_signed and kind.largest > 1
+    if are_counts and looks_like_wins(observations.known):
+        warn(
+            "The weights look like counted wins. If they are, make shares of them with ",
+            Option("contests", text="contest_network(G), and pass that with effort='effort'"),
+            ", to get chances of winning and ranks. If they are not, say ",
+            Option("weight_kind", "amount"),
+            ".",
+        )
 
 
 def has_guessed_limits(kind: WeightKind) -> bool:

@@ -34,7 +34,7 @@ def predict_edges(
     missed: float | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
-    related: Mapping[str, nx.Graph] | None = None,
+    related: Mapping[str, nx.Graph | str] | None = None,
     effort: Hashable | None = None,
     calibrate: bool = True,
     interval: float | None = INTERVAL,
@@ -59,10 +59,11 @@ def predict_edges(
         `TriFactorization`.
     weight : str
         The edge attribute that holds the weight; by default the one that `result` was fitted to.
-    weight_kind : {"amount", "proportion", "rating", "real"}, optional
+    weight_kind : {"amount", "proportion", "rating", "real", "share"}, optional
         What the weights are, which sets the limits of estimates and bounds: at least 0, from 0 to
-        1, the range of the known weights, or none. By default ``G.graph["weight_kind"]``, or else
-        a guess from the weights, which the copy shows in that attribute.
+        1, the range of the known weights, or none. The two ways of a share of wins add up to 1. By
+        default ``G.graph["weight_kind"]``, or else a guess from the weights, which the copy shows
+        in that attribute.
     absent : {"unknown", "zero", "unsure"}, optional
         What a non-edge is; by default ``G.graph["absent"]``, or else ``"unknown"``.
 
@@ -85,9 +86,10 @@ def predict_edges(
     traits : list of str, optional
         Node attributes to learn from. Numbers and dates are quantities, also as text; other text
         and booleans are categories. A trait that was computed from the weights leaks the answer.
-    related : dict of graphs, optional
-        Other weighted networks on the same or overlapping nodes, by name. In them a non-edge is
-        0, and an edge without a weight is unknown.
+    related : dict, optional
+        Other weighted networks on the same or overlapping nodes, by name. In them an edge without
+        a weight is unknown, and a non-edge is 0 unless their ``graph["absent"]`` is ``"unknown"``.
+        A text in place of a graph names an edge attribute of G, as in ``{"distance": "km"}``.
     effort : str, optional
         The edge attribute that says how much observation lies behind each weight, which is then
         a rate. A pair that was watched and never seen together is an edge of weight 0. A known

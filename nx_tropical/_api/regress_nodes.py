@@ -41,7 +41,7 @@ def regress_nodes(
     absent: str | None = None,
     missed: float | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
-    related: Mapping[str, nx.Graph] | None = None,
+    related: Mapping[str, nx.Graph | str] | None = None,
     effort: Hashable | None = None,
     n_jobs: int | None = None,
     seed: Seed = None,

@@ -31,7 +31,7 @@ def regress_pairs(
     G: nx.Graph,
     *,
     traits: Iterable[Hashable] | None = None,
-    related: Mapping[str, nx.Graph] | None = None,
+    related: Mapping[str, nx.Graph | str] | None = None,
     interval: float = 0.95,
     count: int = DRAWS,
     ebunch: Iterable[Sequence[Node]] | None = None,

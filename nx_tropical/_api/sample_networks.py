@@ -31,7 +31,7 @@ def sample_networks(
     missed: float | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
-    related: Mapping[str, nx.Graph] | None = None,
+    related: Mapping[str, nx.Graph | str] | None = None,
     effort: Hashable | None = None,
     n_jobs: int | None = None,
     seed: Seed = None,

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._models.contests.record import set_bouts_aside
 from .._models.methods import Contender
 from .._models.rates.thinning import set_aside
 from .._observations.edges import Pairs, joined, subset
 from .._observations.exposure import exposure_of
 from .._observations.hiding import hidden_state, split
+from .._observations.kinds import Reverse
 from .._observations.observations import Observations
 from .._observations.states import State
 from .._runtime.parallel import Work
@@ -47,7 +49,9 @@ class Repeat:
 def run_repeat(plan: Plan, seed: int) -> Repeat:
     rng = checks.generator(seed)
     if plan.thins_observations:
-        parts = set_aside(plan.observations, plan.test_fraction, rng)
+        are_shares = plan.observations.kind.reverse == Reverse.COMPLEMENT
+        thin = set_bouts_aside if are_shares else set_aside
+        parts = thin(plan.observations, plan.test_fraction, rng)
     else:
         parts = split(plan.observations, plan.test_fraction, plan.gaps, rng)
     training = parts.training
@@ -146,11 +150,12 @@ def _on_hiding(plan: Plan, trials: list[Repeat]) -> tuple[Part, ...]:
     own = exposure_of(observations)
     if not own.is_uneven:
         return (hidden,)
-    shape = (
-        "they form blocks"
-        if own.block is not None
-        else f"{own.at_thin_nodes:.0%} belong to a few nodes"
-    )
+    if own.landmarks is not None:
+        shape = "only a few nodes were measured against the others"
+    elif own.block is not None:
+        shape = "they form blocks"
+    else:
+        shape = f"{own.at_thin_nodes:.0%} belong to a few nodes"
     return hidden, Message(
         f"The real gaps are far from random: {shape}.\nExpect larger errors there, and measure "
         "them with ",

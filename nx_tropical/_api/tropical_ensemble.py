@@ -28,7 +28,7 @@ def tropical_ensemble(
     missed: float | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
-    related: Mapping[str, nx.Graph] | None = None,
+    related: Mapping[str, nx.Graph | str] | None = None,
     effort: Hashable | None = None,
     weight: Hashable = "weight",
     weight_kind: str | None = None,

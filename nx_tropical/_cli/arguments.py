@@ -13,6 +13,7 @@ EXAMPLES = {
   nx-tropical predict matrix.xlsx --matrix -o filled.xlsx
   nx-tropical predict contacts.csv --absent unsure > missed.csv
   nx-tropical predict matrix.csv --nodes animals.csv --traits sex,age --related last_year.csv
+  nx-tropical predict dominance.csv --contests --matrix
   nx-tropical predict ants.graphml --method triFastSTMF --strategy louvain
 """,
     "evaluate": """\
@@ -257,9 +258,15 @@ def _add_field(group: Any) -> None:
     add("--absent", choices=("unknown", "zero", "unsure"), help=ABSENT_HELP)
     add(
         "--weight-kind",
-        choices=("amount", "proportion", "rating", "real"),
+        choices=("amount", "proportion", "rating", "real", "share"),
         help="what the weights are, which sets the limits of the estimates (default: a guess, "
         "which is shown)",
+    )
+    add(
+        "--contests",
+        action="store_true",
+        help="the weights are counted wins, from the winner's row to the loser's column; the "
+        "estimates are then chances of winning",
     )
     add(
         "--missed",

@@ -9,7 +9,9 @@ from typing import Any
 
 import networkx as nx
 
+from .._api.contest_network import contest_network
 from .._io import reading
+from .._io.records import EFFORT
 from .._io.request import SUFFIXES, Request, counted, listing
 from .._io.tables import side_tables
 from .._observations.pairs import IMPOSSIBLE
@@ -69,6 +71,8 @@ def input_paths(options: Namespace) -> list[Path]:
 
 def read_study(options: Namespace) -> Study:
     given = {name: getattr(options, name) for name in READER_OPTIONS}
+    if options.contests and options.directed is None:
+        given["directed"] = True
     has_groups = options.layout == "groups" or (options.member or options.period) is not None
     lists = _lists_of_impossible(options)
     request = Request(
@@ -81,12 +85,14 @@ def read_study(options: Namespace) -> Study:
     if request.effort is not None:
         request.given.remove("effort")  # in a graph format it names an attribute for the fit
     G = _read(request)
+    if options.contests:
+        G = _as_contests(G, options)
     settings = Settings(
         absent=options.absent,
         missed=options.missed,
         traits=options.traits,
         related=dict(_related(text, options) for text in options.related or ()),
-        effort=_effort(request, options),
+        effort=EFFORT if options.contests else _effort(request, options),
         weight_kind=options.weight_kind,
     )
     study = Study(G, settings, never_observed=[])
@@ -95,6 +101,13 @@ def read_study(options: Namespace) -> Study:
     for path in lists:
         G.graph[IMPOSSIBLE] = [*G.graph.get(IMPOSSIBLE, ()), *read_pairs(path, options, G)]
     return study
+
+
+def _as_contests(wins: nx.Graph, options: Namespace) -> nx.Graph:
+    for name in ("effort", "absent"):
+        if getattr(options, name) is not None:
+            raise InputError(Option(name), " cannot go with --contests, which counts the bouts.")
+    return contest_network(wins)
 
 
 def _selection(options: Namespace) -> dict[str | int, list[str]] | None:

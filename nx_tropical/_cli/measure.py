@@ -19,6 +19,7 @@ from . import outputs
 from .inputs import read_study
 
 MEASURES = ("strength", "eigenvector")
+STANDINGS = ("rank", "score")  # in their place, with --contests
 COLUMNS = ("observed", "median", "low", "high")
 DENSE_NODES = 300  # up to which all eigenvectors are computed, which never fails to converge
 
@@ -29,6 +30,7 @@ def run(options: Namespace) -> None:
     checks.fraction("interval", options.interval)
     study = read_study(options)
     G = study.G
+    names, measure_of = (STANDINGS, standings) if options.contests else (MEASURES, measures)
     known = observe(G).known
     as_observed = nx.create_empty_copy(G)
     nodes = list(G)
@@ -39,14 +41,14 @@ def run(options: Namespace) -> None:
     draws = nxt.sample_networks(
         G, count=options.draws, seed=options.seed, n_jobs=options.jobs, **study.keywords
     )
-    found: Any = nxt.measure_intervals(draws, measures, interval=options.interval)
-    observed = measures(as_observed)
+    found: Any = nxt.measure_intervals(draws, measure_of, interval=options.interval)
+    observed = measure_of(as_observed)
 
-    header = ["node", *(f"{measure}_{column}" for measure in MEASURES for column in COLUMNS)]
+    header = ["node", *(f"{measure}_{column}" for measure in names for column in COLUMNS)]
     rows = [
         [
             node,
-            *(x for measure in MEASURES for x in (observed[measure, node], *found[measure, node])),
+            *(x for measure in names for x in (observed[measure, node], *found[measure, node])),
         ]
         for node in G
     ]
@@ -55,13 +57,27 @@ def run(options: Namespace) -> None:
     if options.plot:
         draw = partial(
             nxt.plot_intervals,
-            {node: found["strength", node] for node in G},
-            observed={node: observed["strength", node] for node in G},
-            label="strength",
+            {node: found[names[0], node] for node in G},
+            observed={node: observed[names[0], node] for node in G},
+            label=names[0],
         )
         outputs.save_picture(draw, options.plot, size=(6.5, 7))
     if not options.output:  # last, since a reader may close the pipe
         outputs.write_rows([header, *rows])
+
+
+def standings(H: nx.Graph) -> dict[tuple[str, Any], float]:
+    """For shares of wins. The score is a node's mean share, and the highest has the rank 1."""
+    matrix = nx.to_scipy_sparse_array(H, dtype=float)
+    won = matrix.sum(axis=1)
+    bouts = won + matrix.sum(axis=0)
+    scores = np.divide(won, bouts, out=np.full(len(won), 0.5), where=bouts > 0)
+    ranks = 1 + np.searchsorted(np.sort(-scores), -scores)
+    return {
+        (measure, node): value
+        for measure, of_nodes in zip(STANDINGS, (ranks, scores), strict=True)
+        for node, value in zip(H, of_nodes.tolist(), strict=True)
+    }
 
 
 def measures(H: nx.Graph) -> dict[tuple[str, Any], float]:

@@ -15,7 +15,7 @@ from .._support import checks
 from .._support.errors import InputError, Option
 from . import outputs
 from .inputs import read_study
-from .measure import measures
+from .measure import measures, standings
 
 
 def run(options: Namespace) -> None:
@@ -27,6 +27,8 @@ def run(options: Namespace) -> None:
         )
     study = read_study(options)
     response = options.response or ("pairs" if options.related else "strength")
+    if options.contests and response != "pairs":  # every individual has the same strength
+        response = "score"
     keywords = study.keywords | {
         "interval": options.interval,
         "count": options.draws,
@@ -49,4 +51,5 @@ def run(options: Namespace) -> None:
 
 
 def _of_nodes(wanted: str, H: nx.Graph) -> dict[Any, float]:
-    return {node: value for (name, node), value in measures(H).items() if name == wanted}
+    found = standings(H) if wanted == "score" else measures(H)
+    return {node: value for (name, node), value in found.items() if name == wanted}

@@ -77,6 +77,30 @@ def least_squares(columns: np.ndarray, targets: np.ndarray) -> np.ndarray:
     return np.linalg.solve(gram + np.diag(1e-4 * gram.diagonal() + 1e-9), moments)
 
 
+def non_negative_solution(gram: np.ndarray, moments: np.ndarray) -> np.ndarray:
+    """Lawson and Hanson's least squares, from positive definite normal equations.
+
+    SciPy has it too, but importing its optimizers takes longer than the fit of a small network.
+    """
+    x = np.zeros(len(moments))
+    is_free = np.zeros(len(x), bool)
+    for _ in range(3 * len(x)):
+        slopes = np.where(is_free, -np.inf, moments - combine(gram, x))
+        if slopes.max() <= 1e-14 * np.abs(moments).max():
+            break
+        is_free[slopes.argmax()] = True
+        while True:
+            target = np.zeros(len(x))
+            target[is_free] = np.linalg.solve(gram[np.ix_(is_free, is_free)], moments[is_free])
+            if not (is_blocked := target < 0).any():
+                break
+            steps = np.where(is_blocked, x / np.where(is_blocked, x - target, 1), np.inf)
+            x = np.maximum(x + steps.min() * (target - x), 0)
+            is_free[steps.argmin()] = False
+        x = target
+    return x
+
+
 def mixture(
     estimates: np.ndarray,
     truth: np.ndarray,
@@ -85,14 +109,11 @@ def mixture(
     pull: float = PULL,
 ) -> np.ndarray:
     """Non-negative coefficients of the columns, drawn to `prior` where rows are few."""
-    from scipy.optimize import nnls  # slow to import, and only a fit needs it
-
     gram, moments = _normal_equations(estimates, truth, weights)
 
     def solved(penalty: float) -> np.ndarray:
         penalty += 1e-12 * np.trace(gram) + 1e-100
-        root = np.linalg.cholesky(gram + penalty * np.eye(len(gram)))
-        return nnls(root.T, np.linalg.solve(root, moments + penalty * prior), maxiter=1000)[0]
+        return non_negative_solution(gram + penalty * np.eye(len(gram)), moments + penalty * prior)
 
     # The pull is in units of the noise, so an exact fit is left alone if it is not by chance.
     reference = solved(0) if len(truth) > 3 * len(prior) else prior

@@ -8,9 +8,11 @@ from functools import partial
 import numpy as np
 
 from .._observations.edges import Pairs
+from .._observations.kinds import Reverse
 from .._observations.observations import Observations
 from .._observations.states import State
 from .._runtime.parallel import Work
+from .contests.model import WithContests, fit_contests
 from .ensemble.fitting import RANK, fit_ensemble
 from .predictors import Predictors
 from .presence.fitting import fit_presence
@@ -18,6 +20,7 @@ from .presence.wrapper import WithMissedTies
 from .protocol import Model
 from .rates.fitting import fit_rates
 from .rates.wrapper import WithRates
+from .shares import WithShares
 from .trend import WithTrend, detrended
 
 
@@ -38,9 +41,14 @@ def fit_model(
     is_unsure = observations.unlisted == State.UNSURE
     is_forced = observations.context_is_forced and not is_unsure
     model: Model
+    if observations.kind.reverse == Reverse.COMPLEMENT:
+        if not observations.has_effort:
+            return WithShares(ensemble_of(observations)[0])
+        contests = fit_contests(observations, rng, work)
+        return contests if only_for else WithContests(ensemble_of(observations)[0], contests)
     if observations.has_effort:
         rates = fit_rates(observations, Predictors.of(observations), rng, work)
-        if is_forced or (only_for is not None and observations.efforts_of(only_for).all()):
+        if is_forced or (only_for and observations.efforts_of(only_for).all()):
             return rates
         model = WithRates(ensemble_of(observations)[0], rates)
     elif is_forced:

@@ -11,16 +11,10 @@ from .._observations.edges import Pairs
 from .outcomes import shared_levels, weighted_quantiles
 from .protocol import Chance, Estimates, Uncertainty
 
-SCALE_FLOOR = 0.3  # of the mean weight: errors grow with the estimate but do not vanish with it
 MAX_SCORES = 4001  # more held-out errors than this are summarised by as many quantiles
 USUAL_SHARE = (
     0.1  # of a pair's error that belongs to each end, for a model that has not measured it
 )
-
-
-def error_scale(estimates: np.ndarray, least: float) -> np.ndarray:
-    """What an error is measured against; the same for all if the `least` weight is negative."""
-    return np.ones(len(estimates)) if least < 0 else np.maximum(estimates, 0) + SCALE_FLOOR
 
 
 def scores(errors: np.ndarray, spread: np.ndarray, weights: np.ndarray) -> np.ndarray:

@@ -10,10 +10,10 @@ import numpy as np
 
 from .._observations.observations import Observations
 from .._runtime.parallel import Work
-from .baselines import fit_mean, fit_raw, fit_strength
 from .blocks.model import fit_partitioned
 from .blocks.recipe import METHODS, TROPICAL_METHODS
 from .choice import fit_model
+from .plain_guesses import fit_mean, fit_raw, fit_strength
 from .protocol import Fitter, Model
 
 WITHOUT_CONTEXT = "ensemble without context"

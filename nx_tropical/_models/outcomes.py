@@ -27,13 +27,14 @@ class Outcomes:
     limits: np.ndarray  # (classes - 1,): the estimates at which the next class begins
     table: np.ndarray  # (classes, quantiles): truth over estimate, or less estimate if signed
     shared: np.ndarray  # (2,): the part of a pair's error that belongs to its first and second end
+    floor: float
 
     def draw(self, estimates: np.ndarray, levels: np.ndarray, signed: bool) -> np.ndarray:
         """For each estimate, the outcome at a level between 0 and 1."""
         quantiles = self.table.shape[1]
         column = np.minimum(levels * quantiles, quantiles - 1).astype(int)
         outcome = self.table[np.searchsorted(self.limits, estimates, "right"), column]
-        return estimates + outcome if signed else outcome * (estimates + FLOOR)
+        return estimates + outcome if signed else outcome * (estimates + self.floor)
 
 
 def shared_levels(
@@ -54,6 +55,7 @@ def learn_outcomes(
     counts: np.ndarray,
     ends: Pairs,
     *,
+    floor: float,
     signed: bool,
     ordered: bool,
 ) -> Outcomes:
@@ -62,7 +64,7 @@ def learn_outcomes(
     limits = np.unique(np.quantile(estimates, np.arange(1, n_classes) / n_classes, method="higher"))
     limits = limits[limits > estimates.min()]
     classes = np.searchsorted(limits, estimates, "right")
-    outcomes = truth - estimates if signed else truth / (estimates + FLOOR)
+    outcomes = truth - estimates if signed else truth / (estimates + floor)
     table = np.array(
         [
             weighted_quantiles(outcomes[classes == k], counts[classes == k], QUANTILES)
@@ -80,7 +82,7 @@ def learn_outcomes(
     else:
         shared = np.full(2, _shared(np.tile(errors, 2), np.tile(visible[classes], 2), np.r_[ends]))
     shared = CAUTION * shared
-    return Outcomes(limits, table, shared * MOST_SHARED / max(shared.sum(), MOST_SHARED))
+    return Outcomes(limits, table, shared * MOST_SHARED / max(shared.sum(), MOST_SHARED), floor)
 
 
 def weighted_quantiles(values: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:

@@ -21,6 +21,7 @@ LEAST_USUAL_DEGREE = 10  # under which a low degree is too common to say anythin
 LEAST_GAPS = 4  # a node with fewer gaps could have them all by chance
 DENSE = 0.5  # where more than this share of all pairs is known, the others count as gaps
 UNEVEN = 0.3  # the share of all gaps at thin nodes, past which gaps are far from random
+LANDMARK = 0.85  # of a landmark's pairs are known, and so many known pairs have a landmark
 WALKS = 2000  # that judge whether gaps form blocks
 BLOCK_CLOSURE = 0.6  # how far from chance towards certainty such walks must end in a gap
 
@@ -43,11 +44,13 @@ class Exposure:
     block: Edges | None  # the gaps between well-watched nodes, if they form blocks
     scattered: float  # the share of the pairs between well-watched nodes that are gaps
     at_thin_nodes: float  # the share of all gaps that have an end that was not watched well
+    both_ways: float  # the share of the gaps of a digraph whose reverse is a gap too
+    landmarks: np.ndarray | None  # (nodes,), if a few were measured against all and no others were
 
     @property
     def is_uneven(self) -> bool:
         """Whether the gaps are far from what hiding at random leaves."""
-        return self.block is not None or self.at_thin_nodes > UNEVEN
+        return self.block is not None or self.landmarks is not None or self.at_thin_nodes > UNEVEN
 
 
 def exposure_of(observations: Observations) -> Exposure:
@@ -79,13 +82,35 @@ def exposure_of(observations: Observations) -> Exposure:
     watched = levels == Level.WATCHED
     between_watched = watched[0, gaps.u] & watched[1, gaps.v]
     others = gaps[between_watched]
+    landmarks = _landmarks(observations, n_known)
+    typical = others if len(others) >= LEAST_GAPS else gaps
     return Exposure(
         relative_shares=shares,
         levels=levels,
-        block=others if _form_blocks(others, observations) else None,
+        block=others if landmarks is None and _form_blocks(others, observations) else None,
         scattered=len(others) / (len(others) + n_known[0].sum() / (1 if known.directed else 2)),
         at_thin_nodes=1 - len(others) / len(gaps) if len(gaps) else 0.0,
+        both_ways=float(np.sum(gaps.find(typical.v, typical.u) >= 0)) / max(len(typical), 1),
+        landmarks=landmarks,
     )
+
+
+def _landmarks(observations: Observations, n_known: np.ndarray) -> np.ndarray | None:
+    if observations.unlisted == State.UNSURE or observations.sides is not None:
+        return None
+    partners = observations.all_pairs.partners()
+    is_landmark = (n_known >= LANDMARK * partners).any(axis=0) & (partners > 0).any(axis=0)
+    others = ~is_landmark
+    if not is_landmark.any() or others.sum() < max(LEAST_GAPS, is_landmark.sum()):
+        return None
+    known = observations.known
+    if observations.unlisted == State.MEASURED:
+        gaps = known.only(observations.gaps)
+        n_pairs = others.sum() * (others.sum() - 1) / (1 if known.directed else 2)
+        n_between = n_pairs - np.sum(others[gaps.u] & others[gaps.v])
+    else:
+        n_between = np.sum(others[known.u] & others[known.v])
+    return is_landmark if n_between <= (1 - LANDMARK) * _n_measured(observations) else None
 
 
 def _relative_degrees(known: Edges, sides: np.ndarray | None) -> np.ndarray:

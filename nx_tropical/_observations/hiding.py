@@ -34,7 +34,7 @@ def choose_hidden(
         raise InputError(
             "There must be two known weights, one to hide and one to keep; ", THE_GRAPH, " has one."
         )
-    measured = observations.measurements(rng)
+    measured = _as_written(observations.measurements(rng), observations)
     edges = measured.edges
     is_edge = observations.known.find(*edges.pairs) >= 0
     if gaps == "nodes":
@@ -42,13 +42,23 @@ def choose_hidden(
     elif gaps == "own" and (own := _own_shape(observations)).is_uneven:
         hidden = _like_own(edges, own, observations, fraction, rng)
     else:
-        return _at_random(measured, observations.kind.leaders(edges), is_edge, fraction, rng)
+        both_ways = own.both_ways if gaps == "own" else 0.0
+        leaders = patterns.hidden_together(edges, observations.kind, both_ways, rng)
+        return _at_random(measured, leaders, is_edge, fraction, rng)
     if not hidden.any() or hidden[is_edge].all():
         raise InputError(
             Option("gaps", gaps),
             " would hide all the known weights or none, since the network is so small.",
         )
     return edges[hidden]
+
+
+def _as_written(measured: Measurements, observations: Observations) -> Measurements:
+    """A wild weight is scored as it stands, and an arc that was only inferred is not hidden."""
+    is_real = observations.states(measured.edges.pairs) == State.MEASURED
+    edges = measured.edges[is_real]
+    weights = np.nan_to_num(observations.known.weights_of(*edges.pairs))
+    return Measurements(replace(edges, w=weights), measured.counts[is_real])
 
 
 def _at_random(
@@ -96,16 +106,21 @@ def _like_own(
     rng: np.random.Generator,
 ) -> np.ndarray:
     """Copies of the graph's own gaps on shuffled nodes, while they bring the share nearer."""
-    kind, sides = observations.kind, observations.sides
+    if own.landmarks is not None:
+        landmarks = rng.permutation(np.flatnonzero(own.landmarks))
+        chosen = landmarks[: max(round(fraction * len(landmarks)), 1)]
+        return patterns.without_landmarks(edges, own.landmarks, chosen).hidden
+    sides = observations.sides
+    leaders = patterns.hidden_together(edges, observations.kind, own.both_ways, rng)
     kept = np.where(own.levels == Level.WATCHED, 1.0, own.relative_shares)
     hidden = np.zeros(len(edges), bool)
     for _ in range(MOST_COPIES):
         shuffled = patterns.shuffled_nodes(edges.n, sides, rng)
-        more = hidden | patterns.thinned(edges, kind, kept[:, shuffled], rng).hidden
+        more = hidden | patterns.thinned(edges, leaders, kept[:, shuffled], rng).hidden
         if own.block is None:
-            more |= (rng.random(len(edges)) < own.scattered)[kind.leaders(edges)]
+            more |= (rng.random(len(edges)) < own.scattered)[leaders]
         else:
-            more |= patterns.moved_block(edges, kind, own.block, sides, rng).hidden
+            more |= patterns.moved_block(edges, leaders, own.block, sides, rng).hidden
         if hidden.any() and (hidden.mean() + more.mean()) / 2 > fraction:
             break
         hidden = more

@@ -8,7 +8,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from .edges import Edges
+from .edges import Edges, joined
 
 #: Each kind's limits. Those of a rating are the range of its known weights. The names are saved.
 KINDS = {
@@ -16,8 +16,10 @@ KINDS = {
     "proportion": (0.0, 1.0),
     "rating": (-math.inf, math.inf),
     "real": (-math.inf, math.inf),
+    "share": (0.0, 1.0),
 }
 ROUNDING = 1e-9  # by which a computed proportion may pass its limit
+SHARE_ROUNDING = 0.011  # by which two shares with two decimals each may miss a sum of 1
 
 
 class Reverse(StrEnum):
@@ -26,6 +28,7 @@ class Reverse(StrEnum):
     FREE = "free"
     EQUAL = "equal"  # the two ways repeat each other, zeros too
     COPIED = "copied"  # some ties were written both ways, and others were measured apart
+    COMPLEMENT = "complement"  # the two ways add up to 1
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class WeightKind:
     name: str
     least: float = -math.inf  # of any estimate, bound or draw
     largest: float = math.inf
+    floor: float = -math.inf  # of the bounds and draws, unless an estimate comes near it
     whole: bool = False  # whether every weight is a whole number
     origin: float = 0.0  # from which the size of a weight is measured
     is_signed: bool = False  # about the origin; if not, effects multiply and errors grow with size
@@ -45,10 +49,20 @@ class WeightKind:
         if self.reverse == Reverse.FREE:
             return own
         back = edges.find(edges.v, edges.u)
-        is_twin = (back >= 0) & are_equal(edges.w, edges.w[back])
+        is_twin = back >= 0
+        if self.reverse != Reverse.COMPLEMENT:
+            is_twin &= are_equal(edges.w, edges.w[back])
         if self.reverse == Reverse.COPIED:
             is_twin &= edges.w != 0
         return np.where(is_twin, back, own)
+
+    def completed(self, edges: Edges) -> Edges:
+        """The edges, and the arcs that follow from them for certain."""
+        if self.reverse != Reverse.COMPLEMENT:
+            return edges
+        lone = edges[edges.find(edges.v, edges.u) < 0]
+        pairs = joined(edges.pairs, (lone.v, lone.u))
+        return Edges.summed(edges.n, True, *pairs, np.r_[edges.w, 1 - lone.w])
 
     def leaders(self, edges: Edges) -> np.ndarray:
         """For each edge, the one with which it is hidden: the first of two twins."""
@@ -62,9 +76,14 @@ def are_equal(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def contradictions(name: str, edges: Edges) -> np.ndarray:
     """Which weights cannot be of a kind."""
     least, largest = KINDS[name]
-    return (edges.w < least) | (edges.w > largest + ROUNDING)
+    is_outside = (edges.w < least) | (edges.w > largest + ROUNDING)
+    if name != "share":
+        return is_outside
+    return is_outside | (np.abs(edges.w + edges.weights_of(edges.v, edges.u) - 1) > SHARE_ROUNDING)
 
 
 def definition(name: str) -> str:
     least, largest = KINDS[name]
+    if name == "share":
+        return "from 0 to 1, and add up to 1 with their reverse. Two who never met have no weight"
     return f"at least {least:g}" if math.isinf(largest) else f"from {least:g} to {largest:g}"

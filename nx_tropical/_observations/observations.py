@@ -12,6 +12,7 @@ from .attributes import Node
 from .edges import NO_PAIRS, AllPairs, Edges, Pairs, subset
 from .kinds import WeightKind
 from .nodes import numbering
+from .outliers import tamed
 from .recognition import recognise
 from .related import Related
 from .settings import Meaning
@@ -66,21 +67,28 @@ class Observations:
         return recognise(
             edges,
             stated=self.meaning.stated_kind,
-            more_zeros=max(zeros - (len(edges) - len(self.known)), 0),
+            more_zeros=max(zeros - (len(edges) - len(self._learned)), 0),
+            are_ties=self.unlisted == State.UNSURE,
             efforts=self.efforts_of(edges.pairs) if self.has_effort else None,
         )
+
+    @cached_property
+    def tamed(self) -> Edges:
+        """The known weights as models learn them, without a wild one that would spoil the rest."""
+        certainty = np.minimum(self.reliability(self.known), 1)
+        return tamed(self.known, self.related, certainty)
 
     @property
     def _learned(self) -> Edges:
         """Beside unsure pairs, the weights to learn are those of ties."""
         only_ties = self.unlisted == State.UNSURE and not self.has_effort
-        return self.known[self.known.w != 0] if only_ties else self.known
+        return self.tamed[self.known.w != 0] if only_ties else self.tamed
 
     @property
     def _with_reverse_zeros(self) -> Edges:
         if not self.directed:
-            return self.known
-        return self.known.plus(self.listed.lacking(self.known.v, self.known.u), 0.0)
+            return self.tamed
+        return self.tamed.plus(self.listed.lacking(self.known.v, self.known.u), 0.0)
 
     def efforts_of(self, pairs: Pairs) -> np.ndarray:
         """A non-edge that is a zero had the usual effort, and a pair that is not measured none."""
@@ -171,13 +179,16 @@ class Observations:
     def measurements(self, rng: np.random.Generator) -> Measurements:
         """The weights to learn from: the known ones, and any non-edges that are zeros."""
         if self.unlisted == State.MEASURED:
-            return with_zeros(self.known, self.marks.pairs, self.all_pairs, rng)
-        return Measurements(self._learned, np.ones(len(self._learned)))
+            return with_zeros(
+                self.kind.completed(self.tamed), self.marks.pairs, self.all_pairs, rng
+            )
+        edges = self.kind.completed(self._learned)
+        return Measurements(edges, np.ones(len(edges)))
 
     def watched(self) -> Measurements:
         """The pairs that effort was spent on. Among sampled zeros is the reverse of every tie."""
         if self.unlisted != State.MEASURED:
-            return Measurements(self.known, np.ones(len(self.known)))
+            return Measurements(self.tamed, np.ones(len(self.known)))
         rng = np.random.default_rng(0)
         return with_zeros(self._with_reverse_zeros, self.marks.pairs, self.all_pairs, rng)
 
@@ -189,4 +200,5 @@ class Observations:
         if self.effort is None:
             return np.ones(len(edges))
         efforts = self.efforts_of(edges.pairs) / np.median(self.effort)
+        efforts = np.where(efforts > 0, efforts, 1)  # of a share that follows from its reverse
         return (2 * efforts / (efforts + 1)).astype(np.float32).astype(float)

@@ -17,11 +17,31 @@ class Gaps(NamedTuple):
     u_is_thin: np.ndarray | None = None  # (hidden edges,), where nodes were thinned
 
 
-def thinned(edges: Edges, kind: WeightKind, kept: np.ndarray, rng: np.random.Generator) -> Gaps:
+def hidden_together(
+    edges: Edges, kind: WeightKind, both_ways: float, rng: np.random.Generator
+) -> np.ndarray:
+    """For each edge, the one whose fate it shares: twins do, and a share `both_ways` of couples."""
+    leaders = kind.leaders(edges)
+    if not edges.directed or not both_ways:
+        return leaders
+    own = np.arange(len(edges))
+    back = edges.find(edges.v, edges.u)
+    first = np.where(back >= 0, np.minimum(own, back), own)
+    return np.where(rng.random(len(edges))[first] < both_ways, first, leaders)
+
+
+def without_landmarks(edges: Edges, is_landmark: np.ndarray, chosen: np.ndarray) -> Gaps:
+    """Some landmarks play ordinary nodes, which know the other landmarks only."""
+    at_u = np.isin(edges.u, chosen)
+    hidden = (at_u & ~is_landmark[edges.v]) | (np.isin(edges.v, chosen) & ~is_landmark[edges.u])
+    return Gaps(hidden, at_u[hidden])
+
+
+def thinned(edges: Edges, leaders: np.ndarray, kept: np.ndarray, rng: np.random.Generator) -> Gaps:
     """Keep the shares `kept` (2, nodes) of each node's edges as a source and as a target."""
     of_u = kept[0, edges.u]
     of_v = kept[1, edges.v]
-    hidden = (rng.random(len(edges)) >= np.minimum(of_u, of_v))[kind.leaders(edges)]
+    hidden = (rng.random(len(edges)) >= np.minimum(of_u, of_v))[leaders]
     u_is_thin = np.where(of_u == of_v, rng.random(len(edges)) < 0.5, of_u < of_v)
     return Gaps(hidden, u_is_thin[hidden])
 
@@ -35,10 +55,14 @@ def shuffled_nodes(n: int, sides: np.ndarray | None, rng: np.random.Generator) -
 
 
 def moved_block(
-    edges: Edges, kind: WeightKind, block: Edges, sides: np.ndarray | None, rng: np.random.Generator
+    edges: Edges,
+    leaders: np.ndarray,
+    block: Edges,
+    sides: np.ndarray | None,
+    rng: np.random.Generator,
 ) -> Gaps:
     """The pattern of `block` on shuffled nodes, some of which are spared if it is large."""
     shuffled = shuffled_nodes(edges.n, sides, rng)
     hidden = block.find(shuffled[edges.u], shuffled[edges.v]) >= 0
     spared = rng.random(edges.n) ** 2 * hidden.mean() > MOST_HIDDEN
-    return Gaps((hidden & ~spared[edges.u] & ~spared[edges.v])[kind.leaders(edges)])
+    return Gaps((hidden & ~spared[edges.u] & ~spared[edges.v])[leaders])

@@ -67,10 +67,12 @@ def observe(
         absent=absent,
         absent_is_stated=settings.absent_in(G) is not None,
         missed=settings.missed_under(absent),
-        stated_kind=_stated_kind(settings.kind_in(G), known, nodes, has_effort=effort is not None),
+        stated_kind=_stated_kind(
+            settings.kind_in(G), known, nodes, absent=absent, has_effort=effort is not None
+        ),
         impossible=tuple((nodes[u], nodes[v]) for u, v in zip(*apart.pairs, strict=True)),
     )
-    return Observations(
+    observations = Observations(
         nodes=nodes,
         meaning=meaning,
         known=known,
@@ -81,8 +83,26 @@ def observe(
         groups=None if effort is None else read_groups(G, nodes, known, effort),
         overwritten=subset((table["u"], table["v"]), table["overwritten"] & is_possible),
         traits=tuple(read_trait(G, nodes, name) for name in trait_names(settings.traits)),
-        related=tuple(read_related(H, name, index, weight) for name, H in related.items()),
+        related=tuple(read_related(H, name, G, index, weight) for name, H in related.items()),
     )
+    if meaning.stated_kind == "share" and absent == "zero":
+        _require_decided_zeros(observations)
+    return observations
+
+
+def _require_decided_zeros(observations: Observations) -> None:
+    """A share of 0 that is no edge must face a share of 1."""
+    known = observations.known
+    n_lost = np.sum((observations.listed.find(known.v, known.u) < 0) & np.isclose(known.w, 1))
+    if n_lost < observations.n_unlisted:
+        raise InputError(
+            "With ",
+            Option("absent", "zero"),
+            f", {observations.n_unlisted - n_lost:,} non-edges are shares of 0 whose reverse is "
+            "not 1. If those pairs never met, say ",
+            Option("absent", "unknown"),
+            ".",
+        )
 
 
 def _measured(
@@ -105,7 +125,7 @@ def _measured(
 
 
 def _stated_kind(
-    noted: NotedKind | None, known: Edges, nodes: tuple[Node, ...], *, has_effort: bool
+    noted: NotedKind | None, known: Edges, nodes: tuple[Node, ...], *, absent: str, has_effort: bool
 ) -> str | None:
     """The kind that was stated, if the weights can be of it."""
     if noted is None:
@@ -113,6 +133,10 @@ def _stated_kind(
     subject = Option("weight_kind", noted.name)
     if has_effort and noted.name == "rating":
         problem = Message("With ", named("effort"), " a weight is a rate, and not ", subject, ".")
+    elif noted.name == "share" and not known.directed:
+        problem = Message(subject, " is for a digraph, with an arc for each way of a pair.")
+    elif noted.name == "share" and absent == "unsure":
+        problem = Message(subject, " cannot go with ", Option("absent", "unsure"), ".")
     elif len(odd := known[contradictions(noted.name, known)]):
         edge = f"Edge ({shown(nodes[odd.u[0]])}, {shown(nodes[odd.v[0]])})"
         problem = Message(

@@ -2,42 +2,52 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from .edges import Edges
-from .kinds import KINDS, Reverse, WeightKind, are_equal
+from .kinds import KINDS, Reverse, WeightKind, are_equal, contradictions
 from .steps import steps_of
 
 MOST_GRADES = 21  # distinct values on a scale of ratings, as from −10 to 10
 SURELY_BEYOND = 3  # weights that a tail would put past the largest, for their lack to show an end
+TAIL = 3  # values, over which that tail's fall is measured
 MANY = 50  # weights; if none of so many is 0, none is expected under half the least of them
 REPEATED = 3  # times; a least weight that comes back so often is the least that can be
 FAR_FROM_ZERO = 5  # standard deviations; such weights are measured from just below the least
+LEAST_SHARES = 6  # pairs whose two ways add up to 1; fewer zeros and ones might by chance
 MIRRORED = 0.9  # of the pairs with two known ways, so many equal ones make a digraph mirrored
 RARELY_EQUAL = 0.02  # the chance of two equal weights, under which equal ways are no accident
 
 
 def recognise(
-    edges: Edges, *, stated: str | None, more_zeros: int, efforts: np.ndarray | None
+    edges: Edges, *, stated: str | None, more_zeros: int, are_ties: bool, efforts: np.ndarray | None
 ) -> WeightKind:
-    """`edges` hold the reverse of each tie, if it is measured. `more_zeros` are not among them."""
+    """`edges` hold the reverse of each tie, if it is measured. `more_zeros` are not among them.
+
+    `are_ties` says that they are only the ties among pairs that may be 0.
+    """
     values, times = _frequencies(edges.w, more_zeros)
     whole = efforts is None and bool(np.all(values == np.round(values)))
-    name = stated or _guess(values, times, whole, edges, efforts)
+    name = stated or ("share" if not (are_ties or more_zeros) and _are_shares(edges) else None)
+    name = name or _guess(values, times, whole, edges, efforts)
     least, largest = KINDS[name]
+    floor = -math.inf
     if name == "rating":
         least, largest = values[0], values[-1]
-    elif least == 0 and efforts is None:
-        least = _weakest_tie(values, times, whole)
-    origin = 0.0 if more_zeros else _origin(edges.w)
+    elif least == 0 and efforts is None and name != "share":
+        least, floor = _weakest_tie(values, times, whole)
+    origin = 0.0 if more_zeros or name == "share" else _origin(edges.w)
     return WeightKind(
         name=name,
         least=float(least),
         largest=float(largest),
+        floor=floor,
         whole=whole,
         origin=origin,
         is_signed=bool(values[0] < origin),
-        reverse=_reverse(edges),
+        reverse=Reverse.COMPLEMENT if name == "share" else _reverse(edges),
         is_guess=stated is None,
     )
 
@@ -46,6 +56,13 @@ def _frequencies(weights: np.ndarray, more_zeros: int) -> tuple[np.ndarray, np.n
     values, place = np.unique(np.r_[weights, 0.0], return_inverse=True)
     times = np.bincount(place, np.r_[np.ones(len(weights)), more_zeros])
     return values[times > 0], times[times > 0]
+
+
+def _are_shares(edges: Edges) -> bool:
+    if not edges.directed or contradictions("share", edges).any():
+        return False
+    is_decided = (edges.find(edges.v, edges.u) >= 0) & (edges.w > 0.5)
+    return bool(is_decided.sum() >= LEAST_SHARES)
 
 
 def _guess(
@@ -69,23 +86,26 @@ def _guess(
 def _ends_abruptly(values: np.ndarray, times: np.ndarray) -> bool:
     """Counts thin out towards their largest value, and ratings do not.
 
-    The tail is continued at the rate at which it falls between its last two values.
+    The tail is continued at the rate at which it falls over its last values.
     """
     if len(values) == 1:
         return True
     steps = np.diff(values)
     if times[-1] < REPEATED or steps[-1] > 1.01 * steps.min():
         return False
-    fall = times[-1] / times[-2]
+    tail = times[-TAIL:]
+    fall = tail[1:].sum() / tail[:-1].sum()
+    if times[-1] > times[-2] + 2 * np.sqrt(times[-2]):  # they pile up at the end
+        return True
     return bool(fall >= 1 or times[-1] * fall / (1 - fall) >= SURELY_BEYOND)
 
 
-def _weakest_tie(values: np.ndarray, times: np.ndarray, whole: bool) -> float:
-    """Where no weight is 0, an unknown one is not 0 either."""
+def _weakest_tie(values: np.ndarray, times: np.ndarray, whole: bool) -> tuple[float, float]:
+    """The least weight that can be, and the floor. Where no weight is 0, no unknown one is."""
     if times[0] >= REPEATED or values[0] == 0:
-        return float(values[0])
-    floor = float(values[0]) / 2 if times.sum() >= MANY else 0.0
-    return max(float(np.ceil(floor)), 1.0) if whole else floor
+        return float(values[0]), -math.inf
+    floor = float(values[0]) / 2 if times.sum() >= MANY else -math.inf
+    return (1.0, float(np.ceil(floor))) if whole else (0.0, floor)
 
 
 def _origin(weights: np.ndarray) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
@@ -15,16 +15,18 @@ from .._support.errors import InputError, Message, shown, warn
 from .attributes import Node, edge_table, numeric_attributes
 from .edges import Edges, joined
 from .pairs import IMPOSSIBLE, impossible_in, numbered
+from .provenance import is_ours
 
 
 @dataclass(frozen=True, eq=False)
 class Related:
-    """Another network. A pair of present nodes that is in neither set of edges is a zero."""
+    """Another network on the same nodes."""
 
     name: str
     known: Edges
     weightless: Edges
     present: np.ndarray  # (nodes,), true or false
+    lists_all: bool = False  # its measurements; if not, the other pairs of present nodes are zeros
 
     @property
     def label(self) -> str:
@@ -35,17 +37,29 @@ class Related:
         """NaN where unknown. An undirected pair gets the mean of a digraph's two ways."""
         if self.known.directed and not directed:
             return (self.weights_of(u, v, directed=True) + self.weights_of(v, u, directed=True)) / 2
-        is_known = self.present[u] & self.present[v] & (self.weightless.find(u, v) < 0)
-        return np.where(is_known, np.nan_to_num(self.known.weights_of(u, v)), np.nan)
+        return np.where(self.is_known(u, v), np.nan_to_num(self.known.weights_of(u, v)), np.nan)
+
+    def is_known(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        if self.lists_all:
+            return self.known.find(u, v) >= 0
+        return self.present[u] & self.present[v] & (self.weightless.find(u, v) < 0)
+
+    @property
+    def n_partners(self) -> np.ndarray:
+        """(2, nodes): each node's measured pairs as a source and as a target."""
+        if self.lists_all:
+            return self.known.role_sums(1.0)
+        return (self.present.sum() - 1 - self.weightless.role_sums(1.0)) * self.present
 
 
-def related_graphs(related: Any) -> dict[str, nx.Graph]:
+def related_graphs(related: Any) -> dict[str, nx.Graph | str]:
+    """By name: a graph, or the name of an edge attribute."""
     if related is None:
         return {}
     if not isinstance(related, Mapping) or not all(
-        isinstance(H, nx.Graph) for H in related.values()
+        isinstance(H, nx.Graph | str) for H in related.values()
     ):
-        allowed = "a dict from names to NetworkX graphs, such as {'kinship': K}"
+        allowed = "a dict from names to NetworkX graphs or edge attributes, such as {'kinship': K}"
         given = related.values() if isinstance(related, Mapping) else [related]
         error = checks.bad_argument("related", related, allowed)
         raise InputError(error.message, checks.on_reading(*given))
@@ -55,7 +69,35 @@ def related_graphs(related: Any) -> dict[str, nx.Graph]:
     return graphs
 
 
-def read_related(H: nx.Graph, name: str, index: Mapping[Node, int], weight: Hashable) -> Related:
+def read_related(
+    given: nx.Graph | str, name: str, G: nx.Graph, index: Mapping[Node, int], weight: Hashable
+) -> Related:
+    if isinstance(given, str):
+        return _from_attribute(given, name, G, index, weight)
+    return _from_graph(given, name, index, weight)
+
+
+def _from_attribute(
+    attribute: str, name: str, G: nx.Graph, index: Mapping[Node, int], weight: Hashable
+) -> Related:
+    """It is unknown on a pair that is no edge. Parallel edges give their mean."""
+    subject = f"The related network {name!r} is the edge attribute {attribute!r}"
+    if attribute == weight or is_ours(attribute):
+        raise InputError(f"{subject}, which holds the very weights to be estimated.")
+    table = edge_table(G, index, attribute)
+    rows = table[~np.isnan(table["w"])]
+    if not len(rows):
+        numeric = ", ".join(map(shown, numeric_attributes(G)))
+        raise InputError(
+            f"{subject}, which no edge has. The numeric ones are {numeric}. For a file, give the "
+            "graph that read_network makes of it."
+        )
+    sums = Edges.summed(len(index), G.is_directed(), rows["u"], rows["v"], rows["w"])
+    known = replace(sums, w=sums.w / np.bincount(sums.find(rows["u"], rows["v"])))
+    return Related(name, known, known[:0], np.ones(len(index), bool), lists_all=True)
+
+
+def _from_graph(H: nx.Graph, name: str, index: Mapping[Node, int], weight: Hashable) -> Related:
     """The part of H that lies among the numbered nodes. Its weights may also be in "weight"."""
     shared = [node for node in H if node in index]
     _report_match(H, name, shared, index)
@@ -80,7 +122,8 @@ def read_related(H: nx.Graph, name: str, index: Mapping[Node, int], weight: Hash
     present[[index[node] for node in shared]] = True
     apart = [(u, v) for u, v in impossible_in(H) if u in index and v in index]
     unmeasured = joined((table["u"], table["v"]), numbered(index, apart, IMPOSSIBLE))
-    return Related(name, known, known.only(known.lacking(*unmeasured)), present)
+    lists_all = str(H.graph.get("absent")).lower() == "unknown"
+    return Related(name, known, known.only(known.lacking(*unmeasured)), present, lists_all)
 
 
 def _report_match(H: nx.Graph, name: str, shared: list[Node], index: Mapping[Node, int]) -> None:

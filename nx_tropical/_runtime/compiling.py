@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
 from . import simd
@@ -31,8 +32,10 @@ class _ForgivingCache(FunctionCache):
     """A full disk, or a file that one has left cut short, only costs another compilation."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """numba would first register all that it can compile, at the cost of a small fit."""
         try:
-            return super().load_overload(signature, context)
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except (OSError, EOFError, pickle.UnpicklingError):
             return None
 

@@ -33,6 +33,7 @@ def encode(model: Ensemble) -> Document:
         "kinds": list(model.kind_shares),
         "kind_shares": np.array(list(model.kind_shares.values())),
         "sources": [source_schema.encode(source) for source in model.sources],
+        "unpractised": model.unpractised,
         "levels": model.levels,
         "weight_kind": _encode_kind(model.kind),
         "calibrations": {
@@ -63,10 +64,9 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
         rounds=record.integer("rounds", least=1, most=FOLDS * len(folds)),
         members=members,
         kind_shares=dict(zip(kinds, shares.tolist(), strict=True)),
-        sources=tuple(
-            source_schema.decode(source, n, directed) for source in record.children("sources")
-        ),
+        sources=source_schema.decode_all(record.children("sources"), n, directed),
         kind=_decode_kind(record.child("weight_kind")),
+        unpractised=record.texts("unpractised"),
         levels=record.indices("levels", np.int8, 2, n, within=range(len(Level))),
         stacks={
             situation: stack_schema.decode(calibrations.child(situation))
@@ -81,6 +81,7 @@ def _encode_kind(kind: WeightKind) -> Document:
         "name": kind.name,
         "least": kind.least if math.isfinite(kind.least) else None,
         "largest": kind.largest if math.isfinite(kind.largest) else None,
+        "floor": kind.floor if math.isfinite(kind.floor) else None,
         "whole": kind.whole,
         "origin": kind.origin,
         "signed": kind.is_signed,
@@ -95,6 +96,7 @@ def _decode_kind(record: Record) -> WeightKind:
         name=record.text("name", KINDS),
         least=least,
         largest=record.number("largest", least) if record.has("largest") else math.inf,
+        floor=record.number("floor") if record.has("floor") else -math.inf,
         whole=record.flag("whole"),
         origin=record.number("origin"),
         is_signed=record.flag("signed"),

@@ -1,4 +1,4 @@
-"""What effort and unsure non-edges add to an ensemble, as documents and back.
+"""What effort, shares and unsure non-edges add to an ensemble, as documents and back.
 
 The quoted names are the format.
 """
@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._models.contests.model import WithContests
 from .._models.ensemble.model import Ensemble
 from .._models.ensemble.practice.folds import FOLDS, Folds
 from .._models.predictors import Predictors
@@ -15,7 +16,16 @@ from .._models.presence.model import Network, Odds, Presence
 from .._models.presence.wrapper import WithMissedTies
 from .._models.protocol import Model, layers_of
 from .._models.rates.wrapper import WithRates
-from . import edges_schema, ensemble_schema, rates_schema, source_schema, stack_schema
+from .._models.shares import WithShares
+from .._observations.kinds import Reverse
+from . import (
+    contests_schema,
+    edges_schema,
+    ensemble_schema,
+    rates_schema,
+    source_schema,
+    stack_schema,
+)
 from .adapters import RatesFittedOnUse
 from .archive import Document
 from .record import Record
@@ -28,6 +38,8 @@ def encode(model: Model) -> Document:
             document["ensemble"] = ensemble_schema.encode(layer)
         elif isinstance(layer, WithRates):
             document["rates"] = rates_schema.encode(layer.rates)
+        elif isinstance(layer, WithContests):
+            document["contests"] = contests_schema.encode(layer.contests)
         elif isinstance(layer, WithMissedTies):
             document["presence"] = _encode_presence(layer.presence)
             document["for_gaps"] = layer.for_gaps and ensemble_schema.encode(layer.for_gaps)
@@ -38,8 +50,12 @@ def decode(record: Record, ensemble: Ensemble) -> Model:
     """The ensemble, in the wrappers that the record holds."""
     n, directed = ensemble.edges.n, ensemble.edges.directed
     model: Model = ensemble
+    predictors = Predictors.held_by(ensemble, n, directed)
+    if record.has("contests"):
+        return WithContests(model, contests_schema.decode(record.child("contests"), predictors))
+    if ensemble.kind.reverse == Reverse.COMPLEMENT:
+        return WithShares(model)
     if record.has("rates"):
-        predictors = Predictors.held_by(ensemble, n, directed)
         model = WithRates(model, rates_schema.decode(record.child("rates"), predictors))
     elif record.has("effort"):
         model = RatesFittedOnUse(model)
@@ -83,9 +99,7 @@ def _decode_presence(record: Record, n: int, directed: bool) -> Presence:
         members=tuple(
             ensemble_schema.decode_member(member, n) for member in record.children("members")
         ),
-        sources=tuple(
-            source_schema.decode(source, n, directed) for source in record.children("sources")
-        ),
+        sources=source_schema.decode_all(record.children("sources"), n, directed),
         stack=stack_schema.decode(record.child("calibration")),
         sampling=Sampling(
             ties,

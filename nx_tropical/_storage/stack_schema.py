@@ -10,8 +10,10 @@ from .._models.ensemble.stacking import stages
 from .._models.ensemble.stacking.errors import ErrorModel
 from .._models.ensemble.stacking.forest import Forest
 from .._models.ensemble.stacking.regression import Regression
+from .._models.ensemble.stacking.scale import ErrorScale, Limits
 from .._models.ensemble.stacking.stack import Stack
 from .._models.outcomes import Outcomes
+from .._models.power_scale import PowerScale
 from .archive import Document
 from .record import Record
 
@@ -32,8 +34,13 @@ def encode(stack: Stack) -> Document:
         "sources": stack.sources,
         "ingredients": stack.ingredients,
         "mean": stack.mean,
-        "least": stack.least,
-        "largest": stack.largest,
+        "least": stack.scale.limits.least,
+        "largest": stack.scale.limits.largest,
+        "floor": stack.scale.floor,
+        "growth": stack.scale.growth,
+        "heavy": stack.scale.is_heavy,
+        "baselines": stack.baselines,
+        "reach": stack.reach,
         "blend": stack.blend,
         "results": list(stack.shares),
         "shares": np.array(list(stack.shares.values())),
@@ -64,8 +71,14 @@ def decode(record: Record) -> Stack:
         sources=record.texts("sources"),
         ingredients=ingredients,
         mean=record.number("mean"),
-        least=record.number("least"),
-        largest=record.number("largest"),
+        scale=ErrorScale(
+            limits=Limits(record.number("least"), record.number("largest")),
+            floor=record.positive("floor"),
+            growth=record.positive("growth"),
+            is_heavy=record.flag("heavy"),
+        ),
+        baselines=record.array("baselines", float, len(ingredients) + 1),
+        reach=record.number("reach", least=0),
         blend=record.array("blend", float, len(ingredients) + 1),
         stages=tuple(_decode_stage(kind, record, width, wider) for kind in kinds),
         shares=dict(zip(results, shares.tolist(), strict=True)),
@@ -97,7 +110,12 @@ def _decode_stage(kind: Any, record: Record, width: int, wider: int) -> Any:
 
 
 def _encode_outcomes(outcomes: Outcomes) -> Document:
-    return {"limits": outcomes.limits, "table": outcomes.table, "shared": outcomes.shared}
+    return {
+        "limits": outcomes.limits,
+        "table": outcomes.table,
+        "shared": outcomes.shared,
+        "floor": outcomes.floor,
+    }
 
 
 def _decode_outcomes(record: Record) -> Outcomes:
@@ -106,11 +124,13 @@ def _decode_outcomes(record: Record) -> Outcomes:
     record.require(table.size, "table", "is empty")
     shared = record.array("shared", float, 2)
     record.require(shared.min() >= 0 and shared.sum() <= 1, "shared", "must be shares")
-    return Outcomes(limits=limits, table=table, shared=shared)
+    return Outcomes(limits=limits, table=table, shared=shared, floor=record.positive("floor"))
 
 
 def _encode_regression(regression: Regression) -> Document:
     return {
+        "power": regression.transform.power,
+        "shift": regression.transform.shift,
         "centres": regression.centres,
         "deviations": regression.deviations,
         "slopes": regression.slopes,
@@ -121,6 +141,7 @@ def _decode_regression(record: Record, width: int) -> Regression:
     deviations = record.array("deviations", float, width)
     record.require((deviations > 0).all(), "deviations", "must be positive")
     return Regression(
+        transform=PowerScale(record.positive("power"), record.number("shift", least=0)),
         centres=record.array("centres", float, width),
         deviations=deviations,
         slopes=record.array("slopes", float, width + 1),

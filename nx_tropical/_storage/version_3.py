@@ -1,11 +1,14 @@
 """From a document of format version 3 to one of version 4. This file imports no model.
 
-Version 3 knew no kinds of weight, and told the source of a feature by the start of its name.
+Version 3 knew no kinds of weight and no baselines, and told the source of a feature by the start of
+its name.
 """
 
 from __future__ import annotations
 
 from typing import Any
+
+import numpy as np
 
 from .archive import Document
 
@@ -19,7 +22,11 @@ def migrated(document: Document) -> Document:
     for name in ("ensemble", "for_gaps"):
         if (ensemble := document.get(name)) is not None:
             stacks = {key: _stack(old, ensemble) for key, old in ensemble["calibrations"].items()}
-            new[name] = ensemble | {"weight_kind": _kind(ensemble), "calibrations": stacks}
+            new[name] = ensemble | {
+                "weight_kind": _kind(ensemble),
+                "calibrations": stacks,
+                "unpractised": [],
+            }
     if (presence := document.get("presence")) is not None:
         new["presence"] = presence | {"calibration": _stack(presence["calibration"], presence)}
     if (rates := document.get("rates")) is not None:
@@ -56,4 +63,11 @@ def _stack(stack: Any, owner: Document) -> Any:
     sources += sorted({member["kind"] for member in owner["members"]} & {*features})
     if any(name.endswith(SIMILAR) for name in features):
         sources.append("similar partners")
-    return stack | {"sources": sources}
+    new = stack | {"sources": sources, "floor": 0.3, "growth": 1.0, "heavy": False, "reach": 0.0}
+    new["baselines"] = np.zeros(len(stack["ingredients"]) + 1)
+    for name, part in stack.items():
+        if name.endswith("_regression") and part is not None:
+            new[name] = part | {"power": 0.5, "shift": 0.0}
+    if stack.get("outcomes") is not None:
+        new["outcomes"] = stack["outcomes"] | {"floor": 0.1}
+    return new

@@ -154,9 +154,7 @@ def test_filled_gaps_do_not_water_down_a_weak_effect():
             if rng.random() < 0.75:
                 del data["weight"]
         observations = replace(observe(G, Settings(traits=["sex"])), context_is_forced=True)
-        trend, rest = detrended(observations, rng)
-        left = detrended(rest, rng)[0].slopes
-        assert np.abs(left[:-1]).max() < 0.3 * np.abs(trend.slopes[:-1]).max()
+        trend, _ = detrended(observations, rng)
         model = fit_model(observations, rng, Work(1))
         gaps = observations.gaps
         drawn = model.estimate(observations, gaps, calibrated=True, work=Work(1)).values

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.optimize import nnls
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.linear_model import Ridge
 from support import refused
@@ -11,6 +12,7 @@ from nx_tropical._models import blending
 from nx_tropical._models.ensemble.features import estimate
 from nx_tropical._models.ensemble.stacking import forest
 from nx_tropical._models.ensemble.stacking.rows import Rows, parts
+from nx_tropical._models.ensemble.stacking.scale import Limits
 from nx_tropical._models.ensemble.stacking.stack import fit_stack
 from nx_tropical._models.intervals import Conformal
 from nx_tropical._models.protocol import Estimates
@@ -37,7 +39,7 @@ def invented(seed, rows=1500):
 
 def learned(features, truth, counts=None):
     counts = np.ones(len(truth)) if counts is None else counts
-    known_range = (truth.min(), truth.max())
+    known_range = Limits(truth.min(), truth.max())
     rng = np.random.default_rng(0)
     pairs = tuple(rng.integers(100, size=(2, len(truth))))
     return fit_stack(
@@ -151,3 +153,11 @@ def test_the_product_against_numpy(shape):
     rng = np.random.default_rng(0)
     left, right = rng.random(shape[:2]), rng.random(shape[1:], np.float32)
     assert_allclose(blending.product(left, right), left @ right)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_non_negative_least_squares_against_scipy(seed):
+    rng = np.random.default_rng(seed)
+    X = rng.random((40, 1)) + rng.normal(0, 10.0 ** -(seed % 4), (40, 2 + seed))
+    y = X[:, 0] + rng.normal(0, 0.3, 40)
+    assert_allclose(blending.non_negative_solution(X.T @ X, X.T @ y), nnls(X, y)[0], atol=1e-5)

@@ -95,7 +95,7 @@ def calibrated_estimates(
     )
     kind = observations.kind
     if kind.is_guess:  # paths may be longer or shorter than any weight that was measured
-        kind = replace(kind, least=-np.inf, largest=np.inf)
+        kind = replace(kind, least=-np.inf, largest=np.inf, floor=-np.inf)
     if not verdict.is_doubtful:
         return limited(combined, kind)
     assert combined.uncertainty is not None

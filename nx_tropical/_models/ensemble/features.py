@@ -21,6 +21,7 @@ Features: TypeAlias = dict[str, np.ndarray]
 class Role(Enum):
     CLUE = auto()  # a number that may go with the weight in any way
     ESTIMATE = auto()  # a guess at the weight, which can be blended with others
+    BASELINE = auto()  # such a guess by a plain model, which the result must not fall behind
     OWN_MEAN = auto()  # of a node's weights: an estimate where little is known of the other end
 
 

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from ..._observations.edges import Edges
-from ..._observations.exposure import exposure_of
+from ..._observations.exposure import Exposure, Level, exposure_of
 from ..._observations.observations import Observations
-from ..._observations.patterns import Gaps
+from ..._observations.patterns import Gaps, hidden_together
 from ..._runtime.parallel import Work
 from ..._support.errors import InputError
 from ..blending import equal_mixture
+from .baselines.selection import baselines_for
 from .evidence.low_rank import LowRankSource
 from .evidence.sources import context_of, context_sources, tie_sources
 from .evidence.ties import TieSource
@@ -25,8 +27,9 @@ from .practice import situations
 from .practice.folds import FOLDS, Folds
 from .practice.rounds import Material, perform_rounds, pooled, stacked
 from .stacking.rows import Rows
+from .stacking.scale import Limits
 from .stacking.screening import members_pay, screened
-from .stacking.stack import Stack, fit_stack, recipe_for
+from .stacking.stack import Stack, fit_stack, layout_for
 from .units import Units
 
 RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 gains little
@@ -43,6 +46,7 @@ MAX_ROWS = 100_000  # held-out edges that the ordinary stack learns from
 PRACTICE_ROWS = 15_000  # the same for each other situation
 PRACTICE_NODES = 400  # that should have had a turn, since the rows of one node say little
 PRACTICE_ROUNDS = 16  # at most, for each other situation
+MOST_BOTH_WAYS = 0.9  # of the couples are hidden together, so that the rest teach the reverse arc
 LEAST_ROWS = 6  # with fewer, a situation is treated as ordinary
 
 
@@ -74,13 +78,20 @@ def fit_ensemble(
         kind=observations.kind,
         counts=measured.counts,
         reliability=observations.reliability(edges),
-        sources=(*low_rank, *tie_sources(observations), *context),
+        sources=(
+            *low_rank,
+            *tie_sources(observations),
+            *context,
+            *baselines_for(observations, edges),
+        ),
         context=() if observations.context_is_forced else tuple(each.name for each in context),
         rank=rank,
         steps=SMALL_GRAPH_STEPS if len(edges) < SMALL_GRAPH else STEPS,
     )
 
-    folds = Folds.deal(material.kind.leaders(edges), rounds, rng)
+    exposure = exposure_of(observations)
+    both_ways = min(exposure.both_ways, MOST_BOTH_WAYS)
+    folds = Folds.deal(hidden_together(edges, material.kind, both_ways, rng), rounds, rng)
     members, rows = _ordinary_rounds(material, folds, rounds, kinds, n_members, rng, work)
     names = [kind.name for kind in kinds]
     useful_kinds = tuple(kind for kind in kinds if kind.name in rows.features)
@@ -97,13 +108,19 @@ def fit_ensemble(
     held_out_edges = replace(edges, u=u, v=v, w=units.outward(held_out))[~np.isnan(held_out)]
 
     stacks = {situations.ORDINARY: ordinary}
-    exposure = exposure_of(observations)
+    unpractised = []
     for situation, gaps in situations.of(edges, material.kind, exposure, observations.sides, rng):
         is_lost = situation == situations.LOST
         if is_lost and situations.isolates_are_ordinary(edges, exposure, observations.missed):
             continue
-        if stack := _practise(situation, gaps, material, useful_kinds, rng, work):
+        is_blank = _is_blank(situation, exposure)
+        own = _without_factors(material, is_lost) if is_blank else material
+        if stack := _practise(gaps, own, () if is_blank else useful_kinds, rng, work):
             stacks[situation] = stack
+        else:
+            unpractised.append(situation)
+    if situations.has_no_strangers(rows.features):
+        unpractised.append(situations.STRANGERS)
     ensemble = Ensemble(
         edges=edges,
         units=units,
@@ -114,6 +131,7 @@ def fit_ensemble(
         sources=material.sources,
         levels=exposure.levels,
         stacks=stacks,
+        unpractised=tuple(unpractised),
         kind=observations.kind,
     )
     return ensemble, held_out_edges
@@ -144,24 +162,30 @@ def _ordinary_rounds(
     return members, rows
 
 
+def _is_blank(situation: str, exposure: Exposure) -> bool:
+    """Whether most of a situation's nodes have no weight, not even in their other role."""
+    levels = [level for level, name in situations.THIN.items() if name == situation]
+    own = exposure.levels[:, np.isin(exposure.levels, levels).any(axis=0)]
+    return bool(own.size and np.mean(own.max(axis=0) < Level.SHY) >= 0.5)
+
+
+def _without_factors(material: Material, is_lost: bool) -> Material:
+    """No factorization knows anything of a node that has no weight."""
+    mute = (LowRankSource, TieSource) if is_lost else LowRankSource
+    sources = tuple(source for source in material.sources if not isinstance(source, mute))
+    return replace(material, sources=sources)
+
+
 def _practise(
-    situation: str,
-    endless_gaps: Iterator[Gaps],
+    offered: Iterator[Gaps],
     material: Material,
     kinds: tuple[MemberKind, ...],
     rng: np.random.Generator,
     work: Work,
 ) -> Stack | None:
-    if situation in (situations.LOST, situations.UNWEIGHED):
-        # No factorization knows anything of a node that has no weight.
-        kinds = ()
-        mute = (LowRankSource, TieSource) if situation == situations.LOST else LowRankSource
-        sources = tuple(source for source in material.sources if not isinstance(source, mute))
-        material = replace(material, sources=sources)
     plan = []
     n_rows = 0
-    for turns in range(1, PRACTICE_ROUNDS + 1):
-        gaps = next(endless_gaps)
+    for turns, gaps in enumerate(islice(offered, PRACTICE_ROUNDS), start=1):
         if gaps.hidden.any() and not gaps.hidden.all():
             plan.append((gaps, kinds))
             n_rows += gaps.hidden.sum()
@@ -178,11 +202,11 @@ def _practise(
 def _stacked(
     rows: Rows, material: Material, rng: np.random.Generator, work: Work
 ) -> tuple[Stack, np.ndarray]:
-    known_range = material.edges.range
+    limits = Limits(*material.edges.range)
     has_context = bool(context_of(material.sources))
-    recipe = recipe_for(rows, has_context=has_context)
-    rows = screened(rows, material.context, known_range[0])
-    return fit_stack(rows, known_range, rng, work, recipe=recipe)
+    layout = layout_for(rows, has_context=has_context)
+    rows = screened(rows, material.context, limits)
+    return fit_stack(rows, limits, rng, work, layout=layout)
 
 
 def _default_rounds(n_edges: int) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from ..._observations.kinds import WeightKind
 from ..._observations.observations import Observations
 from ..._runtime import parallel
 from ..._runtime.parallel import Work
+from ..._support.errors import warn
 from ..blending import combine
-from ..intervals import Conformal, Patchwork
+from ..intervals import Conformal, Either, Patchwork, Where, scores
 from ..limits import limited
 from ..protocol import Context, Estimates, Model, Uncertainty
+from .baselines.baseline import Baseline
 from .evidence.description import Query
 from .evidence.gathering import Round, Source, gather
 from .evidence.neighbourhoods import SIMILAR
@@ -31,6 +34,15 @@ from .stacking.stack import Stack
 from .units import Units
 
 PAIRS_AT_ONCE = 65_536  # fewer would save memory, and repeat more of the evidence's work
+WIDENING = 2  # times the spread of the known weights, for gaps that could not be practised
+
+
+class Answer(NamedTuple):
+    """For one batch of pairs."""
+
+    values: np.ndarray
+    uncertainty: Uncertainty
+    are_strangers: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +56,7 @@ class Ensemble(Model):
     sources: tuple[Source, ...]
     levels: np.ndarray  # (2, nodes): how much was known of each node as a source and as a target
     stacks: dict[str, Stack]  # by situation
+    unpractised: tuple[str, ...]  # the situations of real gaps that no round could imitate
     kind: WeightKind
 
     def context(self) -> Context:
@@ -53,7 +66,9 @@ class Ensemble(Model):
         return self.units.outward(self.edges.weights_of(*pairs))
 
     def uses(self, label: str) -> bool:
-        return any(stack.uses(label) for stack in self.stacks.values())
+        baselines = [source for source in self.sources if isinstance(source, Baseline)]
+        in_stacks = any(stack.uses(label) for stack in self.stacks.values())
+        return in_stacks or any(baseline.uses(label) for baseline in baselines)
 
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
@@ -72,11 +87,35 @@ class Ensemble(Model):
         shared = (rounds, pairs, Donors(self.edges, self.levels, observations.sides))
         found = work.run(self._calibrated, shared, tasks, label="Estimating", local=True)
         values = np.empty(len(pairs[0]))
+        is_new = self._are_unpractised(pairs)
         patches = []
-        for (_, batch), (estimates, uncertainty) in zip(tasks, found, strict=True):
-            values[batch] = estimates
-            patches.append((batch, uncertainty))
-        return limited(Estimates(values, Patchwork(len(values), patches)), self.kind)
+        for (situation, batch), answer in zip(tasks, found, strict=True):
+            values[batch] = answer.values
+            patches.append((batch, answer.uncertainty))
+            if situation == situations.ORDINARY and situations.STRANGERS in self.unpractised:
+                is_new[batch] |= answer.are_strangers
+        uncertainty: Uncertainty = Patchwork(len(values), patches)
+        if is_new.any():
+            uncertainty = self._widened(uncertainty, pairs, is_new)
+        return limited(Estimates(values, uncertainty), self.kind)
+
+    def _are_unpractised(self, pairs: Pairs) -> np.ndarray:
+        found = np.zeros(len(pairs[0]), bool)
+        for name in {*self.unpractised} & {*situations.SITUATIONS}:
+            found |= situations.members_of(name, self.edges, self.levels, pairs)
+        return found & (self.edges.find(*pairs) < 0)
+
+    def _widened(self, uncertainty: Uncertainty, pairs: Pairs, is_new: np.ndarray) -> Uncertainty:
+        """Such a weight may be like any known one, or lie as far beyond them again."""
+        warn(
+            f"{is_new.sum():,} pairs are gaps of a shape that cannot be imitated among the known "
+            "weights, so their errors cannot be measured. Their bounds are widened, and are rough."
+        )
+        weights = self.units.outward(self.edges.w)
+        ones = np.ones(len(is_new))
+        errors = scores(weights - np.median(weights), np.ones(len(weights)), np.ones(len(weights)))
+        wide = Conformal(pairs, np.median(weights) * ones, WIDENING * ones, errors, signed=True)
+        return Where(is_new, Either(uncertainty, wide), uncertainty)
 
     def _by_situation(self, pairs: Pairs) -> dict[str, np.ndarray]:
         """The positions of the pairs that each stack is for."""
@@ -94,7 +133,7 @@ class Ensemble(Model):
         columns = select(
             mean_by_kind(self.members, pairs, self.edges.range), list(self.kind_shares), float
         )
-        return combine(columns, np.array(list(self.kind_shares.values())))
+        return combine(columns, np.array(list(self.kind_shares.values()))).clip(*self.edges.range)
 
     def _features(self, query: Query, rounds: list[Round], stacks: list[Stack]) -> Features:
         """Those that any of the stacks needs."""
@@ -110,7 +149,7 @@ class Ensemble(Model):
 
     def _calibrated(
         self, shared: tuple[list[Round], Pairs, Donors], task: tuple[str, np.ndarray]
-    ) -> tuple[np.ndarray, Uncertainty]:
+    ) -> Answer:
         rounds, all_pairs, donors = shared
         situation, batch = task
         pairs = subset(all_pairs, batch)
@@ -122,10 +161,14 @@ class Ensemble(Model):
             # Practice cuts a second block beside the real one, so it is harder than the real gap,
             # and the ordinary rounds are easier. The two stacks err in different ways.
             consulted.append(self.stacks[situations.ORDINARY])
-        features = self._features(Query(*pairs, self.edges.directed, u_is_thin), rounds, consulted)
+        query = Query(*pairs, self.edges.directed, u_is_thin)
+        if situation == situations.LANDMARKS:  # both ends are thin, so either may come first
+            query = query._replace(u_is_thin=np.ones(len(batch), bool))
+        features = self._features(query, rounds, consulted)
         answers = [each.estimate(features) for each in consulted]
         values = self.units.outward(np.mean([estimates for estimates, _ in answers], axis=0))
-        return values, self._uncertainty(stack, pairs, *answers[0], u_is_thin, donors)
+        uncertainty = self._uncertainty(stack, pairs, *answers[0], u_is_thin, donors)
+        return Answer(values, uncertainty, situations.are_strangers(features))
 
     def _uncertainty(
         self,
@@ -142,7 +185,7 @@ class Ensemble(Model):
             estimates=self.units.outward(estimates),
             spread=self.units.unit * spread,
             scores=stack.errors.scores,
-            signed=self.units.least < 0,
+            signed=self.units.least < 0 or self.kind.name == "real",
         )
         if stack.errors.outcomes is None:
             return intervals
@@ -151,7 +194,7 @@ class Ensemble(Model):
             outcomes=stack.errors.outcomes,
             estimates=estimates,
             units=self.units,
-            signed=stack.least < 0,
+            signed=stack.scale.limits.is_signed,
             u_is_thin=u_is_thin,
             donors=donors,
         )

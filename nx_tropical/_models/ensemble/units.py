@@ -31,4 +31,9 @@ class Units:
         return ((weights - self.origin) / self.unit).astype(np.float32).astype(float)
 
     def outward(self, values: np.ndarray) -> np.ndarray:
-        return (self.origin + self.unit * values).clip(self.least, self.largest)
+        """Rounding must not put a known extreme outside the known range."""
+        weights = self.origin + self.unit * values
+        within = weights.clip(self.least, self.largest)
+        return np.where(
+            np.abs(weights - within) <= 1e-6 * np.abs(within - self.origin), within, weights
+        )

@@ -25,6 +25,7 @@ from ..ensemble.members.member import KINDS, Member, MemberKind, fit_member
 from ..ensemble.model import mean_by_kind
 from ..ensemble.practice.folds import FOLDS, Folds
 from ..ensemble.stacking.rows import Rows
+from ..ensemble.stacking.scale import Limits
 from ..ensemble.stacking.screening import screened
 from ..ensemble.stacking.stack import fit_stack
 from .candidates import sample_non_edges
@@ -78,13 +79,14 @@ def fit_presence(observations: Observations, rng: np.random.Generator, work: Wor
         rounds=np.repeat(np.arange(rounds), list(map(len, chosen))),
         groups=(places, places) if rounds > FOLDS else None,
     )
+    limits = Limits(0.0, rows.truth.max())
     if not observations.context_is_forced:
-        rows = screened(rows, [source.name for source in context], least=0.0)
+        rows = screened(rows, [source.name for source in context], limits)
     odds = Odds(
         network=network,
         members=tuple(member for members, _ in done for member in members),
         sources=practice.sources,
-        stack=fit_stack(rows, (0.0, rows.truth.max()), rng, work, leaf=LEAF)[0],
+        stack=fit_stack(rows, limits, rng, work, leaf=LEAF)[0],
         sampling=sampling,
     )
     # A new sample, since the stack has taken the first for certain zeros.

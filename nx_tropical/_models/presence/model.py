@@ -85,7 +85,7 @@ class Odds:
         """The share of missed ties among the rows of the stack that look like each pair."""
         sources = [source for source in self.sources if self.stack.uses(source.name)]
         features = describe(views, sources, pairs) | mean_by_kind(self.members, pairs, (0.0, 1.0))
-        return self.stack.estimate(features)[0] / self.stack.largest
+        return self.stack.estimate(features)[0] / self.stack.scale.limits.largest
 
 
 @dataclass(frozen=True, eq=False)

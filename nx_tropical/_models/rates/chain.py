@@ -256,10 +256,13 @@ class Chain:
         n_circles = allotted.shape[1]
         some = allotted[allotted > 0]
         totals = allotted.sum(axis=1)
+        sizes = np.ones(len(some))
+        if self._copies.max() > 1:  # with so few bouts, large circles would pass for preference
+            sizes = (n_circles * allotted.sum(axis=0) / totals.sum())[np.nonzero(allotted)[1]]
 
         def log_density(point: np.ndarray) -> float:
             alpha = math.exp(point[0])
-            ways = np.sum(gammaln(alpha + some) - gammaln(alpha))
+            ways = np.sum(gammaln(alpha * sizes + some) - gammaln(alpha * sizes))
             ways -= np.sum(gammaln(n_circles * alpha + totals) - gammaln(n_circles * alpha))
             return float(ways - (point[0] + 1) ** 2 / 8)
 

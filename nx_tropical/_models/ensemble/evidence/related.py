@@ -49,18 +49,16 @@ class RelatedSource:
     @cached_property
     def _means(self) -> np.ndarray:
         """(2, nodes): each node's mean weight as a source and as a target, zeros included."""
-        present = self.related.present
         totals = self._edges.role_sums(self._edges.w)
-        partners = present.sum() - 1 - self.related.weightless.role_sums(1.0)
-        measured = present & (partners > 0)
+        partners = self.related.n_partners
+        measured = partners > 0
         means = totals / np.maximum(partners, 1)
         return np.where(measured, means, means[measured].mean())
 
     def _weights(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
         """Each pair's weight. Where that is unknown, the mean of its ends' means stands in."""
         place = self._edges.find(u, v)
-        present = self.related.present
-        is_known = present[u] & present[v] & (self.related.weightless.find(u, v) < 0)
+        is_known = self.related.is_known(u, v)
         guess = (self._means[0, u] + self._means[1, v]) / 2
         return np.where(place >= 0, self._edges.w[place], np.where(is_known, 0, guess))
 

@@ -14,20 +14,25 @@ import numpy as np
 from ...._observations import patterns
 from ...._observations.edges import Edges, Pairs
 from ...._observations.exposure import Exposure, Level
-from ...._observations.kinds import WeightKind
+from ...._observations.kinds import Reverse, WeightKind
 from ...._observations.patterns import Gaps
+from ..features import Features
 from .folds import FOLDS
 
 # The names of the situations are saved.
 ORDINARY = "ordinary"  # both ends were watched well
 BLOCK = "block"  # they were, but the gaps form blocks
 MIRROR = "mirror"  # the reverse arc is known, in a digraph whose two ways repeat each other
+LANDMARKS = "landmarks"  # neither end is one of the few nodes that were measured against all
 LOST = "lost"
 UNWEIGHED = "unweighed"
 SHY = "shy"
+STRANGERS = "strangers"  # the ends share no measured partner, unlike those of any known pair
 THIN = {Level.LOST: LOST, Level.UNWEIGHED: UNWEIGHED, Level.SHY: SHY}  # by the thinner end's level
-SITUATIONS = (ORDINARY, BLOCK, MIRROR, LOST, UNWEIGHED, SHY)
+SITUATIONS = (ORDINARY, BLOCK, LANDMARKS, MIRROR, LOST, UNWEIGHED, SHY)
 
+FEW_STRANGERS = 0.01  # of the held-out edges; so few teach nothing about such pairs
+LEAST_ROWS = 50  # to tell that by
 NODE_FOLDS = 8  # a round thins one node in so many
 
 
@@ -43,7 +48,7 @@ def members_of(situation: str, edges: Edges, levels: np.ndarray, pairs: Pairs) -
     level, _ = thinner_end(levels, pairs)
     if situation == MIRROR:
         return edges.find(pairs[1], pairs[0]) >= 0
-    if situation == BLOCK:
+    if situation in (BLOCK, LANDMARKS):
         return level == Level.WATCHED
     return np.isin(level, [own for own, name in THIN.items() if name == situation])
 
@@ -55,23 +60,27 @@ def of(
     sides: np.ndarray | None,
     rng: np.random.Generator,
 ) -> Iterator[tuple[str, Iterator[Gaps]]]:
-    """The situations that the real gaps hold beside the ordinary one, each with endless rounds.
+    """The situations that the real gaps hold beside the ordinary one, each with its rounds.
 
     A pair that is in several is treated as being in the last.
     """
+    leaders = patterns.hidden_together(edges, kind, exposure.both_ways, rng)
+    if exposure.landmarks is not None:
+        yield LANDMARKS, _landmarks_in_turn(edges, exposure.landmarks, rng)
     if (block := exposure.block) is not None:
-        yield BLOCK, (patterns.moved_block(edges, kind, block, sides, rng) for _ in count())
+        yield BLOCK, (patterns.moved_block(edges, leaders, block, sides, rng) for _ in count())
     for level, situation in THIN.items():
         if (exposure.levels == level).any():
-            yield situation, _thinned_nodes(edges, kind, exposure, level, rng)
+            yield situation, _thinned_nodes(edges, leaders, exposure, level, rng)
     twins = kind.twins(edges)
     has_twin = twins != np.arange(len(edges))
-    if has_twin.mean() > 0.5 and (edges.find(edges.v, edges.u) < 0).any():
+    is_mirrored = has_twin.mean() > 0.5 and kind.reverse != Reverse.COMPLEMENT
+    if is_mirrored and (edges.find(edges.v, edges.u) < 0).any():
         yield MIRROR, _single_arcs(twins, rng)
 
 
 def _thinned_nodes(
-    edges: Edges, kind: WeightKind, exposure: Exposure, level: Level, rng: np.random.Generator
+    edges: Edges, leaders: np.ndarray, exposure: Exposure, level: Level, rng: np.random.Generator
 ) -> Iterator[Gaps]:
     """Well-watched nodes take turns to imitate the nodes of a level."""
     models = np.flatnonzero((exposure.levels == level).any(axis=0))
@@ -81,7 +90,15 @@ def _thinned_nodes(
         for fold in np.array_split(rng.permutation(watched), NODE_FOLDS):
             kept = np.ones(kept_by_models.shape)
             kept[:, fold] = kept_by_models[:, rng.choice(models, len(fold))]
-            yield patterns.thinned(edges, kind, kept, rng)
+            yield patterns.thinned(edges, leaders, kept, rng)
+
+
+def _landmarks_in_turn(
+    edges: Edges, is_landmark: np.ndarray, rng: np.random.Generator
+) -> Iterator[Gaps]:
+    landmarks = rng.permutation(np.flatnonzero(is_landmark))
+    for fold in np.array_split(landmarks, min(len(landmarks), 2 * NODE_FOLDS)):
+        yield patterns.without_landmarks(edges, is_landmark, fold)
 
 
 def _single_arcs(twins: np.ndarray, rng: np.random.Generator) -> Iterator[Gaps]:
@@ -101,3 +118,12 @@ def isolates_are_ordinary(edges: Edges, exposure: Exposure, missed: float) -> bo
     expected = np.sum(min(odds, 1) ** degree[degree > 0])
     isolates = np.sum((exposure.levels == Level.LOST).any(axis=0))
     return bool(expected >= 1 and isolates <= expected + 2 * np.sqrt(expected))
+
+
+def are_strangers(features: Features) -> np.ndarray:
+    return features["common neighbours"] == 0
+
+
+def has_no_strangers(features: Features) -> bool:
+    strangers = are_strangers(features)
+    return len(strangers) >= LEAST_ROWS and bool(strangers.mean() < FEW_STRANGERS)

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...intervals import error_scale
 from ..features import select, source_of, table
 from .regression import fit_regression
 from .rows import Rows
+from .scale import ErrorScale, Limits
 
 MEMBERS_GAIN = 0.03  # of the squared error of a regression; trees make up for a smaller gain
 LEAST_EVIDENCE = 0.75  # standard errors of gain that a source needs; more would lose weak traits
@@ -17,14 +17,16 @@ LEAST_EVIDENCE = 0.75  # standard errors of gain that a source needs; more would
 
 def members_pay(rows: Rows, members: list[str]) -> bool:
     def squared_error(names: list[str]) -> float:
-        _, left_out = fit_regression(select(rows.features, names), rows.truth, rows.counts, None)
+        _, left_out = fit_regression(
+            select(rows.features, names), rows.truth, sample_weight=rows.counts, groups=None
+        )
         return float(np.average((rows.truth - left_out) ** 2, weights=rows.counts))
 
     others = [name for name in rows.features if name not in members]
     return squared_error([*members, *others]) < (1 - MEMBERS_GAIN) * squared_error(others)
 
 
-def screened(rows: Rows, sources: Sequence[str], least: float) -> Rows:
+def screened(rows: Rows, sources: Sequence[str], limits: Limits) -> Rows:
     """The rows without the features of those sources that do not lower the held-out error."""
     if not sources:
         return rows
@@ -33,14 +35,23 @@ def screened(rows: Rows, sources: Sequence[str], least: float) -> Rows:
     }
     others = [name for name in rows.features if not any(name in names for names in own.values())]
     counts = rows.counts / rows.counts.mean()
-    _, without = fit_regression(select(rows.features, others), rows.truth, counts, rows.groups)
-    size = error_scale(without, least)
+    _, without = fit_regression(
+        select(rows.features, others), rows.truth, sample_weight=counts, groups=rows.groups
+    )
+    size = ErrorScale(limits).size(without)
     errors = (rows.truth - without) / size
     weights = counts * size**1.5
 
     def losses(names: list[str]) -> np.ndarray:
         columns = table(without, *(rows.features[name] for name in names))
-        return weights * (errors - fit_regression(columns, errors, weights, rows.groups)[1]) ** 2
+        return (
+            weights
+            * (
+                errors
+                - fit_regression(columns, errors, sample_weight=weights, groups=rows.groups)[1]
+            )
+            ** 2
+        )
 
     reference = losses([])
     for names in own.values():

@@ -1,12 +1,14 @@
-"""From the members' estimates and the evidence to one estimate, learned on held-out edges.
+"""From the baselines, the members and the evidence to one estimate, learned on held-out edges.
 
-1. Blend the features that are estimates themselves, and the mean.
+1. Blend the baselines, and then all features that are estimates themselves.
 2. Correct the blend from all features, by each of the stages.
-3. Mix those results, and draw the mixture to the mean as far as it fails to beat the mean.
+3. Mix those results. As far as chance explains the mixture's gain, fall back on the mean, or on a
+   heavy tail on the baselines.
 4. Learn what the remaining errors are like.
 
-Each step hands the next one estimates that were made without the row at hand. Weights have a
-mean size of about 1 here.
+Each step hands the next one estimates that were made without the row at hand. All that stays within
+the known range, since no held-out weight lies outside it. Past it, an estimate follows the
+baselines. Weights have a mean size of about 1 here.
 """
 
 from __future__ import annotations
@@ -17,26 +19,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...._observations.edges import Pairs
 from ...._runtime.parallel import Work
-from ...blending import PULL, combine, equal_mixture
-from ...intervals import error_scale
+from ...blending import PULL, combine
 from ..features import Features, Role, role_of, select, source_of, table
+from .blend import Blender
 from .errors import ErrorModel, fit_errors
 from .rows import Rows
+from .scale import ErrorScale, Limits
 from .stages import (
     BLEND,
-    Basis,
     DifferenceRegression,
     DirectTrees,
-    Lesson,
+    Inputs,
     RatioRegression,
     RatioTrees,
     RootRegression,
+    Sampling,
     Stage,
 )
 
-TEMPERING = 0.25  # an edge counts by size ** -TEMPERING: at 0 a few heavy edges decide all
-CHANCE_GAIN = 4  # in rows' worth of variance: what the mixture gains on pure noise
+CHANCE_GAIN = 4  # in rows' worth of squared error: what the mixture gains on pure noise
+AT_END = 0.8  # of the way from the mean to an end of the known range; trees stop short of the end
 LEAF = 3  # rows; larger leaves blur the heaviest edges
 
 
@@ -57,29 +61,28 @@ FOR_INDEPENDENT_ROWS = Layout(
     mixed=(BLEND, "ratio", "root", "ratio trees", "direct trees"),
     pull=PULL,
 )
-# Rows that share nodes hold less than their number suggests. The blend and the ratio regression
-# then look better than they are, and the mixture needs a stronger pull.
+# Rows that share nodes hold less than their number suggests. The ratio regression then looks better
+# than it is, and the mixture needs a stronger pull.
 FOR_GROUPED_ROWS = Layout(
     stages=(RatioRegression, DifferenceRegression, RootRegression, RatioTrees, DirectTrees),
-    mixed=("difference", "root", "ratio trees", "direct trees"),
+    mixed=(BLEND, "difference", "root", "ratio trees", "direct trees"),
     pull=1000,
 )
-# The difference regression pays only beside traits and related networks, and for missed ties.
-FOR_GROUPED_ROWS_ALONE = FOR_GROUPED_ROWS.without(DifferenceRegression.name)
 
 
 @dataclass(frozen=True, eq=False)
 class Stack:
     features: tuple[str, ...]  # the names of those that it learned from
     sources: tuple[str, ...]  # of those features
-    ingredients: tuple[str, ...]  # those of them that are blended with the mean
+    ingredients: tuple[str, ...]  # those of the features that are blended with the mean
     mean: float
-    least: float
-    largest: float
+    scale: ErrorScale
+    baselines: np.ndarray  # (ingredients + 1,): their shares among themselves, and 0 for the others
+    reach: float  # how far an estimate follows them past the known range, from 0 to 1
     blend: np.ndarray  # (ingredients + 1,)
     stages: tuple[Stage, ...]
     shares: dict[str, float]  # of the blend and the stages, by their names
-    trust: float
+    trust: float  # in their mixture, against what it falls back on
     errors: ErrorModel
 
     def uses(self, source: str) -> bool:
@@ -87,70 +90,100 @@ class Stack:
 
     def estimate(self, given: Features) -> tuple[np.ndarray, np.ndarray]:
         """The estimates, and the size of error to expect in each."""
-        blend = combine(_with_mean(given, self.ingredients, self.mean), self.blend)
+        unclipped = _with_mean(given, self.ingredients, self.mean)
+        ingredients = self.scale.clipped(unclipped) if self.baselines.any() else unclipped
+        blend = combine(ingredients, self.blend)
         features = table(blend, select(given, self.features))
-        basis = Basis(blend, features, self.mean, (self.least, self.largest), {BLEND: blend})
+        inputs = Inputs(blend, features, self.mean, self.scale, {BLEND: blend})
         for stage in self.stages:
-            basis.results[stage.name] = stage.estimate(basis)
-        mixed = sum(share * basis.results[name] for name, share in self.shares.items())
-        estimates = basis.clipped(self.mean + self.trust * (np.asarray(mixed) - self.mean))
-        return estimates, self.errors.spread(basis.with_ratio, estimates, self.least)
+            inputs.results[stage.name] = stage.predict(inputs)
+        mixed = np.asarray(sum(share * inputs.results[name] for name, share in self.shares.items()))
+        fallback = combine(ingredients, self.baselines) if self.scale.is_heavy else self.mean
+        estimates = self.scale.clipped(fallback + self.trust * (mixed - fallback))
+        if self.reach:
+            estimates = estimates + self._beyond(estimates, combine(unclipped, self.baselines))
+        return estimates, self.errors.spread(inputs.with_ratio, estimates, self.scale)
+
+    def _beyond(self, estimates: np.ndarray, by_baselines: np.ndarray) -> np.ndarray:
+        """How far to go past an end of the known range: the more, the nearer to it one is."""
+        end = self.scale.clipped(by_baselines)
+        nearness = (estimates - self.mean) / np.where(end == self.mean, np.inf, end - self.mean)
+        return np.asarray(self.reach * (by_baselines - end) * (nearness / AT_END).clip(0, 1) ** 2)
 
 
-def recipe_for(rows: Rows, *, has_context: bool = True) -> Layout:
+def layout_for(rows: Rows, *, has_context: bool = True) -> Layout:
+    """The difference regression pays only beside context, and for missed ties."""
     if rows.groups is None:
         return FOR_INDEPENDENT_ROWS
-    return FOR_GROUPED_ROWS if has_context else FOR_GROUPED_ROWS_ALONE
+    return FOR_GROUPED_ROWS if has_context else FOR_GROUPED_ROWS.without(DifferenceRegression.name)
 
 
 def fit_stack(
     rows: Rows,
-    known_range: tuple[float, float],
+    limits: Limits,
     rng: np.random.Generator,
     work: Work,
     *,
     leaf: int = LEAF,
-    recipe: Layout | None = None,
+    layout: Layout | None = None,
 ) -> tuple[Stack, np.ndarray]:
     """The stack, and its estimate of each row as if it had not seen that row."""
-    recipe = recipe or recipe_for(rows)
-    least, largest = known_range
-    truth = rows.truth
+    layout = layout or layout_for(rows)
+    y = rows.truth
     counts = rows.counts / rows.counts.mean()
-    mean = float(np.average(truth, weights=counts))
+    mean = float(np.average(y, weights=counts))
 
-    names = [name for name in rows.features if role_of(name) == Role.ESTIMATE]
+    names = [name for name in rows.features if role_of(name) in (Role.ESTIMATE, Role.BASELINE)]
+    is_baseline = np.array([*(role_of(name) == Role.BASELINE for name in names), False])
     ingredients = _with_mean(rows.features, names, mean)
-    weights = counts * error_scale(ingredients[:, :-1].mean(axis=1), least) ** -TEMPERING
-    blend_shares = equal_mixture(ingredients, truth, weights)
+    blender = Blender(y, counts, ErrorScale(limits))
+    baselines = np.zeros(len(is_baseline))
+    if is_baseline.any():
+        ingredients = ingredients.clip(*limits)
+        own = ingredients[:, is_baseline]
+        blender = Blender(y, counts, ErrorScale.learn(own[:, 0], y, counts, limits))
+        baselines[is_baseline] = blender.of_baselines(own)
+    scale = blender.scale
+    by_baselines = combine(ingredients, baselines)
+    blend_shares = blender.of_all(ingredients, baselines)
     blend = combine(ingredients, blend_shares)
 
     features = table(blend, select(rows.features, list(rows.features)))
-    basis = Basis(blend, features, mean, known_range, {BLEND: blend})
-    weights = counts * basis.size**-TEMPERING
-    lesson = Lesson(truth, counts, weights, rows.groups, leaf, rng, work)
+    inputs = Inputs(blend, features, mean, scale, {BLEND: blend})
+    sampling = Sampling(counts, rows.groups, leaf, rng, work.n_jobs)
     stages = []
-    for kind in recipe.stages:
-        stage, basis.results[kind.name] = kind.fit(basis, lesson)
+    for kind in layout.stages:
+        stage, inputs.results[kind.name] = kind.fit(inputs, y, sampling)
         stages.append(stage)
 
-    columns = select(basis.results, recipe.mixed, float)
-    shares = equal_mixture(columns, truth, weights, recipe.pull)
-    mixed = combine(columns, shares)
-    trust = _trust(counts * (truth - mixed) ** 2, counts * (truth - mean) ** 2)
-    estimates = basis.clipped(mean + trust * (mixed - mean))
+    results = select(inputs.results, layout.mixed, float)
+    shares = blender.of_stages(results, blend, layout.pull)
+    mixed = combine(results, shares)
+    if scale.is_heavy:
+        trust = _trust_in_step(
+            mixed - by_baselines, y - by_baselines, counts * inputs.importance, rows.groups
+        )
+        estimates = scale.clipped(by_baselines + trust * (mixed - by_baselines))
+        # The blend has seen the heaviest rows, and looks too good on them.
+        honest = scale.clipped(
+            estimates - blend + blender.left_out(ingredients, is_baseline, rows.groups)
+        )
+    else:
+        trust = _trust_in_gain(counts * (y - mixed) ** 2, counts * (y - mean) ** 2)
+        honest = estimates = scale.clipped(mean + trust * (mixed - mean))
     stack = Stack(
         features=tuple(map(str, rows.features)),
         sources=tuple(sorted({*map(source_of, rows.features)} - {""})),
         ingredients=tuple(map(str, names)),
         mean=mean,
-        least=least,
-        largest=largest,
+        scale=scale,
+        baselines=baselines,
+        reach=_explained(by_baselines, y, counts) if is_baseline.any() else 0.0,
         blend=blend_shares,
         stages=tuple(stages),
-        shares=dict(zip(recipe.mixed, shares.tolist(), strict=True)),
+        shares=dict(zip(layout.mixed, shares.tolist(), strict=True)),
         trust=trust,
-        errors=fit_errors(rows, basis.with_ratio, estimates, least),
+        errors=fit_errors(rows, inputs.with_ratio, honest, scale),
     )
     return stack, estimates
 
@@ -160,7 +193,28 @@ def _with_mean(given: Features, names: Sequence[str], mean: float) -> np.ndarray
     return np.column_stack([columns, np.full(len(columns), mean)])
 
 
-def _trust(squared_errors: np.ndarray, squared_deviations: np.ndarray) -> float:
+def _explained(estimates: np.ndarray, y: np.ndarray, sample_weight: np.ndarray) -> float:
+    """The share of the variance, or 0."""
+    variance = np.sum(sample_weight * (y - np.average(y, weights=sample_weight)) ** 2)
+    return (
+        float(max(1 - np.sum(sample_weight * (y - estimates) ** 2) / variance, 0))
+        if variance
+        else 0.0
+    )
+
+
+def _trust_in_gain(squared_errors: np.ndarray, squared_deviations: np.ndarray) -> float:
     """James and Stein's shrinkage: 0 for a gain over the mean that chance explains."""
     gain = squared_deviations.sum() - squared_errors.sum()
-    return float(max(1 - CHANCE_GAIN * squared_deviations.mean() / gain, 0)) if gain > 0 else 0.0
+    return float(max(1 - CHANCE_GAIN * squared_errors.mean() / gain, 0)) if gain > 0 else 0.0
+
+
+def _trust_in_step(
+    step: np.ndarray, needed: np.ndarray, sample_weight: np.ndarray, groups: Pairs | None
+) -> float:
+    """The same for a step from the baselines, with a variance that allows for large errors."""
+    agreement = np.sum(sample_weight * step * needed)
+    noise = sample_weight * step * (needed - step)
+    if groups is not None:
+        noise = np.bincount(groups[0], noise)
+    return float(max(1 - np.sum(noise**2) / agreement**2, 0)) if agreement > 1e-100 else 0.0

@@ -1,24 +1,23 @@
 """The ways in which a stack corrects its blend. All have one interface.
 
-A stage learns from a `Basis` and a `Lesson`. Beside itself it returns its estimate of each row, as
-made without that row, so that later stages and the mixture are not misled.
+Beside itself, a stage's `fit` returns its estimate of each row as made without that row's group, so
+that later stages and the mixture are not misled.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import ClassVar, Protocol, Self
+from typing import ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from ...._observations.edges import Pairs
-from ...._runtime.parallel import Work
 from ...blending import combine, mixture
-from ...intervals import error_scale
 from ...strength import signed_root
 from ..features import table
 from .forest import Forest, grow
 from .regression import Regression, fit_regression
+from .scale import ErrorScale
 
 BLEND = "blend"
 RATIO_TREES = 32
@@ -28,18 +27,22 @@ MOST_TREES = 5  # times the usual number
 
 
 @dataclass(eq=False)
-class Basis:
+class Inputs:
     """What a stage sees of some pairs."""
 
     blend: np.ndarray
     features: np.ndarray  # (pairs, features), with the blend first
     mean: float
-    known_range: tuple[float, float]
+    scale: ErrorScale
     results: dict[str, np.ndarray] = field(default_factory=dict)  # of the stages so far
 
     @property
     def size(self) -> np.ndarray:
-        return error_scale(self.blend, self.known_range[0])
+        return self.scale.size(self.blend)
+
+    @property
+    def importance(self) -> np.ndarray:
+        return self.scale.importance(self.blend)
 
     @property
     def with_ratio(self) -> np.ndarray:
@@ -47,28 +50,24 @@ class Basis:
         ratio = self.results.get(RatioRegression.name)
         return self.features if ratio is None else table(self.features, ratio)
 
-    def clipped(self, values: np.ndarray) -> np.ndarray:
-        return values.clip(*self.known_range)
 
+class Sampling(NamedTuple):
+    """How the rows were sampled, and how trees may sample them."""
 
-@dataclass(frozen=True, eq=False)
-class Lesson:
-    truth: np.ndarray
-    counts: np.ndarray  # how many pairs each row stands for, with a mean of 1
-    weights: np.ndarray  # the same, tempered for heavy edges
+    weights: np.ndarray  # how many pairs each row stands for, with a mean of 1
     groups: Pairs | None  # as in Rows
     leaf: int
     rng: np.random.Generator
-    work: Work
+    n_jobs: int | None
 
 
 class Stage(Protocol):
     name: ClassVar[str]  # it is saved
 
     @classmethod
-    def fit(cls, basis: Basis, lesson: Lesson) -> tuple[Self, np.ndarray]: ...
+    def fit(cls, inputs: Inputs, y: np.ndarray, sampling: Sampling) -> tuple[Self, np.ndarray]: ...
 
-    def estimate(self, basis: Basis) -> np.ndarray: ...
+    def predict(self, inputs: Inputs) -> np.ndarray: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,12 +78,15 @@ class RatioRegression:
     name: ClassVar[str] = "ratio"
 
     @classmethod
-    def fit(cls, basis: Basis, lesson: Lesson) -> tuple[Self, np.ndarray]:
-        regression, ratios = fit_regression(basis.features, *_ratios(basis, lesson), lesson.groups)
-        return cls(regression), basis.clipped(basis.blend + basis.size * ratios)
+    def fit(cls, inputs: Inputs, y: np.ndarray, sampling: Sampling) -> tuple[Self, np.ndarray]:
+        ratios, weights = _ratios(inputs, y, sampling)
+        regression, found = fit_regression(
+            inputs.features, ratios, sample_weight=weights, groups=sampling.groups
+        )
+        return cls(regression), inputs.scale.clipped(inputs.blend + inputs.size * found)
 
-    def estimate(self, basis: Basis) -> np.ndarray:
-        return basis.clipped(basis.blend + basis.size * self.regression(basis.features))
+    def predict(self, inputs: Inputs) -> np.ndarray:
+        return inputs.scale.clipped(inputs.blend + inputs.size * self.regression(inputs.features))
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,20 +97,20 @@ class DifferenceRegression:
     name: ClassVar[str] = "difference"
 
     @classmethod
-    def fit(cls, basis: Basis, lesson: Lesson) -> tuple[Self, np.ndarray]:
-        errors = lesson.truth - basis.blend
+    def fit(cls, inputs: Inputs, y: np.ndarray, sampling: Sampling) -> tuple[Self, np.ndarray]:
+        weights = sampling.weights * inputs.importance
         regression, found = fit_regression(
-            cls._columns(basis), errors, lesson.weights, lesson.groups
+            cls._columns(inputs), y - inputs.blend, sample_weight=weights, groups=sampling.groups
         )
-        return cls(regression), basis.clipped(basis.blend + found)
+        return cls(regression), inputs.scale.clipped(inputs.blend + found)
 
-    def estimate(self, basis: Basis) -> np.ndarray:
-        return basis.clipped(basis.blend + self.regression(self._columns(basis)))
+    def predict(self, inputs: Inputs) -> np.ndarray:
+        return inputs.scale.clipped(inputs.blend + self.regression(self._columns(inputs)))
 
     @staticmethod
-    def _columns(basis: Basis) -> np.ndarray:
+    def _columns(inputs: Inputs) -> np.ndarray:
         """A regression takes roots, so from these it gets each feature and its root."""
-        return table(basis.features, basis.features * np.abs(basis.features))
+        return table(inputs.features, inputs.features * np.abs(inputs.features))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,23 +122,25 @@ class RootRegression:
     name: ClassVar[str] = "root"
 
     @classmethod
-    def fit(cls, basis: Basis, lesson: Lesson) -> tuple[Self, np.ndarray]:
-        roots = signed_root(lesson.truth) - signed_root(np.array(basis.mean))
-        weights = lesson.counts * basis.size**0.5
-        regression, found = fit_regression(basis.features, roots, weights, lesson.groups)
-        squares = cls._squared(found, basis)
-        line = mixture(squares, lesson.truth, lesson.weights, prior=np.array([1.0, 0.0]))
-        return cls(regression, line), basis.clipped(combine(squares, line))
+    def fit(cls, inputs: Inputs, y: np.ndarray, sampling: Sampling) -> tuple[Self, np.ndarray]:
+        roots = signed_root(y) - signed_root(np.array(inputs.mean))
+        weights = sampling.weights * inputs.size**0.5
+        regression, found = fit_regression(
+            inputs.features, roots, sample_weight=weights, groups=sampling.groups
+        )
+        squares = cls._squared(found, inputs)
+        line = mixture(squares, y, sampling.weights * inputs.importance, prior=np.array([1.0, 0.0]))
+        return cls(regression, line), inputs.scale.clipped(combine(squares, line))
 
-    def estimate(self, basis: Basis) -> np.ndarray:
-        squares = self._squared(self.regression(basis.features), basis)
-        return basis.clipped(combine(squares, self.line))
+    def predict(self, inputs: Inputs) -> np.ndarray:
+        squares = self._squared(self.regression(inputs.features), inputs)
+        return inputs.scale.clipped(combine(squares, self.line))
 
     @staticmethod
-    def _squared(root: np.ndarray, basis: Basis) -> np.ndarray:
+    def _squared(root: np.ndarray, inputs: Inputs) -> np.ndarray:
         """Columns of the weight whose root lies so far above that of the mean, and of 1."""
-        root = root + signed_root(np.array(basis.mean))
-        weight = root * np.abs(root) if basis.known_range[0] < 0 else np.maximum(root, 0) ** 2
+        root = root + signed_root(np.array(inputs.mean))
+        weight = root * np.abs(root) if inputs.scale.limits.is_signed else np.maximum(root, 0) ** 2
         return np.column_stack([weight, np.ones(len(weight))])
 
 
@@ -148,12 +152,12 @@ class RatioTrees:
     name: ClassVar[str] = "ratio trees"
 
     @classmethod
-    def fit(cls, basis: Basis, lesson: Lesson) -> tuple[Self, np.ndarray]:
-        forest, ratios = _grown(basis, lesson, *_ratios(basis, lesson), trees=RATIO_TREES)
-        return cls(forest), basis.blend + basis.size * ratios
+    def fit(cls, inputs: Inputs, y: np.ndarray, sampling: Sampling) -> tuple[Self, np.ndarray]:
+        forest, ratios = _grown(inputs, *_ratios(inputs, y, sampling), sampling, trees=RATIO_TREES)
+        return cls(forest), inputs.blend + inputs.size * ratios
 
-    def estimate(self, basis: Basis) -> np.ndarray:
-        return basis.blend + basis.size * self.forest.estimate(basis.with_ratio)
+    def predict(self, inputs: Inputs) -> np.ndarray:
+        return inputs.blend + inputs.size * self.forest.estimate(inputs.with_ratio)
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,31 +168,30 @@ class DirectTrees:
     name: ClassVar[str] = "direct trees"
 
     @classmethod
-    def fit(cls, basis: Basis, lesson: Lesson) -> tuple[Self, np.ndarray]:
-        forest, found = _grown(basis, lesson, lesson.truth, lesson.counts, trees=DIRECT_TREES)
+    def fit(cls, inputs: Inputs, y: np.ndarray, sampling: Sampling) -> tuple[Self, np.ndarray]:
+        forest, found = _grown(inputs, y, sampling.weights, sampling, trees=DIRECT_TREES)
         return cls(forest), found
 
-    def estimate(self, basis: Basis) -> np.ndarray:
-        return self.forest.estimate(basis.with_ratio)
+    def predict(self, inputs: Inputs) -> np.ndarray:
+        return self.forest.estimate(inputs.with_ratio)
 
 
-def _ratios(basis: Basis, lesson: Lesson) -> tuple[np.ndarray, np.ndarray]:
+def _ratios(inputs: Inputs, y: np.ndarray, sampling: Sampling) -> tuple[np.ndarray, np.ndarray]:
     """The blend's relative errors, and how much each counts."""
-    return (lesson.truth - basis.blend) / basis.size, lesson.weights * basis.size**2
+    return (y - inputs.blend) / inputs.size, sampling.weights * inputs.importance * inputs.size**2
 
 
 def _grown(
-    basis: Basis, lesson: Lesson, targets: np.ndarray, weights: np.ndarray, *, trees: int
+    inputs: Inputs, y: np.ndarray, weights: np.ndarray, sampling: Sampling, *, trees: int
 ) -> tuple[Forest, np.ndarray]:
-    n_rows = len(targets)
-    times = 1 if n_rows >= FEW_ROWS else min(2 * FEW_ROWS // n_rows, MOST_TREES)
+    times = 1 if len(y) >= FEW_ROWS else min(2 * FEW_ROWS // len(y), MOST_TREES)
     return grow(
-        basis.with_ratio,
-        targets,
+        inputs.with_ratio,
+        y,
         weights,
         trees=times * trees,
-        leaf=lesson.leaf,
-        groups=lesson.groups,
-        rng=lesson.rng,
-        n_jobs=lesson.work.n_jobs,
+        leaf=sampling.leaf,
+        groups=sampling.groups,
+        rng=sampling.rng,
+        n_jobs=sampling.n_jobs,
     )

@@ -16,7 +16,7 @@ from .strength import strength
 
 
 @dataclass(frozen=True, eq=False)
-class Baseline(Model):
+class PlainGuess(Model):
     """A formula in the two nodes, with no calibration and no intervals."""
 
     edges: Edges
@@ -38,23 +38,23 @@ class Baseline(Model):
         return Estimates(values * chances.clip(max=1)[observations.states(pairs)])
 
 
-def fit_mean(observations: Observations, rng: np.random.Generator, work: Work) -> Baseline:
+def fit_mean(observations: Observations, rng: np.random.Generator, work: Work) -> PlainGuess:
     measured = observations.measurements(rng)
     weights = measured.counts * observations.reliability(measured.edges)
     mean = float(np.average(measured.edges.w, weights=weights))
-    return Baseline(observations.known, lambda u, v: np.full(len(u), mean))
+    return PlainGuess(observations.known, lambda u, v: np.full(len(u), mean))
 
 
-def fit_strength(observations: Observations, rng: np.random.Generator, work: Work) -> Baseline:
+def fit_strength(observations: Observations, rng: np.random.Generator, work: Work) -> PlainGuess:
     measured = observations.measurements(rng)
     effects = strength(measured.edges, signed=measured.edges.range[0] < 0)
     # Fitted to a sample of the zeros, the effects are too high by the share that was left out.
     is_sample = measured.counts.max() > 1 and measured.edges.w.mean() != 0
     scale = measured.mean / measured.edges.w.mean() if is_sample else 1.0
-    return Baseline(observations.known, lambda u, v: scale * effects(u, v))
+    return PlainGuess(observations.known, lambda u, v: scale * effects(u, v))
 
 
-def fit_raw(observations: Observations, rng: np.random.Generator, work: Work) -> Baseline:
+def fit_raw(observations: Observations, rng: np.random.Generator, work: Work) -> PlainGuess:
     """Each pair's own weight as it was observed, and the mean for the others."""
     known = observations.known
     mean = fit_mean(observations, rng, work).formula
@@ -63,4 +63,4 @@ def fit_raw(observations: Observations, rng: np.random.Generator, work: Work) ->
         is_measured = observations.states((u, v)) == State.MEASURED
         return np.where(is_measured, np.nan_to_num(known.weights_of(u, v)), mean(u, v))
 
-    return Baseline(known, own_weight)
+    return PlainGuess(known, own_weight)

@@ -1,0 +1,1 @@
+"""Plain estimators with few parameters. The stack blends them, and corrects what they leave."""

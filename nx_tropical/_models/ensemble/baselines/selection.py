@@ -1,0 +1,34 @@
+"""The baselines that some observations get."""
+
+from __future__ import annotations
+
+from ...._observations.edges import Edges
+from ...._observations.kinds import Reverse
+from ...._observations.observations import Observations
+from .abilities import Abilities
+from .baseline import Baseline
+from .in_proportion import InProportion, is_alike
+from .pair_regression import PairRegression, telling
+
+#: The stack learns the scale by blending these. The first suited most of the studies that we tried.
+POWERS = (0.25, 0.0)
+POWERS_FOR_RELATED = (0.5, 1.0)  # more, since two networks may be in proportion or differ by a sum
+LARGE_GRAPH = 30_000  # edges; past that, the stages have enough rows to mend the first power
+
+
+def baselines_for(observations: Observations, edges: Edges) -> list[Baseline]:
+    """`edges` are the weights to learn from, in the ensemble's units."""
+    kind = observations.kind
+    are_shares = kind.reverse == Reverse.COMPLEMENT
+    first = 1.0 if kind.is_signed or are_shares else POWERS[0]
+    related = [each for each in observations.related if each.known.w.any()]
+    if not observations.context_is_forced:
+        related = telling(edges, first, related)
+    powers = [first]
+    if first == POWERS[0] and len(edges) <= LARGE_GRAPH:
+        powers += POWERS[1:] + (POWERS_FOR_RELATED if related else ())
+    baselines: list[Baseline] = [Abilities(tuple(related))] if are_shares else []
+    baselines += [PairRegression.learn(edges, power, related) for power in powers]
+    if not kind.is_signed:
+        baselines += [InProportion(each) for each in related if is_alike(edges, each)]
+    return baselines
