@@ -34,7 +34,7 @@ def test_every_released_argument_and_attribute_is_there(name):
     )
 
 
-@pytest.mark.parametrize("command", ["predict", "evaluate", "measure"])
+@pytest.mark.parametrize("command", ["predict", "evaluate", "measure", "regress"])
 def test_every_released_flag_is_there(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
