@@ -25,6 +25,7 @@ from .metropolis import Walker
 from .tally import Tally
 
 JUDGING_PAIRS = 2500  # on which the law of the counts is judged; more take time and add little
+RARE_TIES = 0.1  # of the pairs; a plain sample would then hold too few repeated meetings
 ENOUGH_BOUTS = 8  # at the mean rate; more say little about a pair's circles, and slow their mixing
 FARTHEST = 1e6  # times the mean rate, and its inverse: the bounds of an expected rate
 LOWEST = Law(-7, power=-0.5, log_bout=-1, log_bonding=-5, log_closeness=-8, log_boost=-1e-9)
@@ -81,7 +82,7 @@ class Chain:
         self._of_pairs = of_pairs
         self._of_rows = of_rows
         self._rng = rng
-        self._judging = np.sort(rng.permutation(len(pairs))[:JUDGING_PAIRS])
+        self._judging, self._judging_copies = judging_sample(tally.counts > 0, watched.counts, rng)
 
         self._phi = rng.dirichlet(np.ones(n_circles), self._rows.n)
         self._sizes = np.full(n_circles, float(n_circles))
@@ -166,7 +167,7 @@ class Chain:
 
     def _redraw_law(self, expected: np.ndarray) -> Law:
         tally = Tally(*(column[self._judging] for column in self._tally))
-        copies = self._copies[self._judging]
+        copies = self._judging_copies
 
         def log_density(point: np.ndarray) -> float:
             law = Law(*point.tolist())
@@ -291,6 +292,20 @@ class Chain:
         shape, mean = np.exp(self._size_prior.move(log_density, self._rng))
         sizes = self._rng.standard_gamma(shape + seen) / (shape / mean + exposure)
         self._sizes = sizes + circles.FAINTEST
+
+
+def judging_sample(
+    is_tie: np.ndarray, copies: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """The positions of some pairs, and how many each stands for."""
+    order = rng.permutation(len(is_tie))
+    if len(order) <= JUDGING_PAIRS or not 0 < is_tie.sum() < RARE_TIES * copies.sum():
+        chosen = np.sort(order[:JUDGING_PAIRS])
+        return chosen, copies[chosen]
+    ties = order[is_tie[order]][:JUDGING_PAIRS]
+    zeros = order[~is_tie[order]][:JUDGING_PAIRS]
+    n_zeros = copies[~is_tie].sum() * len(ties) / is_tie.sum()
+    return np.r_[ties, zeros], np.r_[copies[ties], copies[zeros] * n_zeros / copies[zeros].sum()]
 
 
 def couples(pairs: Edges) -> np.ndarray | None:
