@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._observations.edges import Edges
 from ..._observations.exposure import Exposure, Level, exposure_of
+from ..._observations.kinds import Reverse
 from ..._observations.observations import Observations
 from ..._observations.patterns import Gaps, hidden_together
 from ..._runtime.parallel import Work
@@ -100,8 +101,7 @@ def fit_ensemble(
     else:
         shares = np.ones(len(kinds)) / max(len(kinds), 1)
 
-    taught = np.zeros(len(rows), bool)
-    taught[rng.permutation(len(rows))[:MAX_ROWS]] = True
+    taught = _taught(rows, material, rng)
     held_out = np.full(len(rows), np.nan)
     ordinary, held_out[taught] = _stacked(rows[taught], material, rng, work)
     u, v = rows.pairs
@@ -160,6 +160,17 @@ def _ordinary_rounds(
     rows = pooled(material, done[:rounds])
     members = [member for round_ in done for member in round_.members]
     return members, rows
+
+
+def _taught(rows: Rows, material: Material, rng: np.random.Generator) -> np.ndarray:
+    """Which rows the stack learns from. A row whose copy it has seen would not test it."""
+    order = rng.permutation(len(rows))
+    if material.kind.reverse != Reverse.COMPLEMENT:
+        leaders = material.kind.leaders(material.edges)[material.edges.find(*rows.pairs)]
+        order = order[np.sort(np.unique(leaders[order], return_index=True)[1])]
+    taught = np.zeros(len(rows), bool)
+    taught[order[:MAX_ROWS]] = True
+    return taught
 
 
 def _is_blank(situation: str, exposure: Exposure) -> bool:
