@@ -103,14 +103,18 @@ def _landmarks(observations: Observations, n_known: np.ndarray) -> np.ndarray | 
     others = ~is_landmark
     if not is_landmark.any() or others.sum() < max(LEAST_GAPS, is_landmark.sum()):
         return None
-    known = observations.known
+
+    def between_others(pairs: Pairs) -> int:
+        return int(np.sum(others[pairs[0]] & others[pairs[1]]))
+
+    n_pairs = others.sum() * (others.sum() - 1) / (1 if observations.directed else 2)
+    n_pairs -= between_others(observations.marked(State.IMPOSSIBLE))
     if observations.unlisted == State.MEASURED:
-        gaps = known.only(observations.gaps)
-        n_pairs = others.sum() * (others.sum() - 1) / (1 if known.directed else 2)
-        n_between = n_pairs - np.sum(others[gaps.u] & others[gaps.v])
+        n_between = n_pairs - between_others(observations.gaps)
     else:
-        n_between = np.sum(others[known.u] & others[known.v])
-    return is_landmark if n_between <= (1 - LANDMARK) * _n_measured(observations) else None
+        n_between = between_others(observations.known.pairs)
+    is_bare = n_between <= (1 - LANDMARK) * min(_n_measured(observations), 2 * n_pairs)
+    return is_landmark if is_bare else None
 
 
 def _relative_degrees(known: Edges, sides: np.ndarray | None) -> np.ndarray:
