@@ -131,7 +131,7 @@ def evaluate(
     scores = {}
     estimates = {}
     for name in plan.methods:
-        scores[name] = Score(*np.mean([trial.scores[name] for trial in trials], axis=0).tolist())
+        scores[name] = Score.mean_of([trial.scores[name] for trial in trials])
         estimates[name] = np.concatenate([trial.estimates[name] for trial in trials])
     return Evaluation(
         _scores=scores,

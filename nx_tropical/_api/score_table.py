@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,16 +12,38 @@ import numpy as np
 from .._support.errors import Message, Part
 from . import tables
 
-HEADINGS = ("method", "RMSE-P", "÷ mean", "RMSE-A", "MAE", "coverage", "estimated", "seconds")
+HEADINGS = (
+    "method",
+    "RMSE-P",
+    "÷ mean",
+    "RMSE-A",
+    "MAE",
+    "relative",
+    "coverage",
+    "estimated",
+    "seconds",
+)
 
 
-class Score(NamedTuple):
+class _SixScores(NamedTuple):
     rmse_p: float
     rmse_a: float
     mae: float
     coverage: float
     seconds: float
     estimated: float
+
+
+class Score(_SixScores):
+    """Programs unpack it into six numbers, so a later one is an attribute only."""
+
+    relative_error: float = math.nan
+
+    @classmethod
+    def mean_of(cls, scores: Sequence[Score]) -> Score:
+        mean = cls(*np.mean(scores, axis=0).tolist())
+        mean.relative_error = float(np.mean([score.relative_error for score in scores]))
+        return mean
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +60,10 @@ class Evaluation(Mapping[str, Score]):
     ``seconds``    the time to fit and estimate
     ``estimated``  the share of hidden pairs with an estimate of the method's own
     =============  ======================================================================
+
+    It also has the attribute ``relative_error``: the mean of ``|estimate − weight|`` over
+    ``|estimate| + |weight|``, among the hidden weights other than 0. It runs from 0 to 1, and small
+    weights count as much as large ones. An estimate that is twice too high or too low gives 1/3.
 
     Attributes
     ----------
@@ -75,6 +101,7 @@ class Evaluation(Mapping[str, Score]):
                 f"{score.rmse_p / baseline:.2f}" if baseline else "-",
                 f"{score.rmse_a:.4g}",
                 f"{score.mae:.4g}",
+                f"{score.relative_error:.2f}",
                 "-" if math.isnan(score.coverage) else f"{score.coverage:.0%}",
                 f"{score.estimated:.0%}",
                 f"{score.seconds:.2f}",
@@ -87,7 +114,7 @@ class Evaluation(Mapping[str, Score]):
             *self._remarks,
             f"Means of {self.repeats} repeat{'s' * (self.repeats > 1)}. "
             f"Intervals aim to cover {self.interval:.0%}.",
-            "RMSE-P and MAE are on the hidden weights, RMSE-A on the known ones.",
+            "RMSE-P, MAE and the relative error are on the hidden weights, RMSE-A on the known.",
         ]
         if any(name.endswith("-calibrated") for name in self):
             lines.append(

@@ -82,6 +82,8 @@ def run_repeat(plan: Plan, seed: int) -> Repeat:
             seconds=seconds,
             estimated=float(answered[: len(hidden)].mean()),
         )
+        sizes = np.where(hidden.w == 0, np.nan, np.abs(hidden.w) + np.abs(value))
+        trial.scores[name].relative_error = _mean(np.abs(hidden.w - value) / sizes, None)
     return trial
 
 
