@@ -1,6 +1,6 @@
-"""What each stage of the calibration and each source of evidence is worth.
+"""What each stage of the stack and each source of evidence is worth.
 
-One fit is calibrated again without each part in turn. The masks and seeds are used nowhere else.
+One fit is stacked again without each part in turn. The masks and seeds are used nowhere else.
 """
 
 from __future__ import annotations
@@ -33,6 +33,7 @@ OWN = "(?!ties|trait|related).*"  # features of the known weights themselves
 EVIDENCE = {
     **{f"members: {kind.name}": f"{kind.name}$" for kind in KINDS},
     "all members": "|".join(f"{kind.name}$" for kind in KINDS),
+    "baselines": "regression on|in proportion",
     "low-rank models": "low rank",
     "common neighbours and paths": OWN + "(common|cosine$|flow|path|gap|shared|^covariance)",
     "a node's own weights": r"[a-z ]+: (degree|total|mean|mean root|largest|least)$",
@@ -46,25 +47,25 @@ MOST_EDGES = 7000  # larger networks would take most of the time
 
 
 class Remembering(Ensemble):
-    """Gathers all the evidence on a batch of pairs once, for all its calibrations."""
+    """Gathers all the evidence on a batch of pairs once, for all its stacks."""
 
     found: dict[Any, Any] = {}  # noqa: RUF012
 
-    def _features(self, query: Any, rounds: Any, calibrations: Any) -> Any:
+    def _features(self, query: Any, rounds: Any, stacks: Any) -> Any:
         key = (query.u.tobytes(), query.v.tobytes())
         if key not in self.found:
-            self.found[key] = super()._features(query, rounds, calibrations)
+            self.found[key] = super()._features(query, rounds, stacks)
         return self.found[key]
 
 
-def without(rows: Rows, recipe: stack.Layout, parts: str) -> tuple[Rows, stack.Layout] | None:
+def without(rows: Rows, layout: stack.Layout, parts: str) -> tuple[Rows, stack.Layout] | None:
     """`parts` are joined by "+". None if none of them is there."""
     dropped = parts.split("+")
     patterns = [EVIDENCE[part] for part in dropped if part in EVIDENCE]
     kept = [name for name in rows.features if not any(re.match(x, name) for x in patterns)]
-    if len(kept) == len(rows.features) and recipe.without(*dropped) == recipe:
+    if len(kept) == len(rows.features) and layout.without(*dropped) == layout:
         return None
-    return rows.only(kept), recipe.without(*dropped)
+    return rows.only(kept), layout.without(*dropped)
 
 
 def ratios(
@@ -75,11 +76,9 @@ def ratios(
     asked = read_ebunch(observations.index, pairs, len(pairs))
     lessons = {}
 
-    def recording(rows: Rows, known_range: Any, *_: Any, recipe: stack.Layout) -> Any:
-        found = stack.fit_stack(
-            rows, known_range, np.random.default_rng(seed), Work(1), recipe=recipe
-        )
-        lessons[found[0]] = rows, known_range, recipe
+    def recording(rows: Rows, limits: Any, *_: Any, layout: stack.Layout) -> Any:
+        found = stack.fit_stack(rows, limits, np.random.default_rng(seed), Work(1), layout=layout)
+        lessons[found[0]] = rows, limits, layout
         return found
 
     with mock.patch.object(fitting, "fit_stack", recording):
@@ -89,24 +88,22 @@ def ratios(
     used = [name for name, places in model._by_situation(asked).items() if len(places)]
     used += ["ordinary"] * ("block" in used)
 
-    def error(calibrations: dict[str, stack.Stack]) -> float:
-        changed = replace(model, stacks=model.stacks | calibrations)
+    def error(stacks: dict[str, stack.Stack]) -> float:
+        changed = replace(model, stacks=model.stacks | stacks)
         values = changed.estimate(observations, asked, calibrated=True, work=Work(1)).values
         return float(np.sqrt(np.mean((values - truth) ** 2)))
 
-    def recalibrated(part: str) -> dict[str, stack.Stack]:
+    def restacked(part: str) -> dict[str, stack.Stack]:
         found = {}
         for name in used:
-            rows, known_range, recipe = lessons[model.stacks[name]]
-            if lesser := without(rows, recipe, part):
+            rows, limits, layout = lessons[model.stacks[name]]
+            if lesser := without(rows, layout, part):
                 rng = np.random.default_rng(seed)
-                found[name], _ = stack.fit_stack(
-                    lesser[0], known_range, rng, Work(1), recipe=lesser[1]
-                )
+                found[name], _ = stack.fit_stack(lesser[0], limits, rng, Work(1), layout=lesser[1])
         return found
 
     whole = error({})
-    return [error(found) / whole if (found := recalibrated(part)) else np.nan for part in parts]
+    return [error(found) / whole if (found := restacked(part)) else np.nan for part in parts]
 
 
 def cases(task: str, data: Any, seed: int) -> Iterator[tuple]:

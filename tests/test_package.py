@@ -14,7 +14,7 @@ def test_nothing_is_public_by_accident():
         *("four_partition", "tropical_trifactorize", "tropical_ensemble", "predict_edges"),
         *("FourPartition", "TriFactorization", "TropicalEnsemble", "Evaluation"),
         *("evaluate", "hold_out_edges", "read_network", "write_network", "load_result"),
-        *("association_network", "sample_networks", "measure_intervals"),
+        *("association_network", "contest_network", "sample_networks", "measure_intervals"),
         *("regress_nodes", "regress_pairs", "Effects", "plot_effects"),
         *("draw_four_partition", "draw_predictions"),
         *("plot_factors", "plot_convergence", "plot_evaluation", "plot_matrix", "plot_intervals"),

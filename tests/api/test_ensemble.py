@@ -6,6 +6,7 @@ import pytest
 from support import coverage, error_of_mean, estimates, hidden_error, refused, weights
 
 import nx_tropical as nxt
+from nx_tropical._models.ensemble.fitting import fit_ensemble
 from nx_tropical._models.ensemble.practice import rounds
 from nx_tropical._observations import zeros
 
@@ -118,3 +119,13 @@ def test_absent_zero_does_not_learn_from_the_pairs_asked_for(society, caplog):
     assert asked["A01"]["A02"] == pytest.approx(marked["A01"]["A02"])
     with refused("as when result was fitted"):
         nxt.predict_edges(society, nxt.tropical_ensemble(society, n_members=1), absent="zero")
+
+
+def test_the_tropical_members_count_in_the_stack(monkeypatch):
+    """On weights that the best shared group decides, no other part can stand in for them."""
+    belonging = np.random.default_rng(0).normal(0, 0.7, (60, 6))
+    weights = np.exp(nxt.algebra.max_plus(belonging, belonging.T)) * (1 - np.eye(60))
+    known, hidden = nxt.hold_out_edges(nx.from_numpy_array(weights), 0.3, seed=0)
+    error = hidden_error(nxt.predict_edges(known, seed=0), hidden)
+    monkeypatch.setitem(fit_ensemble.__kwdefaults__, "kinds", ())
+    assert error < 0.85 * hidden_error(nxt.predict_edges(known, seed=0), hidden)

@@ -37,13 +37,13 @@ class Round:
         self.weights = WeightEvidence(training, signed=signed)
 
     @cached_property
-    def _known(self) -> KnownWeights:
+    def known(self) -> KnownWeights:
         return KnownWeights(self.weights.edges, self.weights.strength, signed=self.signed)
 
     def describe(self, query: Query, sources: Sequence[Source]) -> Features:
         features = self.weights(query)
         for source in sources:
-            description = source.changing(self._known, query.u, query.v)
+            description = source.changing(self.known, query.u, query.v)
             features |= prefixed(source.name, query.arranged(description), is_source=True)
         return features
 
