@@ -39,7 +39,7 @@ def max_plus(A: ArrayLike, B: ArrayLike, *, n_jobs: int | None = None) -> np.nda
     array([[7.],
            [3.]])
     """
-    return _product(checks.matrix("A", A), checks.matrix("B", B), 1.0, n_jobs)
+    return product(checks.matrix("A", A), checks.matrix("B", B), 1.0, n_jobs)
 
 
 def min_plus(A: ArrayLike, B: ArrayLike, *, n_jobs: int | None = None) -> np.ndarray:
@@ -53,7 +53,7 @@ def min_plus(A: ArrayLike, B: ArrayLike, *, n_jobs: int | None = None) -> np.nda
     array([[4.],
            [5.]])
     """
-    return _product(checks.matrix("A", A), checks.matrix("B", B), -1.0, n_jobs)
+    return product(checks.matrix("A", A), checks.matrix("B", B), -1.0, n_jobs)
 
 
 def greatest_subsolution(
@@ -85,16 +85,17 @@ def greatest_subsolution(
     C = checks.matrix("C", C)
     if len(A) != len(C):
         raise InputError(f"A and C must have as many rows; got shapes {A.shape} and {C.shape}.")
-    X = _product(-A.T, C, -1.0, n_jobs)
+    X = product(-A.T, C, -1.0, n_jobs)
     if B is None:
         return X
     B = checks.matrix("B", B)
     if B.shape[1] != C.shape[1]:
         raise InputError(f"B and C must have as many columns; got shapes {B.shape} and {C.shape}.")
-    return _product(X, -B.T, -1.0, n_jobs)
+    return product(X, -B.T, -1.0, n_jobs)
 
 
-def _product(A: np.ndarray, B: np.ndarray, sign: float, n_jobs: int | None) -> np.ndarray:
+def product(A: np.ndarray, B: np.ndarray, sign: float, n_jobs: int | None) -> np.ndarray:
+    """Max-plus for sign 1 and min-plus for -1, of matrices without NaN."""
     n_jobs = checks.jobs(n_jobs)
     (m, p) = A.shape
     n = B.shape[1]
