@@ -29,7 +29,14 @@ class Roughly(doctest.OutputChecker):
 
 @pytest.mark.filterwarnings("ignore:.* read as ")
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/getting_started.md", "docs/layers.md", "docs/weights.md"]
+    "page",
+    [
+        "README.md",
+        "docs/getting_started.md",
+        "docs/layers.md",
+        "docs/weights.md",
+        "docs/distances.md",
+    ],
 )
 def test_the_python_examples(page):
     text = (ROOT / page).read_text(encoding="utf-8").replace("```\n", "\n")

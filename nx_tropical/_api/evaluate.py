@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .._models.methods import WITHOUT_CONTEXT, all_methods, is_factorization
+from .._models.methods import SHORTEST_ROUTE, WITHOUT_CONTEXT, all_methods, is_factorization
 from .._observations.attributes import Node
 from .._observations.hiding import GAPS
 from .._observations.observations import Observations
@@ -65,7 +65,8 @@ def evaluate(
         ``"Fast-NMTF"`` and each `method` of :func:`tropical_trifactorize` give raw values, as in
         the paper; ``"triFastSTMF-calibrated"`` and its like are ``predict_edges(G, result)``,
         which owes nothing to the method's factors. ``"mean"`` is always included. The default is
-        the first two and, up to 1,000 nodes, ``"triFastSTMF"``.
+        the first two and, up to 1,000 nodes, ``"triFastSTMF"``. For distances it is the ensemble
+        and ``"shortest_path"``, the shortest measured route.
     test_fraction : float, optional
         The share of the known weights to hide; 0.2 by default, or `missed` if that is given.
     repeats : int
@@ -100,6 +101,7 @@ def evaluate(
         effort=effort,
         weight=weight,
         weight_kind=weight_kind,
+        by_shortest=semiring == "min_plus",
     )
     observations = observe(G, settings)
     gaps = checks.choice("gaps", gaps, GAPS)
@@ -147,6 +149,8 @@ def _names(methods: Any, observations: Observations) -> list[Any]:
     if methods is None:
         is_plain = observations.unlisted != State.UNSURE and not observations.has_effort
         paper = ["triFastSTMF"] if is_plain and len(observations.nodes) in PAPER_NODES else []
+        if observations.kind.is_distance:
+            return ["mean", SHORTEST_ROUTE, "ensemble"]
         return ["mean", "strength", *paper, "ensemble"]
     if isinstance(methods, str) or not isinstance(methods, Iterable):
         return ["mean", methods]

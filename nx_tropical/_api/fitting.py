@@ -24,7 +24,11 @@ def described(model: Model, observations: Observations) -> Fit:
         model=model,
         nodes=observations.nodes,
         directed=observations.directed,
-        meaning=replace(observations.meaning, is_binding=True),
+        meaning=replace(
+            observations.meaning,
+            by_shortest=observations.meaning.by_shortest or observations.kind.is_distance,
+            is_binding=True,
+        ),
         kind=observations.kind,
         efforts=None if efforts is None else replace(observations.known, w=efforts),
         traits=tuple(trait.name for trait in observations.traits),

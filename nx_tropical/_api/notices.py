@@ -41,7 +41,9 @@ def of_filling(G: nx.Graph, observations: Observations, pairs: Pairs, *, by_choi
             "replaced by estimates. If they are true zeros, say ",
             *advice,
         )
-    elif added > edges and not by_choice and not observations.has_zeros:
+    elif added > edges and not (
+        by_choice or observations.has_zeros or observations.kind.is_distance
+    ):
         warn(
             f"Every non-edge is taken for an unmeasured tie, which adds {added:,} edges to the "
             f"{edges:,} there are. If non-edges are true zeros, say ",
@@ -114,6 +116,17 @@ def of_limits(kind: WeightKind, low: np.ndarray, high: np.ndarray) -> None:
             ", or lift the limit with ",
             Option("weight_kind", "amount" if kind.least >= 0 else "real"),
             ".",
+        )
+
+
+def of_negative_lengths(observations: Observations, values: np.ndarray) -> None:
+    are_lengths = observations.kind.is_distance or observations.meaning.by_shortest
+    if are_lengths and observations.known.range[0] >= 0 and (count := np.sum(values < 0)):
+        warn(
+            f"{count:,} of the raw values are negative, and Dijkstra's method fails on such "
+            "lengths. Leave out ",
+            Option("calibrate", False),
+            " to get distances.",
         )
 
 

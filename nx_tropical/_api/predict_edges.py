@@ -48,8 +48,8 @@ def predict_edges(
     ----------
     G : NetworkX graph
         Never changed. A weight that is absent, None or NaN is unknown, as is an estimate from
-        an earlier call until you change it. Parallel edges are summed; self-loops are kept but not
-        fitted.
+        an earlier call until you change it. Parallel edges are summed, but of distances the
+        shortest counts. Self-loops are kept but not fitted.
     result : TriFactorization or TropicalEnsemble, optional
         A model fitted to a graph with the same nodes. By default an ensemble is fitted. A given
         ensemble brings its own `absent`, `missed`, `impossible`, `traits`, `related` and `effort`.
@@ -59,11 +59,12 @@ def predict_edges(
         `TriFactorization`.
     weight : str
         The edge attribute that holds the weight; by default the one that `result` was fitted to.
-    weight_kind : {"amount", "proportion", "rating", "real", "share"}, optional
+    weight_kind : {"amount", "proportion", "rating", "real", "share", "distance"}, optional
         What the weights are, which sets the limits of estimates and bounds: at least 0, from 0 to
-        1, the range of the known weights, or none. The two ways of a share of wins add up to 1. By
-        default ``G.graph["weight_kind"]``, or else a guess from the weights, which the copy shows
-        in that attribute.
+        1, the range of the known weights, or none. The two ways of a share of wins add up to 1, and
+        distances obey the triangle inequality if the known ones do. By default
+        ``G.graph["weight_kind"]``, or else a guess from the weights, which the copy shows in that
+        attribute.
     absent : {"unknown", "zero", "unsure"}, optional
         What a non-edge is; by default ``G.graph["absent"]``, or else ``"unknown"``.
 
@@ -147,6 +148,7 @@ def predict_edges(
         warn(named("interval"), " has no effect with ", Option("calibrate", False), ".")
 
     estimates = question.answer(rng, work, calibrated=calibrate)
+    notices.of_negative_lengths(question.observations, estimates.values)
     details = {}
     if interval is not None and (bounds := estimates.bounds(interval)):
         details[LOW], details[HIGH] = np.where(question.is_uncertain, bounds, np.nan)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._models.contests.record import set_bouts_aside
+from .._models.distances.far_pairs import are_nearest
 from .._models.methods import Contender
 from .._models.rates.thinning import set_aside
 from .._observations.edges import Pairs, joined, subset
@@ -147,6 +148,8 @@ def _on_hiding(plan: Plan, trials: list[Repeat]) -> tuple[Part, ...]:
             f"{count:,} non-edges.",
         )
     hidden = f"{count:,} weights hidden {how[plan.gaps]}."
+    if observations.kind.is_distance and are_nearest(observations.known, observations.all_pairs):
+        return hidden, "Only near pairs were measured. Expect larger errors for the far ones."
     if plan.gaps != "random" or not len(observations.gaps[0]):
         return (hidden,)
     own = exposure_of(observations)

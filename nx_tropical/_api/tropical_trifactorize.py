@@ -65,7 +65,8 @@ def tropical_trifactorize(
         random columns and rows of R, the default for latent ones. From a random start the
         annealed method fits R alone too.
     semiring : {"max_plus", "min_plus"}
-        Longest paths, or shortest paths for weights that are distances.
+        Longest paths, or shortest paths for weights that are distances. With the second, parallel
+        edges count by the shortest.
     max_iter, tol, time_limit, n_init, n_jobs, seed, progress
         As in :func:`nx_tropical.factorization.tri_fast_stmf`.
     weight, weight_kind, absent, impossible
@@ -96,6 +97,7 @@ def tropical_trifactorize(
         impossible=impossible,
         weight=weight,
         weight_kind=weight_kind,
+        by_shortest=semiring == "min_plus",
         earlier=parts._meaning if isinstance(parts, FourPartition) else Meaning(),
     )
     require_plain(settings)

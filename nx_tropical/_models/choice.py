@@ -13,6 +13,7 @@ from .._observations.observations import Observations
 from .._observations.states import State
 from .._runtime.parallel import Work
 from .contests.model import WithContests, fit_contests
+from .distances.wrapper import with_routes
 from .ensemble.fitting import RANK, fit_ensemble
 from .predictors import Predictors
 from .presence.fitting import fit_presence
@@ -54,6 +55,8 @@ def fit_model(
     elif is_forced:
         trend, rest = detrended(observations, rng)
         return WithTrend(ensemble_of(rest)[0], trend, rest)
+    elif observations.kind.is_distance:
+        return with_routes(ensemble_of(observations)[0], observations, rng, work)
     else:
         model = ensemble_of(observations)[0]
     if not is_unsure:

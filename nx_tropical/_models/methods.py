@@ -13,9 +13,10 @@ from .._runtime.parallel import Work
 from .blocks.model import fit_partitioned
 from .blocks.recipe import METHODS, TROPICAL_METHODS
 from .choice import fit_model
-from .plain_guesses import fit_mean, fit_raw, fit_strength
+from .plain_guesses import fit_mean, fit_raw, fit_shortest_route, fit_strength
 from .protocol import Fitter, Model
 
+SHORTEST_ROUTE = "shortest_path"
 WITHOUT_CONTEXT = "ensemble without context"
 
 
@@ -30,6 +31,7 @@ def all_methods(*, strategy: Any, semiring: str) -> dict[str, Contender]:
     methods = {
         "mean": Contender(fit_mean),
         "strength": Contender(fit_strength),
+        SHORTEST_ROUTE: Contender(fit_shortest_route),
         "raw": Contender(fit_raw),
         WITHOUT_CONTEXT: Contender(_fit_without_context),
         "ensemble": Contender(fit_model),

@@ -11,6 +11,8 @@ from .._observations.edges import Edges, Pairs
 from .._observations.observations import Observations
 from .._observations.states import State
 from .._runtime.parallel import Work
+from .._support.errors import InputError
+from .distances.routes import routes_of
 from .protocol import Estimates, Model
 from .strength import strength
 
@@ -64,3 +66,14 @@ def fit_raw(observations: Observations, rng: np.random.Generator, work: Work) ->
         return np.where(is_measured, np.nan_to_num(known.weights_of(u, v)), mean(u, v))
 
     return PlainGuess(known, own_weight)
+
+
+def fit_shortest_route(
+    observations: Observations, rng: np.random.Generator, work: Work
+) -> PlainGuess:
+    """What Dijkstra's method gives. A known pair is its own route; one without a route gets NaN."""
+    edges = observations.measurements(rng).edges
+    if edges.range[0] < 0:
+        raise InputError("The shortest route needs weights of at least 0.")
+    routes = routes_of(edges)
+    return PlainGuess(edges, lambda u, v: np.nan_to_num(routes.upper(u, v), posinf=np.nan))

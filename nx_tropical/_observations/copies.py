@@ -30,10 +30,13 @@ from .states import State
 
 
 @collector_paused()
-def simple_copy(G: nx.Graph, weight: Hashable, effort: Hashable | None = None) -> nx.Graph:
+def simple_copy(
+    G: nx.Graph, weight: Hashable, effort: Hashable | None = None, *, by_shortest: bool = False
+) -> nx.Graph:
     """A copy that can be changed, in which parallel edges are one, with their weights summed.
 
     With `effort` the weights are rates, and their counts and efforts are summed instead.
+    `by_shortest` keeps the shortest edge, with its attributes.
     """
     H = nx.DiGraph() if G.is_directed() else nx.Graph()
     H.graph.update(G.graph)
@@ -45,6 +48,8 @@ def simple_copy(G: nx.Graph, weight: Hashable, effort: Hashable | None = None) -
         parallel = list(G[u][v].values())
         weights = [measured_weight(u, v, data, weight) for data in parallel]
         measured = [data for data, w in zip(parallel, weights, strict=True) if not math.isnan(w)]
+        if by_shortest and measured:
+            parallel = measured = [parallel[int(np.nanargmin(weights))]]
         merged = {name: value for data in parallel + measured for name, value in data.items()}
         if measured and len(parallel) > 1:
             merged = {name: merged[name] for name in merged if name not in ESTIMATE_ATTRIBUTES}
@@ -63,10 +68,11 @@ def simple_copy(G: nx.Graph, weight: Hashable, effort: Hashable | None = None) -
 
 def result_copy(G: nx.Graph, observations: Observations) -> nx.Graph:
     """A simple copy in which the impossible pairs are no edges, and are listed for later calls."""
-    H = simple_copy(G, observations.weight, observations.meaning.effort)
+    meaning = observations.meaning
+    H = simple_copy(G, meaning.weight, meaning.effort, by_shortest=meaning.by_shortest)
     for u, v in observations.named(observations.overwritten):
         forget_estimate(H[u][v], observations.weight)
-    impossible = list(observations.meaning.impossible)
+    impossible = list(meaning.impossible)
     H.remove_edges_from(impossible)
     if impossible or IMPOSSIBLE in H.graph:
         H.graph[IMPOSSIBLE] = impossible

@@ -28,6 +28,13 @@ class Edges:
         keys, place = np.unique(pair_keys(n, directed, u, v), return_inverse=True)
         return cls(n, directed, keys // n, keys % n, np.bincount(place, w).astype(float))
 
+    @classmethod
+    def shortest(cls, n: int, directed: bool, u: np.ndarray, v: np.ndarray, w: np.ndarray) -> Edges:
+        """The same, with the least weight of repeated ones."""
+        order = np.argsort(w, kind="stable")
+        keys, first = np.unique(pair_keys(n, directed, u, v)[order], return_index=True)
+        return cls(n, directed, keys // n, keys % n, w[order][first].astype(float))
+
     def __len__(self) -> int:
         return len(self.w)
 

@@ -17,6 +17,7 @@ KINDS = {
     "rating": (-math.inf, math.inf),
     "real": (-math.inf, math.inf),
     "share": (0.0, 1.0),
+    "distance": (0.0, math.inf),
 }
 ROUNDING = 1e-9  # by which a computed proportion may pass its limit
 SHARE_ROUNDING = 0.011  # by which two shares with two decimals each may miss a sum of 1
@@ -42,6 +43,10 @@ class WeightKind:
     is_signed: bool = False  # about the origin; if not, effects multiply and errors grow with size
     reverse: Reverse = Reverse.FREE
     is_guess: bool = False
+
+    @property
+    def is_distance(self) -> bool:
+        return self.name == "distance"
 
     def twins(self, edges: Edges) -> np.ndarray:
         """For each arc, the position of the reverse arc if that gives it away, or else its own."""

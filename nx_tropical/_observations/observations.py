@@ -27,7 +27,7 @@ class Observations:
     """The state of each pair of a graph's nodes, which are numbered from 0.
 
     A pair is among the `known`, or among the `marks`, or else has the state of all `unlisted`
-    pairs. Self-loops are left out, and parallel edges are summed.
+    pairs. Self-loops are left out, and parallel edges are one.
     """
 
     nodes: tuple[Node, ...]

@@ -24,6 +24,7 @@ from .settings import Meaning, Settings, has_written_zeros
 from .sightings import read_groups
 from .states import NON_EDGES, State, decide
 from .traits import read_trait, trait_names
+from .triangles import look_like_distances
 
 THE_GRAPH = Option("G", text="G")
 UNSAID = Settings()
@@ -47,7 +48,10 @@ def observe(
     is_known = ~np.isnan(table["w"]) & is_possible
     if not is_known.any():
         raise _no_weights(G, weight)
-    known, effort = _measured(G, table, nodes, is_known, settings.effort_attribute)
+    by_shortest = _counts_by_shortest(G, settings, table[is_known])
+    known, effort = _measured(
+        G, table, nodes, is_known, settings.effort_attribute, by_shortest=by_shortest
+    )
     is_known &= ~table["unwatched"]
 
     others = table[~is_known & is_possible]
@@ -70,6 +74,7 @@ def observe(
         stated_kind=_stated_kind(
             settings.kind_in(G), known, nodes, absent=absent, has_effort=effort is not None
         ),
+        by_shortest=by_shortest,
         impossible=tuple((nodes[u], nodes[v]) for u, v in zip(*apart.pairs, strict=True)),
     )
     observations = Observations(
@@ -105,17 +110,37 @@ def _require_decided_zeros(observations: Observations) -> None:
         )
 
 
+def _counts_by_shortest(G: nx.Graph, settings: Settings, rows: np.ndarray) -> bool:
+    """Two roads between two places are not twice as long as one."""
+    if settings.by_shortest or settings.earlier.by_shortest:
+        return True
+    if (stated := settings.kind_in(G)) is not None:
+        return stated.name == "distance"
+    if (
+        not G.is_multigraph()
+        or settings.effort_attribute is not None
+        or settings.earlier.is_binding
+    ):
+        return False
+    return look_like_distances(
+        Edges.shortest(len(G), G.is_directed(), rows["u"], rows["v"], rows["w"])
+    )
+
+
 def _measured(
     G: nx.Graph,
     table: np.ndarray,
     nodes: tuple[Node, ...],
     is_known: np.ndarray,
     effort: Hashable | None,
+    *,
+    by_shortest: bool,
 ) -> tuple[Edges, np.ndarray | None]:
     """The known weights, and the effort behind each. Records without effort are marked."""
     if effort is None:
         rows = table[is_known]
-        return Edges.summed(len(nodes), G.is_directed(), rows["u"], rows["v"], rows["w"]), None
+        pooled = Edges.shortest if by_shortest else Edges.summed
+        return pooled(len(nodes), G.is_directed(), rows["u"], rows["v"], rows["w"]), None
     efforts = read_effort(G, table, nodes, effort)
     table["unwatched"] = efforts == 0
     is_known = is_known & (efforts > 0)
@@ -131,11 +156,11 @@ def _stated_kind(
     if noted is None:
         return None
     subject = Option("weight_kind", noted.name)
-    if has_effort and noted.name == "rating":
+    if has_effort and noted.name in ("rating", "distance"):
         problem = Message("With ", named("effort"), " a weight is a rate, and not ", subject, ".")
     elif noted.name == "share" and not known.directed:
         problem = Message(subject, " is for a digraph, with an arc for each way of a pair.")
-    elif noted.name == "share" and absent == "unsure":
+    elif noted.name in ("share", "distance") and absent == "unsure":
         problem = Message(subject, " cannot go with ", Option("absent", "unsure"), ".")
     elif len(odd := known[contradictions(noted.name, known)]):
         edge = f"Edge ({shown(nodes[odd.u[0]])}, {shown(nodes[odd.v[0]])})"

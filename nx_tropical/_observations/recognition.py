@@ -9,6 +9,7 @@ import numpy as np
 from .edges import Edges
 from .kinds import KINDS, Reverse, WeightKind, are_equal, contradictions
 from .steps import steps_of
+from .triangles import look_like_distances
 
 MOST_GRADES = 21  # distinct values on a scale of ratings, as from −10 to 10
 SURELY_BEYOND = 3  # weights that a tail would put past the largest, for their lack to show an end
@@ -17,6 +18,7 @@ MANY = 50  # weights; if none of so many is 0, none is expected under half the l
 REPEATED = 3  # times; a least weight that comes back so often is the least that can be
 FAR_FROM_ZERO = 5  # standard deviations; such weights are measured from just below the least
 LEAST_SHARES = 6  # pairs whose two ways add up to 1; fewer zeros and ones might by chance
+TWINS = 0.1  # of the distances may be zeros that are not listed
 MIRRORED = 0.9  # of the pairs with two known ways, so many equal ones make a digraph mirrored
 RARELY_EQUAL = 0.02  # the chance of two equal weights, under which equal ways are no accident
 
@@ -31,14 +33,16 @@ def recognise(
     values, times = _frequencies(edges.w, more_zeros)
     whole = efforts is None and bool(np.all(values == np.round(values)))
     name = stated or ("share" if not (are_ties or more_zeros) and _are_shares(edges) else None)
+    if not (name or are_ties or efforts is not None or more_zeros > TWINS * len(edges)):
+        name = "distance" if look_like_distances(edges) else None
     name = name or _guess(values, times, whole, edges, efforts)
     least, largest = KINDS[name]
     floor = -math.inf
     if name == "rating":
         least, largest = values[0], values[-1]
-    elif least == 0 and efforts is None and name != "share":
+    elif least == 0 and efforts is None and name not in ("share", "distance"):
         least, floor = _weakest_tie(values, times, whole)
-    origin = 0.0 if more_zeros or name == "share" else _origin(edges.w)
+    origin = 0.0 if more_zeros or name in ("share", "distance") else _origin(edges.w)
     return WeightKind(
         name=name,
         least=float(least),

@@ -42,6 +42,7 @@ class Meaning:
     absent_is_stated: bool = False
     missed: float = MISSED
     stated_kind: str | None = None
+    by_shortest: bool = False  # whether parallel edges count by the shortest, or are summed
     impossible: tuple[tuple[Node, Node], ...] = ()
     is_binding: bool = False  # a model has learned under it, so a later step cannot change it
 
@@ -58,6 +59,7 @@ class Settings:
     effort: Hashable | None = None
     weight: Hashable = WEIGHT
     weight_kind: str | None = None
+    by_shortest: bool = False  # as the min-plus semiring has parallel edges
     # Some files write 0 for unknown, so a call that only estimates fills a matrix that has no NA.
     fills_written_zeros: bool = True
     earlier: Meaning = Meaning()

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from .._models.ensemble.baselines.abilities import Abilities
 from .._models.ensemble.baselines.baseline import Baseline
+from .._models.ensemble.baselines.geometry import Geometry
 from .._models.ensemble.baselines.in_proportion import InProportion
 from .._models.ensemble.baselines.mixed_model import Variances
 from .._models.ensemble.baselines.pair_regression import PairRegression
@@ -14,11 +15,13 @@ from .._observations.related import Related
 from .archive import Document
 from .record import Record
 
-KINDS = ("regression", "in proportion", "abilities")
+KINDS = ("regression", "in proportion", "abilities", "geometry")
 
 
 def encode(baseline: Baseline) -> Document:
     """The related networks are saved once, among the other sources."""
+    if isinstance(baseline, Geometry):
+        return {"kind": "geometry", "related": []}
     if isinstance(baseline, InProportion):
         return {"kind": "in proportion", "related": [baseline.related.name]}
     if isinstance(baseline, Abilities):
@@ -36,6 +39,8 @@ def encode(baseline: Baseline) -> Document:
 def decode(record: Record, networks: Mapping[str, Related], directed: bool) -> Baseline:
     kind = record.text("kind", KINDS)
     related = tuple(networks[name] for name in record.texts("related"))
+    if kind == "geometry":
+        return Geometry()
     if kind == "in proportion":
         return InProportion(*related)
     if kind == "abilities":

@@ -1,4 +1,4 @@
-"""What effort, shares and unsure non-edges add to an ensemble, as documents and back.
+"""What effort, shares, distances and unsure non-edges add to an ensemble, as documents and back.
 
 The quoted names are the format.
 """
@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._models.contests.model import WithContests
+from .._models.distances.wrapper import WithRoutes
 from .._models.ensemble.model import Ensemble
 from .._models.ensemble.practice.folds import FOLDS, Folds
 from .._models.predictors import Predictors
@@ -23,6 +24,7 @@ from . import (
     edges_schema,
     ensemble_schema,
     rates_schema,
+    routes_schema,
     source_schema,
     stack_schema,
 )
@@ -40,6 +42,8 @@ def encode(model: Model) -> Document:
             document["rates"] = rates_schema.encode(layer.rates)
         elif isinstance(layer, WithContests):
             document["contests"] = contests_schema.encode(layer.contests)
+        elif isinstance(layer, WithRoutes):
+            document["routes"] = routes_schema.encode(layer)
         elif isinstance(layer, WithMissedTies):
             document["presence"] = _encode_presence(layer.presence)
             document["for_gaps"] = layer.for_gaps and ensemble_schema.encode(layer.for_gaps)
@@ -55,6 +59,8 @@ def decode(record: Record, ensemble: Ensemble) -> Model:
         return WithContests(model, contests_schema.decode(record.child("contests"), predictors))
     if ensemble.kind.reverse == Reverse.COMPLEMENT:
         return WithShares(model)
+    if record.has("routes"):
+        return routes_schema.decode(record.child("routes"), ensemble)
     if record.has("rates"):
         model = WithRates(model, rates_schema.decode(record.child("rates"), predictors))
     elif record.has("effort"):

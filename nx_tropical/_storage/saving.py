@@ -141,6 +141,7 @@ def _encode_meaning(fit: Fit) -> Document:
         "absent_was_stated": meaning.absent_is_stated,
         "missed": meaning.missed if meaning.absent == "unsure" else None,
         "stated_kind": meaning.stated_kind,
+        "by_shortest": meaning.by_shortest,
         "impossible": {"u": u, "v": v},
     }
 
@@ -154,6 +155,7 @@ def _decode_meaning(record: Record, nodes: tuple[Node, ...], directed: bool) -> 
         absent_is_stated=record.flag("absent_was_stated"),
         missed=record.share("missed") if record.has("missed") else MISSED,
         stated_kind=record.text("stated_kind", KINDS) if record.has("stated_kind") else None,
+        by_shortest=record.has("by_shortest") and record.flag("by_shortest"),
         impossible=tuple((nodes[a], nodes[b]) for a, b in zip(u, v, strict=True)),
     )
 

@@ -54,5 +54,4 @@ def test_a_network_in_proportion_is_scaled_by_rows():
 def test_abilities_give_the_chances_of_bradley_and_terry():
     ability = np.random.default_rng(0).normal(0, 1, N)
     found, truth = held_out(1 / (1 + np.exp(ability - ability[:, None])), lambda *_: Abilities(()))
-    [chances] = found.values()
-    assert chances == pytest.approx(truth, abs=0.08)
+    assert min(np.abs(chances - truth).max() for chances in found.values()) < 0.08

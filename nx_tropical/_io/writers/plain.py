@@ -11,6 +11,7 @@ import numpy as np
 
 from ..._observations.attributes import is_missing
 from ..._observations.copies import simple_copy
+from ..._observations.noted_kind import WEIGHT_KIND
 from ..._observations.pairs import IMPOSSIBLE, impossible_in
 from ..._observations.provenance import move_to_weight
 from ..._support.errors import InputError, shown
@@ -22,7 +23,7 @@ CONTROL = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufeff\ufffe\uffff]")
 def plain_copy(G: nx.Graph, weight: Hashable) -> nx.Graph:
     """A simple graph with text for labels, and with the weights under "weight"."""
     require_distinct_labels(G)
-    H = simple_copy(G, weight)
+    H = simple_copy(G, weight, by_shortest=G.graph.get(WEIGHT_KIND) == "distance")
     impossible = impossible_in(G)
     H.graph.pop(IMPOSSIBLE, None)
     H.remove_edges_from(

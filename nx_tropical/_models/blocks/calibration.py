@@ -17,6 +17,7 @@ from ..._support.errors import warn
 from ...factorization._annealed import typical_size
 from ...factorization._annealing import SPANS
 from .. import intervals
+from ..distances.wrapper import with_routes
 from ..intervals import Conformal, Either, patched
 from ..limits import limited
 from ..protocol import Estimates
@@ -51,7 +52,12 @@ def calibrated_estimates(
     if (exact := _exact(layers, semiring, measured, pairs)) is not None:
         return Estimates(exact, Conformal(pairs, exact, 0 * exact, np.zeros(1), signed=True))
     ensemble, held_out = fit_background(observations, layers, rng, work)
-    estimates = ensemble.estimate(observations, pairs, calibrated=True, work=work)
+    model = (
+        with_routes(ensemble, observations, rng, work)
+        if observations.kind.is_distance
+        else ensemble
+    )
+    estimates = model.estimate(observations, pairs, calibrated=True, work=work)
     if (budget := Budget.of(layers, measured)) is None:
         return estimates
     prior = ensemble_prior(ensemble, held_out, observations, layers, work)

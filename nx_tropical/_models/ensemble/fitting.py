@@ -48,6 +48,7 @@ PRACTICE_ROWS = 15_000  # the same for each other situation
 PRACTICE_NODES = 400  # that should have had a turn, since the rows of one node say little
 PRACTICE_ROUNDS = 16  # at most, for each other situation
 MOST_BOTH_WAYS = 0.9  # of the couples are hidden together, so that the rest teach the reverse arc
+FEW_NODES = 1.5  # about what t with the factor √(1 + 1/n) gives for 90 %
 LEAST_ROWS = 6  # with fewer, a situation is treated as ordinary
 
 
@@ -116,6 +117,8 @@ def fit_ensemble(
         is_blank = _is_blank(situation, exposure)
         own = _without_factors(material, is_lost) if is_blank else material
         if stack := _practise(gaps, own, () if is_blank else useful_kinds, rng, work):
+            if situation == situations.LANDMARKS and exposure.landmarks is not None:
+                stack = _with_doubt(stack, n_nodes=int(exposure.landmarks.sum()))
             stacks[situation] = stack
         else:
             unpractised.append(situation)
@@ -210,12 +213,19 @@ def _practise(
     return _stacked(rows, material, rng, work)[0]
 
 
+def _with_doubt(stack: Stack, n_nodes: int) -> Stack:
+    """The errors of so few nodes may be smaller than those of the rest, as Student's t allows."""
+    errors = replace(stack.errors, scores=stack.errors.scores * (1 + FEW_NODES / n_nodes))
+    return replace(stack, errors=errors)
+
+
 def _stacked(
     rows: Rows, material: Material, rng: np.random.Generator, work: Work
 ) -> tuple[Stack, np.ndarray]:
     limits = Limits(*material.edges.range)
     has_context = bool(context_of(material.sources))
     layout = layout_for(rows, has_context=has_context)
+    layout = layout._replace(is_anchored=material.kind.is_distance)
     rows = screened(rows, material.context, limits)
     return fit_stack(rows, limits, rng, work, layout=layout)
 

@@ -7,6 +7,7 @@ from ...._observations.kinds import Reverse
 from ...._observations.observations import Observations
 from .abilities import Abilities
 from .baseline import Baseline
+from .geometry import Geometry
 from .in_proportion import InProportion, is_alike
 from .pair_regression import PairRegression, telling
 
@@ -25,9 +26,11 @@ def baselines_for(observations: Observations, edges: Edges) -> list[Baseline]:
     if not observations.context_is_forced:
         related = telling(edges, first, related)
     powers = [first]
-    if first == POWERS[0] and len(edges) <= LARGE_GRAPH:
+    if first == POWERS[0] and not kind.is_distance and len(edges) <= LARGE_GRAPH:
         powers += POWERS[1:] + (POWERS_FOR_RELATED if related else ())
     baselines: list[Baseline] = [Abilities(tuple(related))] if are_shares else []
+    if kind.is_distance:
+        baselines.append(Geometry())
     baselines += [PairRegression.learn(edges, power, related) for power in powers]
     if not kind.is_signed:
         baselines += [InProportion(each) for each in related if is_alike(edges, each)]

@@ -73,7 +73,7 @@ def fit_errors(
         logs - logs.mean(),
         sample_weight=counts,
         groups=rows.groups,
-        transform=PowerScale(HEAVY_POWER, scale.floor / 10) if scale.is_heavy else ROOTS,
+        transform=PowerScale(HEAVY_POWER, scale.floor / 10) if scale.is_anchored else ROOTS,
     )
     scores = intervals.scores(errors, np.exp(log_spread), counts)
     if np.sum((rows.truth - estimates) ** 2) < PRECISE * len(rows) * rows.truth.var():

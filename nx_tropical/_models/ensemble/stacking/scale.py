@@ -32,17 +32,23 @@ class ErrorScale:
     limits: Limits
     floor: float = USUAL_FLOOR
     growth: float = 1.0
-    is_heavy: bool = False  # whether the weights span several orders of magnitude
+    is_anchored: bool = False  # to the baselines: on a heavy tail, and where they nearly fit
 
     @classmethod
     def learn(
-        cls, estimates: np.ndarray, truth: np.ndarray, sample_weight: np.ndarray, limits: Limits
+        cls,
+        estimates: np.ndarray,
+        truth: np.ndarray,
+        sample_weight: np.ndarray,
+        limits: Limits,
+        *,
+        is_anchored: bool = False,
     ) -> ErrorScale:
         """The growth is the one under which the held-out errors are likeliest."""
         if limits.is_signed or not truth.any():
             return cls(limits)
         weak, strongest = np.quantile(truth[truth > 0], WEAK_AND_STRONGEST)
-        if strongest < SPAN * weak:
+        if strongest < SPAN * weak and not is_anchored:
             return cls(limits)
 
         def misfit(scale: ErrorScale) -> float:
@@ -53,7 +59,7 @@ class ErrorScale:
             )
 
         floor = min(float(weak), USUAL_FLOOR)
-        return min((cls(limits, floor, growth, is_heavy=True) for growth in GROWTHS), key=misfit)
+        return min((cls(limits, floor, growth, is_anchored=True) for growth in GROWTHS), key=misfit)
 
     def size(self, estimates: np.ndarray) -> np.ndarray:
         """What an error is measured against; the same for all if weights are signed."""

@@ -14,7 +14,7 @@ baselines. Weights have a mean size of about 1 here.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,7 @@ from ...._observations.edges import Pairs
 from ...._runtime.parallel import Work
 from ...blending import PULL, combine
 from ..features import Features, Role, role_of, select, source_of, table
-from .blend import Blender
+from .blend import Blender, credence_by_nodes
 from .errors import ErrorModel, fit_errors
 from .rows import Rows
 from .scale import ErrorScale, Limits
@@ -48,6 +48,7 @@ class Layout(NamedTuple):
     stages: tuple[type[Stage], ...]  # in the order of their fitting
     mixed: tuple[str, ...]  # the results that step 3 mixes
     pull: float  # towards equal shares
+    is_anchored: bool = False  # to the baselines, as on a heavy tail, since they nearly fit
 
     def without(self, *names: str) -> Layout:
         return self._replace(
@@ -98,7 +99,7 @@ class Stack:
         for stage in self.stages:
             inputs.results[stage.name] = stage.predict(inputs)
         mixed = np.asarray(sum(share * inputs.results[name] for name, share in self.shares.items()))
-        fallback = combine(ingredients, self.baselines) if self.scale.is_heavy else self.mean
+        fallback = combine(ingredients, self.baselines) if self.scale.is_anchored else self.mean
         estimates = self.scale.clipped(fallback + self.trust * (mixed - fallback))
         if self.reach:
             estimates = estimates + self._beyond(estimates, combine(unclipped, self.baselines))
@@ -141,7 +142,10 @@ def fit_stack(
     if is_baseline.any():
         ingredients = ingredients.clip(*limits)
         own = ingredients[:, is_baseline]
-        blender = Blender(y, counts, ErrorScale.learn(own[:, 0], y, counts, limits))
+        learned = ErrorScale.learn(own[:, 0], y, counts, limits, is_anchored=layout.is_anchored)
+        blender = Blender(y, counts, learned)
+        if layout.is_anchored:
+            blender = replace(blender, credence=credence_by_nodes(rows))
         baselines[is_baseline] = blender.of_baselines(own)
     scale = blender.scale
     by_baselines = combine(ingredients, baselines)
@@ -159,8 +163,8 @@ def fit_stack(
     results = select(inputs.results, layout.mixed, float)
     shares = blender.of_stages(results, blend, layout.pull)
     mixed = combine(results, shares)
-    if scale.is_heavy:
-        trust = _trust_in_step(
+    if scale.is_anchored:
+        trust = blender.credence * _trust_in_step(
             mixed - by_baselines, y - by_baselines, counts * inputs.importance, rows.groups
         )
         estimates = scale.clipped(by_baselines + trust * (mixed - by_baselines))

@@ -1,0 +1,1 @@
+"""Tables of distances: routes, coordinates and trees, and estimates that are distances too."""

@@ -1,0 +1,160 @@
+"""Routes in a network that is too large for a table of them.
+
+Each pair gets an A* search with a limit on its work, guided by the routes from a few hubs. What it
+finds is always a real route, though not always the shortest.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from ..._observations.edges import Edges
+from ..._runtime.compiling import kernel, subroutine
+from ..._runtime.parallel import checkpoint
+from .arcs import Arcs, length_of
+
+HUBS = 8
+MOST_ARCS = 6000  # that one search may follow
+HASTE = 1.1  # the weight of the remaining way; above 1, it trades the very best route for speed
+MOST_PARTNERS = 256  # of one end, that are tried for a lower bound
+PAIRS_AT_ONCE = 4096  # between two looks at Ctrl-C
+
+
+def spread_out(
+    from_node: Callable[[int], np.ndarray], edges: Edges, count: int
+) -> dict[int, np.ndarray]:
+    """Hubs with their routes. Each is the node that lies farthest from those before it."""
+    degrees = edges.role_sums(1.0)[0]
+    rows = {int(degrees.argmax()): from_node(int(degrees.argmax()))}
+    nearest = next(iter(rows.values())).copy()
+    while len(rows) < count:
+        checkpoint()
+        is_left = degrees > 0
+        is_left[list(rows)] = False
+        if not is_left.any():
+            break
+        # Every other hub may open a new component, so that many small ones do not take them all.
+        unreached = np.inf if len(rows) % 2 else 0
+        far = np.where(np.isinf(nearest), unreached, nearest)
+        hub = int(np.where(is_left, far, -1).argmax())
+        rows[hub] = from_node(hub)
+        nearest = np.minimum(nearest, rows[hub])
+    return rows
+
+
+class SearchedRoutes:
+    def __init__(self, edges: Edges) -> None:
+        self._edges = edges
+        self._out = Arcs.of(edges)
+        self._in = Arcs.of(edges, backwards=True) if edges.directed else self._out
+
+    def from_node(self, node: int) -> np.ndarray:
+        return _dijkstra(self._out, node)
+
+    @cached_property
+    def _hubs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Two arrays (nodes, hubs): the routes from the hubs, and to them."""
+        rows = spread_out(self.from_node, self._edges, HUBS)
+        from_hubs = np.column_stack(list(rows.values()))
+        if not self._edges.directed:
+            return from_hubs, from_hubs
+        return from_hubs, np.column_stack([_dijkstra(self._in, hub) for hub in rows])
+
+    def upper(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        if not self._edges.directed:  # the same route for both orders
+            u, v = np.minimum(u, v), np.maximum(u, v)
+        found = np.empty(len(u))
+        reached = np.full(self._edges.n, np.inf)
+        for first in range(0, len(u), PAIRS_AT_ONCE):
+            checkpoint()
+            batch = slice(first, first + PAIRS_AT_ONCE)
+            found[batch] = _searched(self._out, *self._hubs, u[batch], v[batch], reached)
+        return found
+
+    def lower(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        return np.maximum(_differences(self._out, u, v), _differences(self._in, v, u))
+
+
+@kernel
+def _dijkstra(arcs: Arcs, source: int) -> np.ndarray:
+    reached = np.full(len(arcs.start) - 1, np.inf)
+    reached[source] = 0
+    heap = [(0.0, source)]
+    while heap:
+        way, node = heapq.heappop(heap)
+        if way > reached[node]:
+            continue
+        for arc in range(arcs.start[node], arcs.start[node + 1]):
+            if way + arcs.length[arc] < reached[arcs.head[arc]]:
+                reached[arcs.head[arc]] = way + arcs.length[arc]
+                heapq.heappush(heap, (way + arcs.length[arc], arcs.head[arc]))
+    return reached
+
+
+@subroutine
+def _at_least(from_hubs: np.ndarray, to_hubs: np.ndarray, u: int, v: int) -> float:
+    """No route from u to v is shorter. A NaN, from two nodes that a hub misses, is passed over."""
+    least = 0.0
+    for hub in range(from_hubs.shape[1]):
+        if from_hubs[v, hub] - from_hubs[u, hub] > least:
+            least = from_hubs[v, hub] - from_hubs[u, hub]
+        if to_hubs[u, hub] - to_hubs[v, hub] > least:
+            least = to_hubs[u, hub] - to_hubs[v, hub]
+    return least
+
+
+@kernel
+def _searched(
+    arcs: Arcs,
+    from_hubs: np.ndarray,
+    to_hubs: np.ndarray,
+    u: np.ndarray,
+    v: np.ndarray,
+    reached: np.ndarray,
+) -> np.ndarray:
+    """The shortest route found for each pair. `reached` (nodes,) is all inf, and is left so."""
+    found = np.empty(len(u))
+    for pair in range(len(u)):
+        target = v[pair]
+        best = np.inf
+        followed = 0
+        reached[u[pair]] = 0
+        touched = [u[pair]]
+        heap = [(0.0, 0.0, u[pair])]
+        while heap and heap[0][0] < best and followed < MOST_ARCS:
+            _, way, node = heapq.heappop(heap)
+            if way > reached[node]:
+                continue
+            best = min(best, way + length_of(arcs, node, target))
+            for hub in range(from_hubs.shape[1]):
+                best = min(best, way + to_hubs[node, hub] + from_hubs[target, hub])
+            last = min(arcs.start[node + 1], arcs.start[node] + MOST_ARCS)
+            followed += last - arcs.start[node]
+            for arc in range(arcs.start[node], last):
+                head = arcs.head[arc]
+                onward = way + arcs.length[arc]
+                if onward < min(reached[head], best):
+                    reached[head] = onward
+                    touched.append(head)
+                    rest = _at_least(from_hubs, to_hubs, head, target)
+                    heapq.heappush(heap, (onward + HASTE * rest, onward, head))
+        for node in touched:
+            reached[node] = np.inf
+        found[pair] = best
+    return found
+
+
+@kernel
+def _differences(arcs: Arcs, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """For each pair the largest w(u, x) − w(v, x) over the partners x of both, or 0."""
+    found = np.zeros(len(u))
+    for pair in range(len(u)):
+        first = arcs.start[u[pair]]
+        for arc in range(first, min(arcs.start[u[pair] + 1], first + MOST_PARTNERS)):
+            difference = arcs.length[arc] - length_of(arcs, v[pair], arcs.head[arc])
+            found[pair] = max(found[pair], difference)
+    return found

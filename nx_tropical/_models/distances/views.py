@@ -1,0 +1,98 @@
+"""The plain ways to complete a table of distances, side by side."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._observations.edges import Edges, product_pairs
+from .arcs import Arcs
+from .coordinates import fit_coordinates, scaled
+from .kriging import features_of, kriged
+from .quartets import by_quartets
+from .routes import MOST_NODES, Routes, routes_of
+from .search import spread_out
+
+HUBS = 64
+HUBS_OF_LARGE_GRAPHS = 16  # where each costs a search of the whole graph
+#: Each map's dimensions, and whether it has heights. Each starts from the one before it.
+MAPS = {"space with heights": (4, True), "map with heights": (2, True), "flat map": (2, False)}
+SHARES = (0.15, 0.6)  # of the way from the lower to the upper bound, at which a map begins
+ROUTE = "shortest route"
+BEST_MAP = "maps within the bounds"
+
+
+class Views:
+    def __init__(self, edges: Edges, *, are_nearest: bool) -> None:
+        """`are_nearest`: the unknown distances are longer than the known ones."""
+        self._unit = float(edges.w.mean()) or 1.0
+        edges = replace(edges, w=edges.w / self._unit)
+        both_ways = edges.undirected() if edges.directed else edges
+        self._routes = routes_of(edges, np.float32)
+        self._arcs = Arcs.of(both_ways)
+        self._longest = edges.range[1]
+
+        either_way = routes_of(both_ways, np.float32) if edges.directed else self._routes
+        count = HUBS if edges.n <= MOST_NODES else HUBS_OF_LARGE_GRAPHS
+        hubs = _rough_rows(either_way, both_ways, count, are_nearest=are_nearest)
+        hints = _as_edges(hubs, both_ways)
+        places = scaled(hubs, max(self._longest, hints.w.max(initial=0)))
+        self._maps = {}
+        for name, (dimensions, heights) in MAPS.items():
+            self._maps[name] = fit_coordinates(edges, hints, places, dimensions, heights=heights)
+            places = self._maps[name].places
+
+        places = next(iter(self._maps.values())).places
+        to_hubs = np.column_stack([np.linalg.norm(places - places[hub], axis=1) for hub in hubs])
+        features = features_of(to_hubs, list(hubs))
+        self._corrections = {
+            name: kriged(replace(edges, w=edges.w - map_(*edges.pairs)), features)
+            for name, map_ in self._maps.items()
+        }
+
+    def __call__(self, u: np.ndarray, v: np.ndarray) -> dict[str, np.ndarray]:
+        maps = {
+            name: np.maximum(map_(u, v) + self._corrections[name](u, v), 0)
+            for name, map_ in self._maps.items()
+        }
+        mean = np.mean(list(maps.values()), axis=0)
+        upper = self._routes.upper(u, v)
+        upper = np.where(np.isinf(upper), np.maximum(mean, self._longest), upper)
+        lower = np.minimum(self._routes.lower(u, v), upper)
+        within = mean.clip(lower, upper)
+        of_trees = by_quartets(self._arcs, u, v)
+        views = {
+            BEST_MAP: within,
+            **maps,
+            ROUTE: upper,
+            "lower bound": lower,
+            "middle of the bounds": (lower + np.minimum(upper, 2 * self._longest)) / 2,
+            "tree": np.where(np.isinf(of_trees), within, of_trees.clip(lower, upper)),
+        }
+        return {name: self._unit * view for name, view in views.items()}
+
+
+def _rough_rows(
+    routes: Routes, edges: Edges, count: int, *, are_nearest: bool
+) -> dict[int, np.ndarray]:
+    """Hubs with their distances to all nodes: between the bounds, and as long as the known ones."""
+    rows = spread_out(routes.from_node, edges, count)
+    if are_nearest:
+        return rows
+    u, v = product_pairs(np.array(list(rows)), np.arange(edges.n))
+    upper = np.concatenate(list(rows.values()))
+    is_open = np.isfinite(upper) & (u != v) & (edges.find(u, v) < 0)
+    if is_open.any():
+        lower = np.minimum(routes.lower(u[is_open], v[is_open]), upper[is_open])
+        room = upper[is_open] - lower
+        share = (edges.w.mean() - lower.mean()) / (room.mean() + 1e-9)
+        upper[is_open] = lower + np.clip(share, *SHARES) * room
+    return dict(zip(rows, upper.reshape(len(rows), -1), strict=True))
+
+
+def _as_edges(rows: dict[int, np.ndarray], measured: Edges) -> Edges:
+    u, v = product_pairs(np.array(list(rows)), np.arange(measured.n))
+    lengths = np.concatenate(list(rows.values()))
+    kept = np.isfinite(lengths) & (u != v) & (measured.find(u, v) < 0)
+    return replace(measured, u=u[kept], v=v[kept], w=lengths[kept])

@@ -1,0 +1,149 @@
+"""Estimates, bounds and draws that are distances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._observations.edges import Edges, Pairs, joined, subset
+from ..._observations.observations import Observations
+from ..._runtime.parallel import Work
+from ..._support.errors import warn
+from ..intervals import Conformal, Either, Where
+from ..limits import limited
+from ..protocol import Chance, Estimates, Model, Uncertainty, Wrapper
+from .far_pairs import FarPairs, are_nearest, fit_far_pairs
+from .metric import obey_triangles, repaired
+from .routes import TableOfRoutes, routes_of
+
+SMALL_TABLE = 100_000  # pairs; all of them are estimated, whichever are asked for
+MOST_OF_TABLE = 0.5  # of a larger one must be asked for, for the rest to be estimated too
+SLACK = 1e-6  # many true distances lie on a bound, and a sum of legs is rounded
+APART = 3  # times the longest known route, up to which two components may lie from each other
+
+
+def distances_of(observations: Observations) -> Edges:
+    return observations.measurements(np.random.default_rng(0)).edges
+
+
+def with_routes(
+    inner: Model, observations: Observations, rng: np.random.Generator, work: Work
+) -> WithRoutes:
+    edges = distances_of(observations)
+    if not are_nearest(edges, observations.all_pairs):
+        return WithRoutes(inner, far_pairs=None)
+    return WithRoutes(inner, fit_far_pairs(edges, observations.related, rng, work))
+
+
+@dataclass(frozen=True, eq=False)
+class WithRoutes(Wrapper):
+    """The routes are those of the graph at hand, so a new measurement counts at once."""
+
+    far_pairs: FarPairs | None  # if only the nearest were measured
+
+    def uses(self, label: str) -> bool:
+        if self.far_pairs is None:
+            return self.inner.uses(label)
+        shares = zip(self.far_pairs.related, self.far_pairs.shares[2:], strict=True)
+        return any(related.label == label and share > 0 for related, share in shares)
+
+    def estimate(
+        self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
+    ) -> Estimates:
+        if not calibrated:
+            return self.inner.estimate(observations, pairs, calibrated=False, work=work)
+        edges = distances_of(observations)
+        routes = routes_of(edges)
+        is_metric = obey_triangles(edges, routes)
+        table = routes if is_metric and isinstance(routes, TableOfRoutes) else None
+        everyone = observations.all_pairs
+        if everyone.count_pairs() > max(SMALL_TABLE, (len(pairs[0]) + len(edges)) / MOST_OF_TABLE):
+            table = None
+        estimated = edges.only(joined(pairs, edges.lacking(*everyone.pairs())) if table else pairs)
+        is_unknown = edges.find(*estimated.pairs) < 0
+        unknown = estimated[is_unknown].pairs
+
+        lower = np.zeros(len(estimated))
+        upper = np.full(len(estimated), np.inf)
+        upper[is_unknown] = routes.upper(*unknown)
+        found = self._unbounded(observations, edges, estimated.pairs, upper, work)
+        if is_metric:
+            lower[is_unknown] = np.minimum(routes.lower(*unknown), upper[is_unknown])
+        assert found.uncertainty is not None
+        distances = Distances(
+            inner=found.uncertainty,
+            pairs=estimated.pairs,
+            is_unknown=is_unknown,
+            lower=lower,
+            upper=upper if is_metric else np.full(len(upper), np.inf),
+            table=table,
+            asked=estimated.find(*pairs),
+            whole=found.whole,
+            n_jobs=work.n_jobs,
+        )
+        return Estimates(distances.held(found.values, whole=False), distances, whole=found.whole)
+
+    def _unbounded(
+        self, observations: Observations, edges: Edges, pairs: Pairs, upper: np.ndarray, work: Work
+    ) -> Estimates:
+        """`upper` holds the shortest route of each unknown pair."""
+        is_apart = np.isinf(upper) & (edges.find(*pairs) < 0)
+        longest = max(edges.range[1], upper[np.isfinite(upper)].max(initial=0))
+        if self.far_pairs is None:
+            found = self.inner.estimate(observations, pairs, calibrated=True, work=work)
+            degrees = edges.node_sums(np.ones(len(edges)), np.ones(len(edges)))
+            is_apart &= degrees[pairs[0]] * degrees[pairs[1]] > 0  # a lost node is practised
+        else:
+            found = self.far_pairs.estimate(edges, pairs)
+            found = replace(found, values=np.where(is_apart, longest, found.values))
+        if is_apart.any():
+            warn(
+                f"No measured route joins {is_apart.sum():,} pairs. Their distances are guesses, "
+                "and their bounds are wide and rough."
+            )
+            assert found.uncertainty is not None
+            ones = np.ones(len(upper))
+            anywhere = Conformal(
+                pairs, 0 * ones, longest * ones, np.linspace(0, APART, 100), signed=False
+            )
+            either = Either(found.uncertainty, anywhere)
+            found = replace(found, uncertainty=Where(is_apart, either, found.uncertainty))
+        return limited(found, replace(observations.kind, least=0.0, largest=np.inf))
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """The uncertainty of the pairs that were asked for, among those that were estimated."""
+
+    inner: Uncertainty  # of all `pairs`, as are the three arrays after them
+    pairs: Pairs
+    is_unknown: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    table: TableOfRoutes | None  # if the pairs complete it
+    asked: np.ndarray  # positions among the pairs
+    whole: bool
+    n_jobs: int | None
+
+    def held(self, weights: np.ndarray, *, whole: bool) -> np.ndarray:
+        weights = weights.clip(self.lower, self.upper)
+        if self.table is not None and self.is_unknown.any():
+            weights[self.is_unknown] = repaired(
+                self.table,
+                subset(self.pairs, self.is_unknown),
+                weights[self.is_unknown],
+                whole=whole,
+                n_jobs=self.n_jobs,
+            )
+        return np.asarray(weights.clip(self.lower, self.upper)[self.asked])
+
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        all_levels = np.full(len(self.lower), 0.5)
+        all_levels[self.asked] = levels
+        slack = 1 + (0 if self.whole else SLACK)
+        found = self.inner.quantiles(all_levels).clip(self.lower / slack, self.upper * slack)
+        return np.asarray(found[self.asked])
+
+    def draw(self, chance: Chance) -> np.ndarray:
+        return self.held(self.inner.draw(chance), whole=self.whole)

@@ -1,0 +1,148 @@
+"""Tables of distances: their recognition, their accuracy, and results that are distances."""
+
+import networkx as nx
+import numpy as np
+import pytest
+from support import coverage, hidden_error, refused
+
+import nx_tropical as nxt
+from nx_tropical._models.distances import routes
+from nx_tropical._observations.reading import observe
+
+N = 30
+
+
+def streets(seed=0, kind=nx.Graph):
+    rng = np.random.default_rng(seed)
+    grid = kind(nx.grid_2d_graph(7, 7))
+    nx.set_edge_attributes(grid, {edge: rng.lognormal(0, 0.5) for edge in grid.edges}, "weight")
+    kept = rng.permutation(49)[:N]
+    return nx.floyd_warshall_numpy(grid)[np.ix_(kept, kept)]
+
+
+def partly(D, is_known, kind=nx.Graph):
+    """The graph of the known distances, and the others."""
+    G = nx.empty_graph(len(D), kind)
+    every = [(u, v, D[u, v]) for u, v in nx.complete_graph(len(D), kind).edges]
+    G.add_weighted_edges_from(edge for edge in every if is_known[edge[:2]])
+    return G, [edge for edge in every if not is_known[edge[:2]]]
+
+
+def at_random(share):
+    return np.random.default_rng(1).random((N, N)) < share
+
+
+def nearest(D, count=6):
+    is_near = np.argsort(np.argsort(D)) <= count
+    return is_near | is_near.T
+
+
+def error_of_routes(G, hidden):
+    shortest = nx.floyd_warshall_numpy(G)
+    return nxt.metrics.rmse([w for *_, w in hidden], [shortest[u, v] for u, v, _ in hidden])
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+def test_estimates_bounds_and_draws_are_distances(kind):
+    G, hidden = partly(streets(kind=kind), at_random(0.4), kind)
+    fit = nxt.tropical_ensemble(G, n_members=10, seed=0)
+    assert fit.weight_kind == "distance"
+    fit.save("fit")
+    H = nxt.predict_edges(G, nxt.load_result("fit"))
+    for filled in (H, *nxt.sample_networks(G, fit, count=2, seed=0)):
+        assert nx.floyd_warshall_numpy(filled) == pytest.approx(nx.to_numpy_array(filled))
+    shortest = nx.floyd_warshall_numpy(G)
+    assert all(H[u][v]["weight_high"] <= 1.0001 * shortest[u, v] for u, v, _ in hidden)
+    assert hidden_error(H, hidden) < 0.6 * error_of_routes(G, hidden)
+    assert coverage(H, hidden) > 0.8
+    some = nxt.predict_edges(G, fit, ebunch=hidden[:5])
+    assert all(some[u][v] == pytest.approx(H[u][v]) for u, v, _ in hidden[:5])
+
+
+@pytest.mark.parametrize("most_nodes", [routes.MOST_NODES, 0], ids=["table", "search"])
+def test_far_pairs_from_the_nearest_alone(most_nodes, monkeypatch):
+    monkeypatch.setattr(routes, "MOST_NODES", most_nodes)
+    places = np.random.default_rng(0).random((50, 2))
+    D = np.linalg.norm(places[:, None] - places, axis=2)
+    G, hidden = partly(D, nearest(D))
+    nxt.tropical_ensemble(G, n_members=2, seed=0).save("fit")
+    H = nxt.predict_edges(G, nxt.load_result("fit"))
+    assert hidden_error(H, hidden) < 0.8 * error_of_routes(G, hidden)
+    assert coverage(H, hidden) > 0.75
+
+
+def test_landmarks():
+    is_landmark = np.arange(N) < 5
+    G, hidden = partly(streets(), is_landmark | is_landmark[:, None])
+    H = nxt.predict_edges(G, nxt.tropical_ensemble(G, n_members=4, seed=0))
+    assert hidden_error(H, hidden) < 0.6 * error_of_routes(G, hidden)
+    assert coverage(H, hidden) > 0.8
+
+
+def test_noisy_distances_are_not_held_to_their_routes():
+    D = streets() * np.random.default_rng(0).lognormal(0, 0.2, (N, N))
+    G, hidden = partly(D, at_random(0.6))
+    H = nxt.predict_edges(G, nxt.tropical_ensemble(G, weight_kind="distance", n_members=10, seed=0))
+    shortest = nx.floyd_warshall_numpy(G)
+    assert np.mean([H[u][v]["weight_high"] > shortest[u, v] for u, v, _ in hidden]) > 0.5
+    assert coverage(H, hidden) > 0.8
+
+
+def test_twins_and_components(caplog):
+    D = streets()[np.ix_(*[[0, *range(N - 1)]] * 2)]
+    side = np.arange(N) < 20
+    is_known = at_random(0.7) & (side == side[:, None])
+    is_known[0, :3] = True
+    is_known[1, 2] = False
+    G, _ = partly(D, is_known)
+    H = nxt.predict_edges(G, nxt.tropical_ensemble(G, n_members=4, seed=0))
+    assert H[1][2]["weight"] == pytest.approx(D[0, 2])
+    assert "No measured route joins 200 pairs" in caplog.text
+    assert H[0][25]["weight_high"] > D.max()
+
+
+def test_societies_are_no_distances(society):
+    rng = np.random.default_rng(0)
+    size = rng.lognormal(0, 0.3, N)
+    made = [np.outer(size, size), size + size[:, None], rng.uniform(3, 5, (N, N))]
+    graphs = [nx.karate_club_graph(), nx.les_miserables_graph(), society]
+    graphs += [partly(D, at_random(0.7))[0] for D in made]
+    assert not any(observe(G).kind.is_distance for G in graphs)
+
+
+def test_parallel_roads_count_by_the_shortest():
+    G = nx.MultiGraph(partly(streets(), at_random(2))[0])
+    short = G[0][1][0]["weight"]
+    G.add_edge(0, 1, weight=50.0, road="long")
+    assert nxt.predict_edges(G, ebunch=[], seed=0)[0][1] == {"weight": short}
+    sets = [[0, 2, 3], [4, 5], [6, 7], [1, *range(8, N)]]
+    result = nxt.tropical_trifactorize(G, sets, semiring="min_plus", max_iter=1, seed=0)
+    result.save("fit")
+    assert result.parts.R[0, 0] == short
+    H = nxt.predict_edges(G, nxt.load_result("fit"), calibrate=False)
+    assert H[0][1]["weight"] == short
+
+
+def test_the_three_steps_get_the_same_gains_and_warn_of_negative_lengths(caplog):
+    G, hidden = partly(streets(), at_random(0.4))
+    result = nxt.tropical_trifactorize(G, "random", semiring="min_plus", seed=0)
+    H = nxt.predict_edges(G, result)
+    hidden = [(u, v, w) for u, v, w in hidden if H.has_edge(u, v)]
+    assert hidden_error(H, hidden) < 0.6 * error_of_routes(G, hidden)
+    raw = nxt.predict_edges(G, result, calibrate=False)
+    assert min(w for *_, w in raw.edges(data="predicted_weight", default=0)) < 0
+    assert "Dijkstra" in caplog.text
+
+
+def test_evaluate_shows_the_shortest_route():
+    scores = nxt.evaluate(partly(streets(), at_random(0.5))[0], repeats=1, seed=0)
+    assert scores["ensemble"].rmse_p < scores["shortest_path"].rmse_p < scores["mean"].rmse_p
+
+
+def test_what_cannot_be_a_distance_is_refused():
+    G = nx.Graph([(0, 1, {"weight": -1.0, "hours": 1}), (1, 2, {"weight": 2.0, "hours": 1})])
+    with refused(r"Edge \(0, 1\) has the weight -1"):
+        nxt.predict_edges(G, weight_kind="distance")
+    G[0][1]["weight"] = 1
+    with refused("a weight is a rate"):
+        nxt.predict_edges(G, weight_kind="distance", effort="hours")
