@@ -53,7 +53,13 @@ def scaled(hubs: dict[int, np.ndarray], fallback: float) -> np.ndarray:
 
 
 def fit_coordinates(
-    edges: Edges, hints: Edges, start: np.ndarray, dimensions: int, *, heights: bool
+    edges: Edges,
+    hints: Edges,
+    start: np.ndarray,
+    dimensions: int,
+    *,
+    heights: bool,
+    steps: int = STEPS,
 ) -> Coordinates:
     """`edges` have a mean of about 1. `hints` are rough distances, that keep a map from folding."""
     start = start - start.mean(axis=0)
@@ -65,13 +71,13 @@ def fit_coordinates(
     unknowns[:-1, :given] = start[:, :given]
     unknowns[:-1, :dimensions] += np.random.default_rng(0).normal(0, 0.01, (edges.n, dimensions))
     moments = np.zeros((2, *unknowns.shape))
-    for first in range(0, STEPS, STEPS_AT_ONCE):
+    for first in range(0, steps, STEPS_AT_ONCE):
         checkpoint()
-        hinting = HINT_FIRST * (HINT_LAST / HINT_FIRST) ** (first / (STEPS - STEPS_AT_ONCE))
+        hinting = HINT_FIRST * (HINT_LAST / HINT_FIRST) ** (first / (steps - STEPS_AT_ONCE))
         say = np.r_[
             np.ones(len(edges)), np.full(len(hints), hinting / max(len(hints) / edges.n, 1))
         ]
-        _descend(unknowns, moments, u, v, w, say, edges.directed, heights, first)
+        _descend(unknowns, moments, u, v, w, say, edges.directed, heights, first, steps)
     level, lean = unknowns[:-1, -2], unknowns[:-1, -1]
     both = np.column_stack([level + lean, level - lean])
     return Coordinates(unknowns[:-1, :dimensions], both, float(unknowns[-1, 0]))
@@ -88,6 +94,7 @@ def _descend(
     directed: bool,
     heights: bool,
     first: int,
+    steps: int,
 ) -> None:
     """Some of Adam's steps. `say` is how much each distance counts.
 
@@ -125,7 +132,7 @@ def _descend(
             slopes[node, lean] += ONE_WAY_PULL * unknowns[node, lean]
 
         rate = (
-            RATE * (1 - step / STEPS) * math.sqrt(1 - 0.99 ** (step + 1)) / (1 - 0.9 ** (step + 1))
+            RATE * (1 - step / steps) * math.sqrt(1 - 0.99 ** (step + 1)) / (1 - 0.9 ** (step + 1))
         )
         for node in range(n + 1):
             for k in range(lean + 1):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._observations.edges import Edges, product_pairs
 from .arcs import Arcs
-from .coordinates import fit_coordinates, scaled
+from .coordinates import STEPS, fit_coordinates, scaled
 from .kriging import features_of, kriged
 from .quartets import by_quartets
 from .routes import MOST_NODES, Routes, routes_of
@@ -16,6 +16,9 @@ from .search import spread_out
 
 HUBS = 64
 HUBS_OF_LARGE_GRAPHS = 16  # where each costs a search of the whole graph
+FEW_HINTS = 4000  # and one for each node; more would take most of the time
+MANY_NODES = 500
+LOOSE = 10  # edges for each node
 #: Each map's dimensions, and whether it has heights. Each starts from the one before it.
 MAPS = {"space with heights": (4, True), "map with heights": (2, True), "flat map": (2, False)}
 SHARES = (0.15, 0.6)  # of the way from the lower to the upper bound, at which a map begins
@@ -38,9 +41,14 @@ class Views:
         hubs = _rough_rows(either_way, both_ways, count, are_nearest=are_nearest)
         hints = _as_edges(hubs, both_ways)
         places = scaled(hubs, max(self._longest, hints.w.max(initial=0)))
+        hints = hints[np.random.default_rng(0).permutation(len(hints))[: FEW_HINTS + edges.n]]
+        is_loose = not are_nearest and edges.n > MANY_NODES and len(both_ways) < LOOSE * edges.n
+        steps = 3 * STEPS if is_loose else STEPS  # its routes say little, so its start is poor
         self._maps = {}
         for name, (dimensions, heights) in MAPS.items():
-            self._maps[name] = fit_coordinates(edges, hints, places, dimensions, heights=heights)
+            self._maps[name] = fit_coordinates(
+                edges, hints, places, dimensions, heights=heights, steps=steps
+            )
             places = self._maps[name].places
 
         places = next(iter(self._maps.values())).places

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...._observations.edges import Edges
 from ...._observations.kinds import Reverse
 from ...._observations.observations import Observations
+from ...distances.far_pairs import are_nearest
 from .abilities import Abilities
 from .baseline import Baseline
 from .geometry import Geometry
@@ -29,7 +30,7 @@ def baselines_for(observations: Observations, edges: Edges) -> list[Baseline]:
     if first == POWERS[0] and not kind.is_distance and len(edges) <= LARGE_GRAPH:
         powers += POWERS[1:] + (POWERS_FOR_RELATED if related else ())
     baselines: list[Baseline] = [Abilities(tuple(related))] if are_shares else []
-    if kind.is_distance:
+    if kind.is_distance and not are_nearest(edges, observations.all_pairs):
         baselines.append(Geometry())
     baselines += [PairRegression.learn(edges, power, related) for power in powers]
     if not kind.is_signed:
