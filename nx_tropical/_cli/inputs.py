@@ -11,8 +11,9 @@ import networkx as nx
 
 from .._api.contest_network import contest_network
 from .._io import reading
+from .._io.options import SUFFIXES, Options
 from .._io.records import EFFORT
-from .._io.request import SUFFIXES, Request, counted, listing
+from .._io.request import Request, counted, listing
 from .._io.tables import side_tables
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.settings import Settings, has_written_zeros
@@ -75,15 +76,13 @@ def read_study(options: Namespace) -> Study:
         given["directed"] = True
     has_groups = options.layout == "groups" or (options.member or options.period) is not None
     lists = _lists_of_impossible(options)
-    request = Request(
-        options.file,
+    said = Options.checked(
         effort=None if has_groups else options.effort,
         impossible=[text for text in options.impossible or () if Path(text) not in lists] or None,
         where=_selection(options),
         **given,
     )
-    if request.effort is not None:
-        request.given.remove("effort")  # in a graph format it names an attribute for the fit
+    request = Request(options.file, said)
     G = _read(request)
     if options.contests:
         G = _as_contests(G, options)
@@ -149,12 +148,14 @@ def read_pairs(path: Path, options: Namespace, G: nx.Graph) -> list[tuple[str, s
 
 
 def _beside(path: Path, options: Namespace, **others: Any) -> Request:
-    main = Request(options.file, decimal=options.decimal, encoding=options.encoding)
+    main = Request(
+        options.file, Options.checked(decimal=options.decimal, encoding=options.encoding)
+    )
     return main.beside(path, **others)
 
 
 def _read(request: Request) -> nx.Graph:
-    G = reading.read(request)
+    G = reading.read(request, excused=("effort",))  # in a graph format it is for the fit
     say(reading.summary(G, request))
     return G
 
@@ -164,7 +165,7 @@ def _effort(request: Request, options: Namespace) -> str | None:
     uses_paper = any(getattr(options, name, None) for name in ("method", "strategy", "semiring"))
     if options.effort is None and uses_paper and getattr(options, "method", None) != "ensemble":
         return None
-    effort: str | None = request.effort_attribute or options.effort
+    effort: str | None = request.found.effort_attribute or options.effort
     return effort
 
 

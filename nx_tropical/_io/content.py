@@ -62,7 +62,7 @@ def read_bytes(path: Path, request: Request) -> bytes:
 
 def decoded(data: bytes, request: Request) -> str:
     """The text, with every line ending in a newline."""
-    encoding = request.encoding or _marked_encoding(data)
+    encoding = request.options.encoding or _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:

@@ -86,8 +86,8 @@ def is_directed(ways: Ways, stated: bool | None, request: Request) -> bool:
 
 def takes_mean(ways: Ways, stated: bool | None, are_events: bool, request: Request) -> bool:
     """Whether the two ways of a pair are one measurement twice, and not two parts of it."""
-    if request.both_ways is not None:
-        return request.both_ways == "mean"
+    if request.options.both_ways is not None:
+        return request.options.both_ways == "mean"
     if not ways.equal and not ways.unequal:
         return False
     if stated is False:  # the order of the two nodes means nothing, so a second row is a repeat

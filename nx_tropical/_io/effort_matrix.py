@@ -54,7 +54,7 @@ def with_rates(
             )
         if count is not None and effort:
             data |= {"weight": count / effort, COUNT: count, EFFORT: effort}
-    request.effort_attribute = EFFORT
+    request.found.effort_attribute = EFFORT
     request.say(f"the weight is {COUNT} over {EFFORT} (use it with ", Option("effort", EFFORT), ")")
     return G
 
@@ -67,7 +67,7 @@ def _matching(
     others = {str(node) for node in efforts}
     if own.keys() == others or (own.keys() < others and not is_matrix):
         return {node: own.get(str(node), node) for node in efforts}
-    is_array = hasattr(request.effort_table, "dtype")
+    is_array = hasattr(request.options.effort_table, "dtype")
     if is_matrix and is_array and len(counts) == len(efforts):
         request.say("the effort has no labels, and is taken to be in the order of the counts")
         return dict(zip(efforts, counts, strict=True))

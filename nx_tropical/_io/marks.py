@@ -17,8 +17,8 @@ IMPOSSIBLE_CELL = "impossible"
 
 def marks_for(request: Request) -> dict[str, Mark]:
     """By the text of a cell. Numbers are not among them, since they disturb no layout."""
-    meanings = dict.fromkeys(request.missing or (), False)
-    meanings |= dict.fromkeys([IMPOSSIBLE_CELL, *(request.impossible or ())], True)
+    meanings = dict.fromkeys(request.missing, False)
+    meanings |= dict.fromkeys([IMPOSSIBLE_CELL, *request.options.impossible], True)
     return {
         text: Mark(text, is_impossible=meaning)
         for text, meaning in meanings.items()
@@ -65,25 +65,25 @@ def explain(
     for k in np.flatnonzero(np.isnan(weights)).tolist() if len(cells) else ():
         if isinstance(cell := cells[k], Mark):
             impossible[k] = cell.is_impossible
-            request.found.add(cell.text)
+            request.report.seen.add(cell.text)
         else:
-            request.found.add(cell)
-    for texts, is_impossible in ((request.missing, False), (request.impossible, True)):
+            request.report.seen.add(cell)
+    for texts, is_impossible in ((request.missing, False), (request.options.impossible, True)):
         for code, text in codes(texts).items():
-            if text not in request.no_partner and (matches := weights == code).any():
+            if text not in request.found.no_partner and (matches := weights == code).any():
                 weights = np.where(matches, np.nan, weights)
                 impossible |= matches & is_impossible
-                request.found.add(text)
+                request.report.seen.add(text)
     return weights, impossible
 
 
 def note_unfound(request: Request) -> None:
     options: dict[str, Collection[str]] = {
-        "missing": [*(request.missing or ())],
-        "impossible": [*(request.impossible or ())],
+        "missing": [*request.missing],
+        "impossible": [*request.options.impossible],
     }
     for name, texts in options.items():
-        if texts and request.found.isdisjoint(texts):
+        if texts and request.report.seen.isdisjoint(texts):
             request.say(
                 Option(name), f" has no effect, since no cell holds {listing(sorted(texts))}"
             )

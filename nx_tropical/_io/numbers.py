@@ -58,11 +58,11 @@ def parse(
 ) -> np.ndarray:
     """Floats, with NaN for what is missing. `column` gives the name of a cell's column."""
     try:
-        if request.decimal == "," or "_" in "".join(cells):  # float() would take 1_000
+        if request.options.decimal == "," or "_" in "".join(cells):  # float() would take 1_000
             raise ValueError
         values = np.fromiter(map(float, cells), float, len(cells))
     except ValueError:
-        decimal = request.decimal or _decimal_mark(cells, lines, request, delimiter)
+        decimal = request.options.decimal or _decimal_mark(cells, lines, request, delimiter)
         known = {cell: _value(cell, decimal) for cell in set(cells)}
         if None in known.values():
             k = next(k for k, cell in enumerate(cells) if known[cell] is None)
@@ -73,7 +73,7 @@ def parse(
             ) from None
         values = np.array([known[cell] for cell in cells], float)
     if infinite := [lines[k] for k in np.flatnonzero(np.isinf(values)).tolist()]:
-        unit = "in row" if request.has_types else "on line"
+        unit = "in row" if request.found.has_types else "on line"
         request.say(f"infinite weights, which cannot be fitted, {unit} {listing(infinite)}")
     return values
 

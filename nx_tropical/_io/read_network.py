@@ -8,6 +8,7 @@ from typing import Any
 
 import networkx as nx
 
+from .options import Options
 from .reading import origin_of, read, summary
 from .request import Request
 
@@ -122,8 +123,8 @@ def read_network(
     >>> list(nxt.read_network("ties.csv").edges(data="weight"))
     [('007', 'Zoe', 1.5), ('Zoe', 'Max', None)]
     """
-    request = Request(
-        origin=origin_of(path, "path"),
+    origin = origin_of(path, "path")
+    options = Options.checked(
         weight=weight,
         source=source,
         target=target,
@@ -150,7 +151,8 @@ def read_network(
         period=period,
         present=present,
     )
+    request = Request(origin, options)
     G = read(request)
-    if request.choices:
+    if request.report.choices:
         warnings.warn(str(summary(G, request)), stacklevel=2)
     return G

@@ -44,8 +44,9 @@ def origin_of(given: Any, name: str) -> Any:
 
 
 @collector_paused()
-def read(request: Request) -> nx.Graph:
-    if sparse.issparse(request.origin) and request.is_matrix and not request.where:
+def read(request: Request, *, excused: tuple[str, ...] = ()) -> nx.Graph:
+    """`excused` are options that need not be of use."""
+    if sparse.issparse(request.origin) and request.is_matrix and not request.options.where:
         kind, container = "matrix", "memory"
         G = records.graph(sparse_matrix.read(request.origin, request), request)
     else:
@@ -56,10 +57,10 @@ def read(request: Request) -> nx.Graph:
             kind, G = found[0], _from_graph_format(*found, request)
         if (kind, container) == ("matrix", "workbook"):
             _restore_estimates(G, data, request)
-    if request.effort_table is not None and kind != "groups":
-        request.given.remove("effort")
+    if request.options.effort_table is not None and kind != "groups":
+        excused += ("effort",)
         G = effort_matrix.with_rates(G, _efforts(request), request, is_matrix=kind == "matrix")
-    request.note_unusable(kind, container)
+    request.note_unusable(kind, container, excused=excused)
     marks.note_unfound(request)
     return G
 
@@ -92,7 +93,7 @@ def _from_table(found: table.Table, request: Request) -> tuple[str, nx.Graph]:
     if request.layout == "groups":
         sightings = groups.find(found, request)
         return "groups", groups.graph(sightings, _present(sightings, request), request)
-    if request.transpose:
+    if request.options.transpose:
         found = found.transposed()
     found = found.marked(marks.marks_for(request))
     if grid := layout.as_matrix(found, request):
@@ -105,7 +106,7 @@ def _from_table(found: table.Table, request: Request) -> tuple[str, nx.Graph]:
 def _from_graph_format(kind: str, text: str, request: Request) -> nx.Graph:
     if request.layout == "groups":
         raise request.error(f"this is {kind}, and ", Option("layout", "groups"), " is for tables.")
-    if request.where:
+    if request.options.where:
         raise request.error(f"this is {kind}, and ", Option("where"), " is for tables.")
     listed = GRAPH_READERS[kind](text, request)
     listed.weights, impossible = marks.explain((), listed.weights, request)
@@ -114,9 +115,9 @@ def _from_graph_format(kind: str, text: str, request: Request) -> nx.Graph:
 
 
 def _present(sightings: groups.Sightings, request: Request) -> Mapping[Any, Any] | None:
-    if request.present is None or isinstance(request.present, Mapping):
-        return request.present
-    beside = request.beside(origin_of(request.present, "present"))
+    if request.options.present is None or isinstance(request.options.present, Mapping):
+        return request.options.present
+    beside = request.beside(origin_of(request.options.present, "present"))
     individuals = (name for group in sightings.groups for name in group)
     return periods.spans_in(read_table(beside), individuals, beside)
 
@@ -124,12 +125,12 @@ def _present(sightings: groups.Sightings, request: Request) -> Mapping[Any, Any]
 def _efforts(request: Request) -> nx.Graph:
     """The matrix of effort. Its two ways are one time of watching, so they are never added up."""
     beside = request.beside(
-        origin_of(request.effort_table, "effort"),
+        origin_of(request.options.effort_table, "effort"),
         layout="matrix",
         both_ways="mean" if request.directed is False else None,
         bipartite=request.bipartite,
-        transpose=request.transpose,
-        missing=[*(request.missing or ()), *(request.impossible or ())],
+        transpose=request.options.transpose,
+        missing=[*request.missing, *request.options.impossible],
     )
     return read(beside)
 
@@ -138,7 +139,7 @@ def _restore_estimates(G: nx.Graph, data: bytes, request: Request) -> None:
     """In a workbook that we wrote, a cell is an estimate for as long as nobody has changed it."""
     beside: dict[tuple[str, str], dict[str, Any]] = {}
     for row, column, name, value in workbook.read_estimates(data, request):
-        pair = (column, row) if request.transpose else (row, column)
+        pair = (column, row) if request.options.transpose else (row, column)
         beside.setdefault(pair, {})[name] = value
     impossible = G.__class__(G.graph.get(IMPOSSIBLE, ()))
     for (u, v), found in beside.items():
@@ -165,5 +166,5 @@ def summary(G: nx.Graph, request: Request) -> Message:
         *[f"{counted(zeros, 'pair')} measured as 0"] * bool(zeros),
         *[f"{counted(impossible, 'pair')} that could not meet"] * bool(impossible),
     ]
-    reading = f"{request.name} read as {request.understood_as}: {', '.join(facts)}"
-    return Message(reading, *(Message("; ", choice) for choice in request.choices), ".")
+    reading = f"{request.name} read as {request.report.understood_as}: {', '.join(facts)}"
+    return Message(reading, *(Message("; ", choice) for choice in request.report.choices), ".")

@@ -68,7 +68,7 @@ class Records:
                 Option("absent", "unknown"),
                 " would estimate them too)",
             )
-        elif request.blank != "zero" and not self.impossible:
+        elif request.options.blank != "zero" and not self.impossible:
             self.graph[WRITTEN_ZEROS] = True
             return
         self.graph["absent"] = "zero"
@@ -164,7 +164,7 @@ def _merge(
     directed = is_directed(ways, records.directed, request)
     if directed or not (ways.equal or ways.unequal):
         return arcs, directed, columns
-    are_events = records.are_events and (request.count or repeats > 0)
+    are_events = records.are_events and (request.options.count or repeats > 0)
     mean = takes_mean(ways, records.directed, are_events, request)
     unordered = pair_keys(n, False, u, v)
     by_pair = Merged.by(unordered[arcs.first])

@@ -37,11 +37,11 @@ class Frame:
             columns.insert(0, labels)
             header = header and [self.corner, *header]
 
-        request.has_types = True
-        if any(map(is_missing, request.missing or ())):  # however the file once spelled it
-            request.missing = {*(request.missing or ()), "", "NA"}
+        request.found.has_types = True
+        if any(map(is_missing, request.missing)):  # however the file once spelled it
+            request.found.missing |= {"", "NA"}
         if request.header is None and (header or self.is_matrix):
-            request.header = header is not None
+            request.found.header = header is not None
         if self.is_matrix and not header and request.is_silent:
             _choose_layout(columns, is_square=height == len(self.columns), request=request)
         rows: list[Row] = [*zip(*columns, strict=True)]
@@ -65,17 +65,17 @@ def _needs_labels(header: list[str], first: list[str], request: Request) -> bool
     """Whether the rows are individuals, by the options, and no column names them."""
     if names.find_ends(header) or request.weight is not None:
         return False
-    if request.labels is not None or header[0] == "" or not _holds_numbers(first):
+    if request.options.labels is not None or header[0] == "" or not _holds_numbers(first):
         return False
     if request.layout == "groups":
-        return request.transpose
+        return request.options.transpose
     return request.layout == "matrix" or (request.layout is None and bool(request.bipartite))
 
 
 def _choose_layout(columns: list[list[str]], *, is_square: bool, request: Request) -> None:
     """For bare numbers. Up to three columns could be edges, unless a node would meet itself."""
     if is_square:
-        request.layout = "matrix"
+        request.found.layout = "matrix"
     elif 1 < len(columns) <= 3 and any(map(eq, columns[0], columns[1])):
         raise request.error(
             "its rows could be nodes or edges. Say ",

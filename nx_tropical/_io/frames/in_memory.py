@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..request import COLUMN_OPTIONS, Request
+from ..request import Request
 from ..tables.table import Table
 from .frame import Frame, require_size
 
@@ -53,7 +53,7 @@ def _of_pandas(table: Any, request: Request) -> Frame:
     columns = [_values(column) for _, column in table.items()]
     names = table.columns.tolist()
     index = table.index
-    request.row_names = index
+    request.found.row_names = index
     if index.nlevels > 1:  # as groupby leaves it
         levels = [_values(index.get_level_values(k)) for k in range(index.nlevels)]
         return Frame([*levels, *columns], [*index.names, *names])
@@ -65,26 +65,12 @@ def _of_pandas(table: Any, request: Request) -> Frame:
     is_reordered = is_square and {*index} == {*names} and [*index] != names
     if are_numbered and not is_reordered:  # the columns have no labels, but the rows may
         has_labels = index.dtype.kind not in "iu" or (is_square and [*index] != names)
-        _name_columns({name: name + 1 + has_labels for name in names}, request)
+        request.found.aliases = {name: name + 1 + has_labels for name in names}
         return Frame(columns, None, _values(index) if has_labels else None, is_matrix=is_numeric)
-    _name_columns({name: str(name) for name in names if isinstance(name, Integral)}, request)
+    request.found.aliases = {name: str(name) for name in names if isinstance(name, Integral)}
     return Frame(columns, names, _values(index), corner)
 
 
 def _values(column: Any) -> Any:
     is_numeric = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
     return column.to_numpy() if is_numeric else column.tolist()
-
-
-def _name_columns(meant: dict[Any, Any], request: Request) -> None:
-    """Where columns are labelled with numbers, a number in an option is a label, as in pandas."""
-
-    def translated(value: Any) -> Any:
-        if isinstance(value, list):
-            return [*map(translated, value)]
-        return meant.get(value, value) if isinstance(value, Integral) else value
-
-    for option in COLUMN_OPTIONS:
-        setattr(request, option, translated(getattr(request, option)))
-    if request.where:
-        request.where = {translated(name): kept for name, kept in request.where.items()}

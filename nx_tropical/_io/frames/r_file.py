@@ -53,7 +53,7 @@ def read_table(data: bytes, request: Request) -> Table:
         with warnings.catch_warnings(action="ignore"):  # about the file's suffix
             limited = _limited(dict(parser.DEFAULT_ALTREP_MAP), request)
             parsed = parser.parse_data(data, altrep_constructor_dict=limited)
-        top = Object(parsed.object, request.encoding or parsed.extra.encoding)
+        top = Object(parsed.object, request.options.encoding or parsed.extra.encoding)
         return _chosen(dict(_tables(top, "")), top, request).as_frame(request).as_table(request)
     except InputError:
         raise
@@ -100,17 +100,19 @@ def _chosen(tables: dict[str, Object], top: Object, request: Request) -> Object:
             + ". Convert the network to one in R, and save that."
         )
     titles = list(tables)
-    if request.sheet is None or titles == [""]:
+    if request.options.sheet is None or titles == [""]:
         if len(titles) > 1:
             raise request.error(
                 f"{listing(titles, 40)} all hold tables; choose one with ", Option("sheet"), "."
             )
-        if request.sheet is not None:
+        if request.options.sheet is not None:
             request.say(Option("sheet"), " has no effect, since the file holds one table")
         return tables[titles[0]]
-    wanted = str(request.sheet)
+    wanted = str(request.options.sheet)
     if (place := names.find(wanted, titles)) is not None:
         return tables[titles[place]]
     if len(items := [title for title in titles if title.endswith(f"${wanted}")]) == 1:
         return tables[items[0]]
-    raise request.error(f"sheet must be one of {listing(titles, 40)}; got {request.sheet!r}.")
+    raise request.error(
+        f"sheet must be one of {listing(titles, 40)}; got {request.options.sheet!r}."
+    )

@@ -26,11 +26,13 @@ def read(given: Any, request: Request) -> Records:
             "stored values, so nearly all its nodes would have no edge. If its indices are the "
             "labels of individuals, number those from 0 first."
         )
-    matrix = sparse.csr_array(given.T if request.transpose else given, dtype=float, copy=True)
+    matrix = sparse.csr_array(
+        given.T if request.options.transpose else given, dtype=float, copy=True
+    )
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     height, width = matrix.shape
-    request.understood_as = f"a {height} × {width} matrix"
+    request.report.understood_as = f"a {height} × {width} matrix"
     one_mode = height == width if request.bipartite is None else not request.bipartite
     rows, columns = request.numbered(height), request.numbered(width)
     entries = matrix.tocoo()

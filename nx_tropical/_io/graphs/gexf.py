@@ -49,7 +49,7 @@ def parse(text: str, request: Request) -> nx.Graph:
     uses_weights = any(weighted) or not numeric_attributes(G)
     if is_from_gephi and uses_weights and not all(weighted) and request.default_weight is None:
         request.say("Gephi omits a weight of 1, so edges without a weight have that")
-        request.default_weight = 1.0
+        request.found.default_weight = 1.0
     for line in root.findtext("{*}meta/{*}keywords", "").split("\n"):
         name, _, text = line.partition("=")
         if name in KEYWORDS and (KEYWORDS[name] is None or text == str(KEYWORDS[name])):

@@ -56,7 +56,7 @@ def read(text: str, request: Request) -> Records:
         weights = np.r_[weights, -weights]
 
     is_mirrored = {*zip(sources, targets, strict=True)} == {*zip(targets, sources, strict=True)}
-    request.understood_as = "Matrix Market"
+    request.report.understood_as = "Matrix Market"
     records = Records(
         sources=sources,
         targets=targets,

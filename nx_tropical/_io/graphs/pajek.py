@@ -71,7 +71,7 @@ def read(text: str, request: Request) -> Records:
 
     lines = [link.line for link in links]
     weights = numbers.parse([link.weight for link in links], lines, request)
-    request.understood_as = "Pajek"
+    request.report.understood_as = "Pajek"
     is_matrix = bool(links) and all(link.kind == "*matrix" for link in links)
     return Records(
         graph={WRITTEN_ZEROS: True} if is_matrix else {},

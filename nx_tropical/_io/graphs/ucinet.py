@@ -50,9 +50,9 @@ def read(text: str, request: Request) -> Records:
         records = _edge_list(body, header, level, request)
     else:
         if not header.is_square and request.bipartite is None:
-            request.bipartite = True
+            request.found.bipartite = True
         records = matrix.read(_full_matrix(body, header, level, request), request)
-    request.understood_as = "UCINET DL"
+    request.report.understood_as = "UCINET DL"
     return records
 
 

@@ -32,8 +32,10 @@ def read(kind: str, text: str, request: Request) -> Records:
         raise request.error(f"this is not valid {kind} ({' '.join(str(error).split())}).") from None
     edges = list(G.edges(data=True))
     impossible = _impossible_pairs(G, request)
-    weight = None if request.count else _weight_attribute(G, request)
-    request.understood_as = f"{kind} (weights in {weight})" if weight else f"{kind} without weights"
+    weight = None if request.options.count else _weight_attribute(G, request)
+    request.report.understood_as = (
+        f"{kind} (weights in {weight})" if weight else f"{kind} without weights"
+    )
 
     def value(u: str, v: str, given: Any) -> float:
         if isinstance(given, list) and kind == "GEXF":
@@ -48,7 +50,7 @@ def read(kind: str, text: str, request: Request) -> Records:
                 f"edge ({u!r}, {v!r}) has {weight} {shown(given)}, not a number."
             ) from None
 
-    if request.count:
+    if request.options.count:
         weights = np.ones(len(edges))
     else:
         weights = np.array([value(u, v, data.get(weight)) for u, v, data in edges], float)

@@ -8,12 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from numbers import Integral
 from typing import Any
 
 from ..._support.errors import InputError, Part, named, shown
 from .. import names
 from ..numbers import is_missing, is_number, is_whole, mostly_numbers, whole
-from ..request import ColumnName, Request, listing
+from ..options import ColumnName
+from ..request import Request, listing
 from .table import Table
 
 PROFILE_ROWS = 3000  # from which a column is judged, spread evenly over the table
@@ -135,7 +137,12 @@ class Columns:
         return self.body.labels(self.body.column(column.place))
 
     def chosen(self, option: str, value: ColumnName, request: Request) -> Column:
-        """The column that an option names, or gives the position of."""
+        """The column that an option names, or gives the position of.
+
+        Where columns are labelled with numbers, a number in an option is a label, as in pandas.
+        """
+        if isinstance(value, Integral):
+            value = request.found.aliases.get(value, value)
         if isinstance(value, str) and (found := names.find(value, self.names)) is not None:
             return self.listed[found]
         if (position := whole(str(value))) and position <= self.width:
@@ -158,7 +165,7 @@ class Columns:
         """The labels in each row. Rows differ in their number, so a blank or NA is nobody."""
         rows = [*zip(*map(self.labels, several), strict=True)]
         if any("NA" in row for row in rows):
-            request.found.add("NA")
+            request.report.seen.add("NA")
             request.say("NA taken for nobody")
         return [[label for label in row if label not in ("", "NA")] for row in rows]
 

@@ -51,12 +51,12 @@ def read(table: Table, request: Request) -> Records:
         raise request.error(
             "the table has one row of names and no weights, so it may be only a header."
         )
-    columns = with_one_target(columns, request)
-    ends = find_ends(columns, request)
+    columns, target = with_one_target(columns, request)
+    ends = find_ends(columns, request, target)
     columns, nodes = _without_other_rows(columns, ends, request)
     measures = find_measures(columns, ends, request)
     weight = measures.weight.name if measures.weight else "counted"
-    request.understood_as = f"an edge table ({ends[0].name}, {ends[1].name}, {weight})"
+    request.report.understood_as = f"an edge table ({ends[0].name}, {ends[1].name}, {weight})"
 
     weights, impossible = read_weights(columns, measures.weight, request)
     records = Records(
@@ -108,12 +108,12 @@ def _stated_in_comments(table: Table, request: Request) -> bool | None:
     """The direction that KONECT's or SNAP's header states. KONECT's also fixes the columns."""
     if table.comments and (konect := KONECT.match(table.comments[0])):
         if request.source is None and request.target is None:
-            request.source = 1
-            request.target = 2
-        if request.weight is None and not request.count and table.width > 2:
-            request.weight = 3
+            request.found.source = 1
+            request.found.target = 2
+        if request.weight is None and not request.options.count and table.width > 2:
+            request.found.weight = 3
         if request.bipartite is None and konect[1] == "bip":
-            request.bipartite = True
+            request.found.bipartite = True
         return konect[1] == "asym"
     snap = next(filter(None, map(SNAP.match, table.comments)), None)
     return DIRECTIONS[snap[1].lower()] if snap else None
@@ -170,7 +170,7 @@ def _no_partner(
     A number that is a label is no code for a weight, unless it is a label like any other: one that
     stands in both columns. A mark for "nobody" stands in one.
     """
-    missing = {*(request.missing or ())}
+    missing = {*request.missing}
     others = [column for column in columns.listed if column not in ends and column.is_numeric]
     for text in sorted(filter(is_number, missing & (sources | targets))):
         is_weight = any(text in columns.body.column(column.place) for column in others)
@@ -178,10 +178,10 @@ def _no_partner(
             missing.remove(text)
             request.say(f"{text!r} is kept as a node, and taken for unknown only as a weight")
         else:
-            request.no_partner.add(text)
+            request.found.no_partner.add(text)
             if is_weight:
                 request.say(f"{text!r} is taken for no partner, so as a weight it is a number")
-    request.found |= missing & (sources | targets)
+    request.report.seen |= missing & (sources | targets)
     return missing
 
 
@@ -207,7 +207,7 @@ def _needs_effort(records: Records, measures: Measures, request: Request) -> boo
     """Rates that are each given once stand as they are, with their effort as an attribute."""
     if measures.effort is None:
         return False
-    if measures.is_count or request.effort is not None or request.directed is False:
+    if measures.is_count or request.options.effort is not None or request.directed is False:
         return True
     return len({*zip(records.sources, records.targets, strict=True)}) < len(records.sources)
 
@@ -225,8 +225,8 @@ def _add_effort(records: Records, columns: Columns, measures: Measures, request:
     if not records.are_events and _repeats_effort(records):
         request.say(f"{name!r} is added up over a pair's rows, so it must not be its total on each")
     records.effort_name = name
-    if measures.is_count or request.effort is not None:
-        request.effort_attribute = name
+    if measures.is_count or request.options.effort is not None:
+        request.found.effort_attribute = name
     if not measures.is_count:
         records.weights = records.weights * efforts
         records.count_name = None

@@ -26,14 +26,13 @@ TRAIT_ROWS = 3  # from which a label that never comes back shows a table of trai
 MOST_COMPARED = 30  # columns
 
 
-def with_one_target(columns: Columns, request: Request) -> Columns:
+def with_one_target(columns: Columns, request: Request) -> tuple[Columns, Column | None]:
     """Where `target` names several columns, a row is repeated for each of its targets."""
-    if not isinstance(request.target, list):
-        return columns
+    if request.target is None:
+        return columns, None
     first, *others = targets = columns.all_chosen("target", request.target, request)
-    request.target = first.place + 1
     if not others:
-        return columns
+        return columns, first
     if request.source is None or columns.chosen("source", request.source, request) in targets:
         raise request.error("several targets need another column as ", Option("source"), ".")
     body = Table([], [], columns.body.delimiter)
@@ -45,25 +44,27 @@ def with_one_target(columns: Columns, request: Request) -> Columns:
             body.rows.append(cells)
             body.lines.append(line)
     if not all(named):
-        request.missing = {*(request.missing or ()), ""}
+        request.found.missing.add("")
     header: list[str | None] = [None] * columns.width
     for column in columns.listed:
         if column not in others:
             header[column.place] = column.name if column.is_named else ""
-    return Columns.of(header, body)
+    columns = Columns.of(header, body)
+    return columns, next(column for column in columns.listed if column.place == first.place)
 
 
-def find_ends(columns: Columns, request: Request) -> Ends:
+def find_ends(columns: Columns, request: Request, target: Column | None = None) -> Ends:
     given = {
         option: columns.all_chosen(option, value, request)[0]
         for option, value in (
             ("source", request.source),
-            ("target", request.target),
             ("weight", request.weight),
-            ("effort", request.effort),
+            ("effort", request.options.effort),
         )
         if value is not None
     }
+    if target is not None:
+        given["target"] = target
     if "source" in given and "target" in given:
         if given["source"].place == given["target"].place:
             raise request.error(Option("source"), " and ", Option("target"), " must differ.")
@@ -99,7 +100,7 @@ def _only_two(columns: Columns, ends: Ends, request: Request) -> Ends:
         and (stem := names.stem(column.name)) in stems
         and stem not in ("", "v", "x", "var", "column")
         and (column in ends or column.distinct & nodes)
-        and column.name not in (request.weight, request.effort)
+        and column.name not in (request.weight, request.options.effort)
     ]
     if request.target is not None or all(column in ends for column in series):
         return ends

@@ -66,7 +66,7 @@ def is_symmetric(rows: Sequence[Row]) -> bool:
 def as_grid(table: Table, request: Request) -> Grid:
     has_header = request.header
     if has_header is None:
-        has_header = isinstance(request.labels, str) or _has_column_labels(table)
+        has_header = isinstance(request.options.labels, str) or _has_column_labels(table)
     if not has_header:
         return _by_columns(
             [""] * max(map(len, table.rows)), table, are_labels(table.column(0)), request
@@ -82,19 +82,19 @@ def as_grid(table: Table, request: Request) -> Grid:
 
 def _by_columns(top: list[str], body: Table, is_labelled: bool, request: Request) -> Grid:
     """Part the column of labels, and any other text, from the columns of weights."""
-    if request.selecting and not is_labelled:
-        others = [k for k in range(len(top)) if k not in request.selecting]
+    if request.found.selecting and not is_labelled:
+        others = [k for k in range(len(top)) if k not in request.found.selecting]
         is_labelled = are_labels(body.column(min(others, default=0)))
-        if not is_labelled and request.labels is None:
+        if not is_labelled and request.options.labels is None:
             top, body = [top[k] for k in others], body.with_columns(others)
-    if not (is_labelled or request.labels is not None):
+    if not (is_labelled or request.options.labels is not None):
         return Grid(body, None, body.labels(top) if any(top) else None)
     columns = Columns.of(top, body)
     texts = [column for column in columns.listed if are_labels(column.sample)]
-    if request.labels is not None:
-        labels = columns.chosen("labels", request.labels, request)
+    if request.options.labels is not None:
+        labels = columns.chosen("labels", request.options.labels, request)
     else:
-        first = next((c for c in columns.listed if c.place not in request.selecting), None)
+        first = next((c for c in columns.listed if c.place not in request.found.selecting), None)
         first = first if first in texts else columns.listed[0]
         labels = next((column for column in texts if column.distinct <= {*top}), first)
     side = columns.labels(labels)
@@ -106,11 +106,11 @@ def _by_columns(top: list[str], body: Table, is_labelled: bool, request: Request
         if any(top) and not column.is_named and not any(column.sample)
     ]
     before = columns.listed[: labels.place]
-    selecting = [column for column in columns.listed if column.place in request.selecting]
+    selecting = [column for column in columns.listed if column.place in request.found.selecting]
     texts = [column for column in texts if column not in selecting]
     unwanted = {column.place for column in (labels, *texts, *spacers, *before, *selecting)}
     places = [k for k in range(max(len(top), *map(len, body.rows))) if k not in unwanted]
-    is_settled = request.labels is not None or {*side} <= {*top}
+    is_settled = request.options.labels is not None or {*side} <= {*top}
     first_weights = min(places, default=len(top))
     return Grid(
         cells=body.with_columns(places),

@@ -34,14 +34,17 @@ def find(table: Table, request: Request) -> Sightings:
         raise request.error(
             "groups give an undirected network of one kind of node, with its own weights."
         )
-    if request.present is not None and request.period is None:
+    if request.options.present is not None and request.options.period is None:
         raise request.error(Option("present"), " needs ", Option("period"), " too.")
-    if request.member is not None:
-        return _from_columns(split_header(table, request), request)
-    if request.group is not None:
+    if request.options.member is not None:
+        columns = split_header(table, request)
+        members = columns.all_chosen("member", request.options.member, request)
+        keys = columns.all_chosen("group", request.options.group, request)
+        return _from_columns(columns, keys, members, request)
+    if request.options.group is not None:
         raise request.error(Option("group"), " needs ", Option("member"), " too.")
-    shows_presence = request.labels is not None or presence.shows_presence(table)
-    table = table.transposed() if request.transpose else table
+    shows_presence = request.options.labels is not None or presence.shows_presence(table)
+    table = table.transposed() if request.options.transpose else table
     if shows_presence:
         columns, groups, individuals = presence.read(table, request)
         return Sightings(groups, _periods(columns, request), individuals)
@@ -50,7 +53,7 @@ def find(table: Table, request: Request) -> Sightings:
 
 def graph(found: Sightings, present: Mapping[Any, Any] | None, request: Request) -> nx.Graph:
     names = dict.fromkeys(name for group in found.groups for name in group)
-    missing = {"", *(request.missing or ())}
+    missing = {"", *request.missing}
     if not found.listed:
         _note_missing(found.groups, missing, request)
     label_of = {name: request.label(name) for name in (*names, *found.listed)}
@@ -58,7 +61,7 @@ def graph(found: Sightings, present: Mapping[Any, Any] | None, request: Request)
     if found.periods is not None and present is not None:
         sampled, spans = periods.in_order(found.periods, present, request)
         present = {label_of.get(str(name), str(name)): span for name, span in spans.items()}
-    index = request.index or "sri"
+    index = request.options.index or "sri"
     try:
         G = association_network(
             (
@@ -72,15 +75,15 @@ def graph(found: Sightings, present: Mapping[Any, Any] | None, request: Request)
     except InputError as error:
         raise request.error(error.message) from None
     G.add_nodes_from((label_of[x] for x in found.listed if x not in names), **{SIGHTINGS: 0})
-    request.effort_attribute = "effort"
+    request.found.effort_attribute = "effort"
     within = f" in {counted(len({*found.periods}), 'period')}" if found.periods else ""
-    request.understood_as = f"{counted(len(found.groups), 'group')}{within} (index {index})"
+    request.report.understood_as = f"{counted(len(found.groups), 'group')}{within} (index {index})"
     return G
 
 
 def _note_missing(groups: list[list[str]], missing: set[str], request: Request) -> None:
     names = [name for group in groups for name in group]
-    request.found |= missing & {*names}
+    request.report.seen |= missing & {*names}
     if skipped := sum(name in missing for name in names):
         request.say(f"{counted(skipped, 'missing member')} skipped")
     if doubtful := sorted({name for name in {*names} if name.lower() in NOBODY} - missing):
@@ -93,9 +96,9 @@ def _note_missing(groups: list[list[str]], missing: set[str], request: Request) 
 
 def _periods(columns: Columns, request: Request) -> list[str] | None:
     """One for each row."""
-    if request.period is None:
+    if request.options.period is None:
         return None
-    column = columns.chosen("period", request.period, request)
+    column = columns.chosen("period", request.options.period, request)
     labels = columns.labels(column)
     for line, label in zip(columns.body.lines, labels, strict=True):
         if is_missing(label):
@@ -103,11 +106,11 @@ def _periods(columns: Columns, request: Request) -> list[str] | None:
     return labels
 
 
-def _from_columns(columns: Columns, request: Request) -> Sightings:
+def _from_columns(
+    columns: Columns, keys: list[Column], members: list[Column], request: Request
+) -> Sightings:
     """A row for each individual in a group, or with all its members in one cell or in several."""
-    members = columns.all_chosen("member", request.member, request)
-    keys = columns.all_chosen("group", request.group, request)
-    sampled = columns.all_chosen("period", request.period, request)
+    sampled = columns.all_chosen("period", request.options.period, request)
     request.note_unused(c for c in columns.listed if c not in (*members, *keys, *sampled))
     if len(members) > 1:
         rows = columns.names_in(members, request)
@@ -164,8 +167,7 @@ def _from_rows(table: Table, request: Request) -> Sightings:
         and len(columns.listed) == 2
     ):
         request.say(f"{log[0].name!r} taken for the group and {log[1].name!r} for its member")
-        request.group, request.member = (column.name for column in log)
-        return _from_columns(columns, request)
+        return _from_columns(columns, [log[0]], [log[1]], request)
     rows = [[*filter(None, table.labels(row))] for row in table.rows[bool(request.header) :]]
     # In a list of members, a name turns up in different columns; a date or a site does not.
     by_place = [
@@ -181,8 +183,8 @@ def _from_rows(table: Table, request: Request) -> Sightings:
         not is_mixed
         or has_stray_header
         or any(is_number(name) and "." in name for name in by_place[0])
-        or request.period is not None
-        or request.where
+        or request.options.period is not None
+        or request.options.where
     ):
         raise columns.refusal(
             request,

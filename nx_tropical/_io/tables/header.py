@@ -8,7 +8,8 @@ from ..._support.errors import Option, shown
 from .. import names
 from ..marks import unmarked
 from ..numbers import is_missing, is_number, mostly_numbers, whole
-from ..request import COLUMN_OPTIONS, Request
+from ..options import COLUMN_OPTIONS
+from ..request import Request
 from .columns import MOMENT, Columns
 from .table import WHITESPACE, Row, Table
 
@@ -18,16 +19,17 @@ def is_pandas_header(row: Row) -> bool:
     return len(cells) > 1 and cells == [str(k) for k in range(len(cells))]
 
 
-def split_header(table: Table, request: Request) -> Columns:
+def split_header(table: Table, request: Request, *, has_header: bool | None = None) -> Columns:
+    has_header = request.header if has_header is None else has_header
     header: list[str | None]
-    if request.header is None and _is_size_line(table):
+    if has_header is None and _is_size_line(table):
         request.say(
             f"line {table.lines[0]} taken for the numbers of nodes and edges (",
             Option("header", False),
             " reads it as an edge)",
         )
         table = table[1:]
-    if _has_header(table, request) if request.header is None else request.header:
+    if _has_header(table, request) if has_header is None else has_header:
         header = [*unmarked(table.rows[0])]
         body = table[1:]
         if body.rows and min(map(len, body.rows)) == len(header) + 1 and _are_row_names(body):
@@ -106,9 +108,9 @@ def _is_usual_name(cell: str) -> bool:
 
 
 def _names_a_chosen_column(row: Row, request: Request) -> bool:
-    options = (getattr(request, name) for name in COLUMN_OPTIONS)
+    options = (getattr(request.options, name) for name in COLUMN_OPTIONS)
     chosen = [name for x in options for name in (x if isinstance(x, list) else [x])]
-    chosen += request.where or ()
+    chosen += request.options.where or ()
     texts = [name for name in chosen if isinstance(name, str) and not name.isdigit()]
     return any(names.find(name, row) is not None for name in texts)
 

@@ -40,7 +40,7 @@ def as_matrix(table: Table, request: Request) -> Grid | None:
         return as_grid(table, request)
     if (
         request.layout == "edges"
-        or request.effort is not None
+        or request.options.effort is not None
         or len(table.rows) < 2
         or any(map(KONECT.match, table.comments))
     ):

@@ -24,7 +24,7 @@ def read(grid: Grid, request: Request) -> Records:
         raise request.error("the matrix has no column of numbers.")
     cells = _rectangle(table, width, request)
     lines = np.array(table.lines)
-    if not (grid.row_labels or grid.column_labels or request.bipartite or request.has_types):
+    if not (grid.row_labels or grid.column_labels or request.bipartite or request.found.has_types):
         cells, lines = _with_diagonal(cells, lines)
     rows, columns = labels_of(grid, len(cells), cells.shape[1], request)
     kept_rows, kept_columns = _without_margins(cells, rows, columns)
@@ -38,7 +38,7 @@ def read(grid: Grid, request: Request) -> Records:
     one_mode = is_one_mode(grid, rows, columns, request)
     if not one_mode:
         rows, columns = two_kinds(rows, columns, ("row", "column"))
-    request.understood_as = f"a {len(rows)} × {len(columns)} matrix"
+    request.report.understood_as = f"a {len(rows)} × {len(columns)} matrix"
     is_directed = bool(request.directed) or (one_mode and grid.names_direction)
     used, is_triangle = _used_cells(cells, rows, columns, is_directed, request)
     i, j = np.nonzero(used)
@@ -114,7 +114,7 @@ def _used_cells(
         request.say(f"{counted(loops, 'value')} on the diagonal left out")
     # Zeros can fill the unused half of a square; anywhere else they are measurements.
     zeros_are_fillers = not is_directed and {*rows} == {*columns}
-    if is_directed and request.blank == "zero":
+    if is_directed and request.options.blank == "zero":
         return ~diagonal, False
     unused = _unused_triangle(cells, rows, columns, zeros_are_fillers)
     if unused is None and len(rows) == 2 == len(columns) and diagonal.sum() == 1:
@@ -128,11 +128,11 @@ def _used_cells(
 
 
 def _with_blanks_read(cells: list[str], request: Request) -> list[str]:
-    if request.blank == "zero":
+    if request.options.blank == "zero":
         if nulls := sum(cell is NULL for cell in cells):
             request.say(f"{counted(nulls, 'missing value')} read as 0")
         return ["0" if not cell or cell is NULL else cell for cell in cells]
-    if request.blank is None and (blanks := cells.count("")):
+    if request.options.blank is None and (blanks := cells.count("")):
         request.say(
             f"{counted(blanks, 'blank cell')} read as unknown (",
             Option("blank", "zero"),
@@ -169,7 +169,7 @@ def _is_web(weights: np.ndarray, reverse: np.ndarray, request: Request) -> bool:
                 ".",
             )
         request.say("pairs that have no cell have no edge")
-        request.directed = False
+        request.found.directed = False
         return False
     request.say("rows and columns share only some nodes, so edges run from row to column")
     return True

@@ -21,7 +21,7 @@ AFTER_ANY_TIME = "~"  # sorts after the hours of a day, so that the last day cou
 def spans_in(table: Table, individuals: Iterable[str], request: Request) -> dict[str, Any]:
     """A table with the individual, its first period and its last."""
     if request.header is None:
-        request.header = table.rows[0][0] not in {*individuals}
+        request.found.header = table.rows[0][0] not in {*individuals}
     columns = split_header(table, request)
     if len(columns.listed) != 3:
         raise columns.refusal(

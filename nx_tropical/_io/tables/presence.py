@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ..._support.errors import Option, shown
 from .. import names
 from ..marks import unmarked
@@ -35,7 +33,7 @@ def read(table: Table, request: Request) -> tuple[Columns, list[list[str]], list
     has_header = request.header
     if has_header is None:
         has_header = not all(_is_amount(cell) for cell in table.rows[0][1:]) or _are_tags(table)
-    columns = split_header(table, replace(request, header=has_header))
+    columns = split_header(table, request, has_header=has_header)
     individuals = _individuals(columns, request)
     request.note_unused(column for column in columns.listed if column not in individuals)
 
@@ -72,12 +70,12 @@ def _numbers_rows(column: Column) -> bool:
 def _individuals(columns: Columns, request: Request) -> list[Column]:
     """Columns that describe the group may stand before the individuals' and after them."""
     listed = columns.listed
-    if request.labels is not None:
-        last = columns.chosen("labels", request.labels, request)
+    if request.options.labels is not None:
+        last = columns.chosen("labels", request.options.labels, request)
         listed = [column for column in listed if column.place > last.place]
-    aside = {*request.selecting}
-    if request.period is not None:
-        aside.add(columns.chosen("period", request.period, request).place)
+    aside = {*request.found.selecting}
+    if request.options.period is not None:
+        aside.add(columns.chosen("period", request.options.period, request).place)
     listed = [c for c in listed if c.place not in aside and (c.is_named or c.values)]
     able = [
         column
@@ -94,12 +92,16 @@ def _individuals(columns: Columns, request: Request) -> list[Column]:
         and not _numbers_rows(column)
         and ("0" in column.distinct or len(column.values) < len(column.sample))
     ]
-    sure = able if request.labels is not None else [c for c in able if c in plain or c in counts]
+    sure = (
+        able
+        if request.options.labels is not None
+        else [c for c in able if c in plain or c in counts]
+    )
     if len(sure) < 2:
         raise columns.refusal(
             request, "fewer than two columns hold only 0 and 1, or counts.", *other_layouts(columns)
         )
-    if request.labels is None:
+    if request.options.labels is None:
         _require_clear_start(
             columns, sure, able, has_counts=2 * len(counts) > len(sure), request=request
         )
@@ -132,8 +134,8 @@ def _meanings(columns: Columns, individuals: list[Column], request: Request) -> 
     """For each text in the cells, whether it says that the individual was in the group."""
     body = columns.body
     cells = {cell for column in individuals for cell in unmarked(body.column(column.place))}
-    absent = {*(request.missing or ())}
-    request.found |= absent & cells
+    absent = {*request.missing}
+    request.report.seen |= absent & cells
     meanings = {cell: PRESENCE[cell.lower()] for cell in cells if cell.lower() in PRESENCE}
     meanings |= {cell: float(cell) > 0 for cell in cells if is_whole(cell) and cell[0] != "-"}
     meanings |= dict.fromkeys(absent, False)
@@ -143,7 +145,9 @@ def _meanings(columns: Columns, individuals: list[Column], request: Request) -> 
 
     # Beside zeros, NA more likely means "not known" than "not there".
     has_zeros = any(cell and not meanings.get(cell, True) for cell in cells - absent)
-    unknown = {cell for cell in cells - absent if is_missing(cell) and (cell or request.has_types)}
+    unknown = {
+        cell for cell in cells - absent if is_missing(cell) and (cell or request.found.has_types)
+    }
     if unknown and not has_zeros:
         request.say("NA taken for absence")
         meanings |= dict.fromkeys(unknown, False)

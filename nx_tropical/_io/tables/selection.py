@@ -15,14 +15,14 @@ from .table import Table
 
 def chosen_rows(table: Table, request: Request) -> Table:
     """The header, if there is one, and the rows that `where` asks for."""
-    if not request.where:
+    if not request.options.where:
         return table
     columns = split_header(table, request)
     body = columns.body
     kept = [True] * len(body.rows)
-    for name, wanted in request.where.items():
+    for name, wanted in request.options.where.items():
         column = columns.chosen("where", name, request)
-        request.selecting.add(column.place)
+        request.found.selecting.add(column.place)
         cells = columns.labels(column)
         matches = _matches({*cells}, wanted, column, request)
         kept = [is_kept and cell in matches for is_kept, cell in zip(kept, cells, strict=True)]
@@ -31,10 +31,11 @@ def chosen_rows(table: Table, request: Request) -> Table:
     request.say(f"{sum(kept):,} of {len(kept):,} rows chosen")
 
     n_above = len(table.rows) - len(body.rows)
-    request.header = n_above > 0 and any(column.is_named for column in columns.listed)
-    chosen = table.keeping([request.header] * n_above + kept)
+    has_header = n_above > 0 and any(column.is_named for column in columns.listed)
+    request.found.header = has_header
+    chosen = table.keeping([has_header] * n_above + kept)
     chosen.comments = table.comments
-    return _without_selecting(chosen, columns, request) if request.transpose else chosen
+    return _without_selecting(chosen, columns, request) if request.options.transpose else chosen
 
 
 def _matches(
@@ -45,7 +46,7 @@ def _matches(
     for text in wanted:
         if text.lower() in ("true", "false"):
             found = {cell for cell in cells if cell.lower() == text.lower()}
-        elif text == "" or (request.has_types and text == "NA"):
+        elif text == "" or (request.found.has_types and text == "NA"):
             found = {cell for cell in cells if cell == "" or cell == "NA"}
         else:
             found = cells & {text}
@@ -69,8 +70,8 @@ def _matches(
 
 def _without_selecting(table: Table, columns: Columns, request: Request) -> Table:
     """Once transposed, such a column would be read as a row of data. The first holds labels."""
-    places = [k for k in range(columns.width) if k == 0 or k not in request.selecting]
-    request.selecting.clear()
+    places = [k for k in range(columns.width) if k == 0 or k not in request.found.selecting]
+    request.found.selecting.clear()
     if request.header and len(table.rows[0]) < columns.width:  # as R leaves a header
         table.rows[0] = ["", *table.rows[0]]
     return table.with_columns(places)

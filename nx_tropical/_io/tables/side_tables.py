@@ -19,7 +19,9 @@ from .table import Table
 def read_pairs(table: Table, nodes: Container[Any], request: Request) -> list[tuple[str, str]]:
     """The pairs in the first two columns of a table, or in its source and target columns."""
     top = table.rows[0]
-    request.header = bool(names.find_ends(top)) or not any(x in nodes for x in table.labels(top))
+    request.found.header = bool(names.find_ends(top)) or not any(
+        x in nodes for x in table.labels(top)
+    )
     columns = split_header(table, request)
     if not columns.body.rows:
         raise request.error("no row holds a pair of the network's nodes.")

@@ -42,16 +42,16 @@ def find_measures(columns: Columns, ends: Ends, request: Request) -> Measures:
             raise request.error(f"{option} must not be a column of nodes; got {column.name!r}.")
         return column
 
-    effort = None if request.effort is None else chosen("effort", request.effort)
+    effort = None if request.options.effort is None else chosen("effort", request.options.effort)
     if request.weight is not None:
         return Measures(chosen("weight", request.weight), effort)
     others = [
         column
         for column in others
         if column is not effort
-        and (column.place not in request.selecting or names.is_weight(column.name))
+        and (column.place not in request.found.selecting or names.is_weight(column.name))
     ]
-    weight = None if request.count else _unaided(columns, others, ends, request)
+    weight = None if request.options.count else _unaided(columns, others, ends, request)
     if effort is None and weight is not None:
         efforts = (column for column in others if names.plain(column.name) in names.EFFORTS)
         effort = next((column for column in efforts if column.is_numeric), None)
@@ -160,7 +160,11 @@ def read_weights(
     """The weights, and which rows are of impossible pairs."""
     body = columns.body
     if weight is None:
-        each = 1.0 if request.count or request.default_weight is None else request.default_weight
+        each = (
+            1.0
+            if request.options.count or request.default_weight is None
+            else request.default_weight
+        )
         return np.full(len(body.rows), each), np.zeros(len(body.rows), bool)
     cells = body.column(weight.place)
     weights, impossible = marks.parse_weights(
@@ -169,7 +173,7 @@ def read_weights(
     if not np.isnan(weights).any():
         return weights, impossible
     blank = np.array([not cell for cell in marks.unmarked(cells)])
-    if request.blank == "zero":
+    if request.options.blank == "zero":
         return np.where(blank, 0, weights), impossible
     # Under a header, a blank is the usual way to say "unknown", and needs no remark.
     is_plain = weight.is_named and request.default_weight is None

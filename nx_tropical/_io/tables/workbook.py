@@ -54,9 +54,11 @@ def _chosen_sheet(data: bytes, request: Request) -> list[tuple[str, ...]]:
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
     titles = [sheet.title for sheet in book.worksheets]
-    if request.sheet is not None:
-        if (found := names.find(str(request.sheet), titles)) is None:
-            raise request.error(f"sheet must be one of {listing(titles)}; got {request.sheet!r}.")
+    if request.options.sheet is not None:
+        if (found := names.find(str(request.options.sheet), titles)) is None:
+            raise request.error(
+                f"sheet must be one of {listing(titles)}; got {request.options.sheet!r}."
+            )
         titles = [titles[found]]
     elif titles[0] == MATRIX_SHEET and {*titles[1:]} <= {*ESTIMATE_SHEETS}:
         titles = titles[:1]
@@ -97,7 +99,7 @@ def read_estimates(data: bytes, request: Request) -> Iterator[tuple[str, str, st
 
     with warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-    if book.sheetnames[0] != MATRIX_SHEET or request.sheet not in (None, MATRIX_SHEET):
+    if book.sheetnames[0] != MATRIX_SHEET or request.options.sheet not in (None, MATRIX_SHEET):
         return
     for name in ESTIMATE_SHEETS:
         if name in book.sheetnames and (rows := _rows(book[name], request)[0]):

@@ -94,8 +94,8 @@ def _are_long(edges: Edges) -> np.ndarray:
     degrees = np.bincount(ends, minlength=edges.n)
     ranks = np.empty(len(ends))
     ranks[order] = np.arange(len(ends)) - (np.cumsum(degrees) - degrees)[ends[order]]
-    is_long = ((ranks + 1) / degrees[ends] > 1 - LONGEST).reshape(2, -1).any(axis=0)
-    return np.asarray(is_long[couples.find(*edges.pairs)])
+    is_long = ((ranks + 1) / degrees[ends] > 1 - LONGEST).reshape(2, -1)
+    return np.asarray((is_long[0] | is_long[1])[couples.find(*edges.pairs)])
 
 
 def _practise(shared: tuple[Edges, np.ndarray, tuple[Related, ...]], turn: int) -> np.ndarray:

@@ -1,0 +1,188 @@
+"""What the user said about a file. It is checked once, and never changed."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from .._support import checks
+from .._support.errors import InputError, Option, named
+from .cells import NULL, cell_of
+
+#: A column by its name, or by its position from 1.
+ColumnName: TypeAlias = str | int
+
+_TABLE = "layout header decimal missing transpose where"
+_PAIRS = "directed both_ways"
+#: The options that each kind of input can use. The user is told about any other.
+USABLE = {
+    "edges": f"{_TABLE} {_PAIRS} source target weight count effort bipartite impossible blank "
+    "default_weight",
+    "matrix": f"{_TABLE} {_PAIRS} labels bipartite impossible blank effort",
+    "groups": "layout header missing transpose where group member index labels period present",
+    "text": "encoding",
+    "workbook": "sheet",
+    "R": "sheet encoding",
+    "memory": "",
+    "JSON": f"{_PAIRS} weight count missing impossible default_weight",
+    "GraphML": f"{_PAIRS} weight count missing impossible default_weight",
+    "GEXF": f"{_PAIRS} weight count missing impossible default_weight",
+    "GML": f"{_PAIRS} weight count missing impossible default_weight",
+    "Pajek": f"{_PAIRS} weight missing impossible default_weight decimal",
+    "DL": f"{_PAIRS} weight missing impossible bipartite decimal",
+    "Matrix Market": f"{_PAIRS} missing impossible default_weight bipartite decimal",
+}
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".rds", ".rdata", ".rda")  # of files with tables
+OPTIONS = tuple(dict.fromkeys(" ".join(USABLE.values()).split()))
+FLAGS = ("directed", "bipartite", "header", "count", "transpose")
+CHOICES = {
+    "layout": ("edges", "matrix", "groups"),
+    "decimal": (".", ","),
+    "blank": ("unknown", "zero"),
+    "both_ways": ("sum", "mean"),
+    "index": ("sri", "hwi"),
+}
+#: The options that make sense for one layout of a table only, and so choose it.
+LAYOUT_OF = {
+    "source": "edges",
+    "target": "edges",
+    "count": "edges",
+    "group": "groups",
+    "member": "groups",
+    "index": "groups",
+    "period": "groups",
+    "present": "groups",
+}
+COLUMN_OPTIONS = ("source", "target", "weight", "effort", "labels", "group", "member", "period")
+SEVERAL = ("target", "group", "member")  # may be lists
+
+
+@dataclass(frozen=True)
+class Options:
+    """Those of :func:`read_network`, with what follows from them for certain."""
+
+    weight: ColumnName | None = None
+    source: ColumnName | None = None
+    target: ColumnName | Sequence[ColumnName] | None = None
+    directed: bool | None = None
+    bipartite: bool | None = None
+    layout: str | None = None
+    header: bool | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    count: bool = False
+    missing: frozenset[str] = frozenset()
+    impossible: frozenset[str] = frozenset()
+    blank: str | None = None
+    labels: ColumnName | None = None
+    default_weight: float | None = None
+    both_ways: str | None = None
+    effort: Any = None  # a column's name; a matrix is moved to `effort_table`
+    group: ColumnName | Sequence[ColumnName] | None = None
+    member: ColumnName | Sequence[ColumnName] | None = None
+    index: str | None = None
+    transpose: bool = False
+    where: Mapping[ColumnName, list[str]] | None = None
+    period: ColumnName | None = None
+    present: Any = None
+    effort_table: Any = None  # a Path, or a table in memory
+    given: tuple[str, ...] = ()  # the names of those that the user gave
+
+    @classmethod
+    def checked(cls, **values: Any) -> Options:
+        values = {
+            name: value
+            for name, value in values.items()
+            if value is not None and (value is not False or name not in ("count", "transpose"))
+        }
+        given = tuple(name for name in OPTIONS if name in values)
+        for name in values.keys() & FLAGS:
+            values[name] = checks.flag(name, values[name])
+        for name in values.keys() & CHOICES:
+            values[name] = checks.choice(name, values[name], CHOICES[name])
+        if "default_weight" in values:
+            values["default_weight"] = checks.finite("default_weight", values["default_weight"])
+        if _is_table(values.get("effort")):
+            values["effort_table"] = values.pop("effort")
+        for name in values.keys() & COLUMN_OPTIONS:
+            values[name] = _columns(name, values[name])
+        values["where"] = _selection(values.get("where"))
+        for name in ("missing", "impossible"):
+            values[name] = _texts(name, values.get(name))
+        _require_agreement(values)
+        if "both_ways" in values:
+            values["directed"] = False
+        values["layout"] = _implied_layout(values)
+        return cls(**values, given=given)
+
+
+def _require_agreement(values: Mapping[str, Any]) -> None:
+    if both := sorted(values["missing"] & values["impossible"]):
+        raise _clash(Option("missing", both), Option("impossible", both))
+    if values.get("count") and "weight" in values:
+        raise _clash(Option("count", True), Option("weight"))
+    if "both_ways" in values and values.get("directed"):
+        raise _clash(Option("both_ways"), Option("directed", True))
+
+
+def _implied_layout(values: Mapping[str, Any]) -> str | None:
+    found: str | None = values.get("layout")
+    for name, layout in LAYOUT_OF.items():
+        if values.get(name, False) is not False:
+            if found not in (None, layout):
+                raise InputError(named(name), " goes with ", Option("layout", layout), " only.")
+            found = layout
+    if "labels" in values and found == "edges":
+        raise InputError(named("labels"), " goes with ", Option("layout", "matrix"), " only.")
+    return found or ("matrix" if "labels" in values else None)
+
+
+def _columns(name: str, value: Any) -> Any:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return value
+    if name not in SEVERAL or not (several := [*value]):
+        raise checks.bad_argument(name, value, "the name or the position of a column")
+    return several
+
+
+def _is_table(effort: Any) -> bool:
+    return isinstance(effort, os.PathLike) or checks.is_table(effort) or _is_file(effort)
+
+
+def _is_file(effort: Any) -> bool:
+    """Text names a column, unless it ends like a table's file."""
+    return isinstance(effort, str) and Path(effort.removesuffix(".gz")).suffix.lower() in SUFFIXES
+
+
+def _selection(where: Any) -> dict[ColumnName, list[str]] | None:
+    if where is None:
+        return None
+    allowed = "a dict from columns to a value or a list of values, such as {'tank': 1}"
+    if not isinstance(where, Mapping):
+        raise checks.bad_argument("where", where, allowed)
+    selection = {}
+    for name, values in where.items():
+        is_one = isinstance(values, str) or not isinstance(values, Iterable)
+        cells = [*map(cell_of, [values] if is_one else values)]
+        if not cells or callable(values):
+            raise checks.bad_argument("where", where, allowed)
+        selection[name] = ["" if cell is NULL else str(cell) for cell in cells]
+    return selection
+
+
+def _texts(name: str, values: Iterable[str] | None) -> frozenset[str]:
+    texts = [values] if isinstance(values, str) or not isinstance(values, Iterable) else [*values]
+    if values is None:
+        return frozenset()
+    if not all(isinstance(text, str | Real) for text in texts):
+        raise checks.bad_argument(name, values, "a list of texts")
+    return frozenset(str(text).strip() for text in texts)
+
+
+def _clash(first: Option, second: Option) -> InputError:
+    return InputError(first, " cannot go with ", second, ".")
