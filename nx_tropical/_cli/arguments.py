@@ -258,7 +258,7 @@ def _add_field(group: Any) -> None:
     add("--absent", choices=("unknown", "zero", "unsure"), help=ABSENT_HELP)
     add(
         "--weight-kind",
-        choices=("amount", "proportion", "rating", "real", "share"),
+        choices=("amount", "proportion", "rating", "real", "share", "distance"),
         help="what the weights are, which sets the limits of the estimates (default: a guess, "
         "which is shown)",
     )
@@ -350,6 +350,26 @@ def _add_reading(group: Any) -> None:
         metavar="TEXT",
         help="a text that means no partner, so that its rows are skipped, or a code for an "
         "unknown weight, as in --missing 99; may be given several times",
+    )
+    add(
+        "--skip-rows",
+        type=int,
+        action="append",
+        metavar="N",
+        help="a line to leave out, counted from 1; may be given several times",
+    )
+    add(
+        "--drop",
+        action="append",
+        metavar="LABEL",
+        help="a row, column or node to leave out; may be given several times",
+    )
+    add(
+        "--recode",
+        type=_condition,
+        action="append",
+        metavar="CODE=WEIGHT",
+        help="a code that stands for a weight, as in 11=1; may be given several times",
     )
     add("--blank", choices=("unknown", "zero"), help="what a blank cell means (default: unknown)")
     add(

@@ -28,6 +28,8 @@ def as_flag(option: Option) -> str:
         return "--undirected" if name == "directed" else f"--no-{name}"
     if option.value is None or option.value is True:
         return f"--{name}"
+    if isinstance(option.value, dict):
+        return " ".join(f"--{name} {shlex.quote(f'{k}={x}')}" for k, x in option.value.items())
     values = option.value if isinstance(option.value, list) else [option.value]
     return " ".join(f"--{name} {shlex.quote(str(value))}" for value in values)
 

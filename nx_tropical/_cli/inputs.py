@@ -43,6 +43,8 @@ READER_OPTIONS = (
     "transpose",
     "period",
     "present",
+    "skip_rows",
+    "drop",
 )
 FIELD_OPTIONS = ("absent", "missed", "traits", "related", "effort", "weight_kind")
 MOST_NEW_PAIRS = 2_000_000  # that individuals who were never observed may add as NA cells
@@ -74,12 +76,14 @@ def read_study(options: Namespace) -> Study:
     given = {name: getattr(options, name) for name in READER_OPTIONS}
     if options.contests and options.directed is None:
         given["directed"] = True
-    has_groups = options.layout == "groups" or (options.member or options.period) is not None
+    has_groups = options.layout == "groups" or options.member is not None
+    has_groups |= options.period is not None and options.effort == EFFORT
     lists = _lists_of_impossible(options)
     said = Options.checked(
         effort=None if has_groups else options.effort,
         impossible=[text for text in options.impossible or () if Path(text) not in lists] or None,
         where=_selection(options),
+        recode=_codes(options),
         **given,
     )
     request = Request(options.file, said)
@@ -114,6 +118,13 @@ def _selection(options: Namespace) -> dict[str | int, list[str]] | None:
     for name, value in options.where or ():
         selection.setdefault(name, []).append(value)
     return selection or None
+
+
+def _codes(options: Namespace) -> dict[str, float] | None:
+    try:
+        return {code: float(weight) for code, weight in options.recode or ()} or None
+    except ValueError:
+        raise InputError("--recode must be CODE=WEIGHT with a number, as in 11=1.") from None
 
 
 def _with_column(text: str) -> tuple[Path, str | None]:

@@ -52,7 +52,8 @@ def plot_convergence(
     ax.set_ylim(bottom=0)
     if not by_time:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    ax.legend(frameon=False)
+    for text in ax.legend(frameon=False).get_texts():
+        text.set_parse_math(False)
     return ax
 
 

@@ -60,7 +60,7 @@ def cell_of(value: Any) -> str:
         return normalised(str(value)).strip()
     if isinstance(value, bytes):
         return cell_of(value.decode(errors="replace"))
-    if isinstance(value, list | set | frozenset | np.ndarray):
+    if isinstance(value, list | set | frozenset) or len(getattr(value, "shape", ())) == 1:
         return Other("; ".join(map(cell_of, value)), value)
     if _is_null(value):
         return NULL
@@ -72,6 +72,12 @@ def cell_of(value: Any) -> str:
         number = float(value)
         is_whole = number.is_integer() and abs(number) < LARGEST_WHOLE
         return Whole(int(number)) if is_whole else Fractional(value)
+    if isinstance(value, np.datetime64):
+        return cell_of(value.astype("datetime64[us]").item())
+    if isinstance(value, np.timedelta64):
+        return cell_of(value / np.timedelta64(1, "s"))
+    if isinstance(value, datetime.timedelta):
+        return cell_of(value.total_seconds())
     if isinstance(value, datetime.date):
         return Other(str(value).removesuffix(" 00:00:00"), value)
     return Other(normalised(str(value)).strip(), value)
@@ -88,6 +94,8 @@ def cells_of(values: Any) -> list[str]:
     """The cells of a column, which is a list or an array. Each distinct value is spelled once."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
         return _of_numbers(values).tolist()
+    if isinstance(values, np.ndarray) and values.dtype.kind in "mM":
+        values = [*values]  # tolist would make integers of nanoseconds
     values = values.tolist() if isinstance(values, np.ndarray) else values
     try:
         known = {value: cell_of(value) for value in {*values}}
@@ -97,7 +105,7 @@ def cells_of(values: Any) -> list[str]:
 
 
 def _of_numbers(values: np.ndarray) -> np.ndarray:
-    distinct, inverse = np.unique(np.ma.getdata(values), return_inverse=True)
+    distinct, inverse = np.unique(np.ma.filled(values, 0), return_inverse=True)
     if distinct.dtype.kind == "f" and distinct.itemsize < 8:  # 0.1, and not 0.10000000149
         distinct = distinct.astype(str).astype(float)
     whole = distinct == np.round(distinct)

@@ -53,6 +53,9 @@ def refuse_foreign_bytes(data: bytes, request: Request) -> None:
 def graph_format(text: str, request: Request) -> str | None:
     """The name of the graph format, or None for a table."""
     start = text[:20_000]
+    top, below, *_ = *start.split("\n", 2), ""
+    if top.startswith("\t") and top.count("\t") == below.count("\t") and not below.startswith("\t"):
+        return None  # a matrix with a blank corner, whatever its first label looks like
 
     def first_match(signatures: dict[str, str]) -> str | None:
         found = (

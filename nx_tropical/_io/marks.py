@@ -13,11 +13,12 @@ from .request import Request, listing
 
 #: What we write in the cell of a matrix for a pair that could not meet. It needs no option.
 IMPOSSIBLE_CELL = "impossible"
+TRUTHS = {"true": "1", "false": "0"}
 
 
 def marks_for(request: Request) -> dict[str, Mark]:
     """By the text of a cell. Numbers are not among them, since they disturb no layout."""
-    meanings = dict.fromkeys(request.missing, False)
+    meanings = dict.fromkeys([*request.missing, *request.options.recode], False)
     meanings |= dict.fromkeys([IMPOSSIBLE_CELL, *request.options.impossible], True)
     return {
         text: Mark(text, is_impossible=meaning)
@@ -52,6 +53,8 @@ def parse_weights(
     column: Callable[[int], str] | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """As :func:`explain`, from the cells of a table."""
+    if request.found.has_types or (len(cells) and cells[0].lower() in TRUTHS):
+        cells = [TRUTHS.get(cell.lower(), cell) for cell in cells]
     weights, impossible = explain(cells, parse(cells, lines, request, delimiter, column), request)
     note_codes(weights, request)
     return weights, impossible
@@ -62,15 +65,21 @@ def explain(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The weights with NaN for each code, and which of them stand for impossible pairs."""
     impossible = np.zeros(len(weights), bool)
+    written, weights = weights, weights.copy()
+    for code, text in codes(request.options.recode).items():
+        if (matches := written == code).any():
+            weights[matches] = request.options.recode[text]
+            request.report.seen.add(text)
     for k in np.flatnonzero(np.isnan(weights)).tolist() if len(cells) else ():
         if isinstance(cell := cells[k], Mark):
             impossible[k] = cell.is_impossible
+            weights[k] = request.options.recode.get(cell.text, np.nan)
             request.report.seen.add(cell.text)
         else:
             request.report.seen.add(cell)
     for texts, is_impossible in ((request.missing, False), (request.options.impossible, True)):
         for code, text in codes(texts).items():
-            if text not in request.found.no_partner and (matches := weights == code).any():
+            if text not in request.found.no_partner and (matches := written == code).any():
                 weights = np.where(matches, np.nan, weights)
                 impossible |= matches & is_impossible
                 request.report.seen.add(text)
@@ -81,6 +90,8 @@ def note_unfound(request: Request) -> None:
     options: dict[str, Collection[str]] = {
         "missing": [*request.missing],
         "impossible": [*request.options.impossible],
+        "recode": [*request.options.recode],
+        "drop": [*request.options.drop],
     }
     for name, texts in options.items():
         if texts and request.report.seen.isdisjoint(texts):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._support.errors import Option, shown
+from .._support.errors import Option, Part, shown
 from .request import Request, listing
 
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>"})
@@ -17,6 +17,12 @@ _NUMBER = re.compile(
 )
 _WHOLE = re.compile(r"-?\d+(?:\.0+)?")
 _CODE = re.compile(r"-9{2,}(?:[.,]0+)?")
+#: Unknown, could not meet, and a tie by design.
+SIENA_CODES = {
+    9.0: Option("missing", ["9"]),
+    10.0: Option("impossible", ["10"]),
+    11.0: Option("recode", {"11": 1}),
+}
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{marks}]\d{{3}})+(?:[{point}]\d*)?"
 GROUPED = {  # by decimal mark: a number with separators between its thousands
     ".": re.compile(_GROUPED.format(marks=r",'\s", point=".")),
@@ -67,8 +73,10 @@ def parse(
         if None in known.values():
             k = next(k for k, cell in enumerate(cells) if known[cell] is None)
             place = f", in column {shown(str(column(k)))}" if column else ""
+            advice = on_second_header(lines[k]) if lines[k] == lines[0] > 0 else ()
             raise request.error(
                 f"{shown(str(cells[k]))} is not a number{place}. An unknown weight is blank or NA.",
+                *advice,
                 line=lines[k],
             ) from None
         values = np.array([known[cell] for cell in cells], float)
@@ -76,6 +84,10 @@ def parse(
         unit = "in row" if request.found.has_types else "on line"
         request.say(f"infinite weights, which cannot be fitted, {unit} {listing(infinite)}")
     return values
+
+
+def on_second_header(line: int) -> tuple[Part, ...]:
+    return f" If line {line} holds units or more headings, say ", Option("skip_rows", [line]), "."
 
 
 def note_codes(weights: np.ndarray, request: Request) -> None:
@@ -86,6 +98,17 @@ def note_codes(weights: np.ndarray, request: Request) -> None:
             f"{listing(negative)} read as a weight (",
             Option("missing", negative),
             " makes it unknown)",
+        )
+    others = {
+        *np.unique(weights[(weights != 0) & (weights != 1) & ~np.isnan(weights)])[:9].tolist()
+    }
+    if others and others <= SIENA_CODES.keys() and np.isin((0, 1), weights).all():
+        advice = [part for code in sorted(others) for part in (", ", SIENA_CODES[code])]
+        request.say(
+            f"{listing(sorted(map(int, others)))} read as weights, though among zeros and ones "
+            "they are often codes (as RSiena has them",
+            *advice,
+            ")",
         )
 
 

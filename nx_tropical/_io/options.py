@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -16,14 +16,15 @@ from .cells import NULL, cell_of
 #: A column by its name, or by its position from 1.
 ColumnName: TypeAlias = str | int
 
-_TABLE = "layout header decimal missing transpose where"
-_PAIRS = "directed both_ways"
+_TABLE = "layout header decimal missing transpose where skip_rows drop"
+_PAIRS = "directed both_ways recode"
 #: The options that each kind of input can use. The user is told about any other.
 USABLE = {
     "edges": f"{_TABLE} {_PAIRS} source target weight count effort bipartite impossible blank "
-    "default_weight",
+    "default_weight period present",
     "matrix": f"{_TABLE} {_PAIRS} labels bipartite impossible blank effort",
-    "groups": "layout header missing transpose where group member index labels period present",
+    "groups": "layout header missing transpose where skip_rows drop group member index labels "
+    "period present",
     "text": "encoding",
     "workbook": "sheet",
     "R": "sheet encoding",
@@ -45,6 +46,7 @@ CHOICES = {
     "blank": ("unknown", "zero"),
     "both_ways": ("sum", "mean"),
     "index": ("sri", "hwi"),
+    "every": ("year", "month", "week", "day"),
 }
 #: The options that make sense for one layout of a table only, and so choose it.
 LAYOUT_OF = {
@@ -54,10 +56,19 @@ LAYOUT_OF = {
     "group": "groups",
     "member": "groups",
     "index": "groups",
-    "period": "groups",
-    "present": "groups",
 }
-COLUMN_OPTIONS = ("source", "target", "weight", "effort", "labels", "group", "member", "period")
+COLUMN_OPTIONS = (
+    "source",
+    "target",
+    "weight",
+    "effort",
+    "labels",
+    "group",
+    "member",
+    "period",
+    "wave",
+)
+SAMPLING = ("period", "present")  # for groups, and for logs of interactions
 SEVERAL = ("target", "group", "member")  # may be lists
 
 
@@ -91,6 +102,11 @@ class Options:
     period: ColumnName | None = None
     present: Any = None
     effort_table: Any = None  # a Path, or a table in memory
+    skip_rows: frozenset[int] = frozenset()
+    drop: frozenset[str] = frozenset()
+    recode: Mapping[str, float] = field(default_factory=dict)
+    wave: ColumnName | None = None  # of read_series, as is the next
+    every: str | None = None
     given: tuple[str, ...] = ()  # the names of those that the user gave
 
     @classmethod
@@ -112,8 +128,10 @@ class Options:
         for name in values.keys() & COLUMN_OPTIONS:
             values[name] = _columns(name, values[name])
         values["where"] = _selection(values.get("where"))
-        for name in ("missing", "impossible"):
+        for name in ("missing", "impossible", "drop"):
             values[name] = _texts(name, values.get(name))
+        values["skip_rows"] = _line_numbers(values.get("skip_rows", ()))
+        values["recode"] = _codes(values.get("recode", {}))
         _require_agreement(values)
         if "both_ways" in values:
             values["directed"] = False
@@ -124,6 +142,9 @@ class Options:
 def _require_agreement(values: Mapping[str, Any]) -> None:
     if both := sorted(values["missing"] & values["impossible"]):
         raise _clash(Option("missing", both), Option("impossible", both))
+    for name in ("missing", "impossible"):
+        if both := sorted(values[name] & values["recode"].keys()):
+            raise _clash(Option(name, both), Option("recode"))
     if values.get("count") and "weight" in values:
         raise _clash(Option("count", True), Option("weight"))
     if "both_ways" in values and values.get("directed"):
@@ -139,7 +160,10 @@ def _implied_layout(values: Mapping[str, Any]) -> str | None:
             found = layout
     if "labels" in values and found == "edges":
         raise InputError(named("labels"), " goes with ", Option("layout", "matrix"), " only.")
-    return found or ("matrix" if "labels" in values else None)
+    if found == "matrix" and (sampled := [name for name in SAMPLING if name in values]):
+        raise InputError(named(sampled[0]), " goes with ", Option("layout", "groups"), " or a log.")
+    is_sampled = any(name in values for name in SAMPLING)
+    return found or ("matrix" if "labels" in values and not is_sampled else None)
 
 
 def _columns(name: str, value: Any) -> Any:
@@ -173,6 +197,17 @@ def _selection(where: Any) -> dict[ColumnName, list[str]] | None:
             raise checks.bad_argument("where", where, allowed)
         selection[name] = ["" if cell is NULL else str(cell) for cell in cells]
     return selection
+
+
+def _line_numbers(lines: Any) -> frozenset[int]:
+    several = lines if isinstance(lines, Iterable) else [lines]
+    return frozenset(checks.integer("skip_rows", line) for line in several)
+
+
+def _codes(recode: Any) -> dict[str, float]:
+    if not isinstance(recode, Mapping):
+        raise checks.bad_argument("recode", recode, "a dict from codes to weights, as {'11': 1}")
+    return {str(code).strip(): checks.finite("recode", weight) for code, weight in recode.items()}
 
 
 def _texts(name: str, values: Iterable[str] | None) -> frozenset[str]:

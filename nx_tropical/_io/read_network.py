@@ -41,6 +41,9 @@ def read_network(
     where: Mapping[str | int, Any] | None = None,
     period: str | int | None = None,
     present: Any = None,
+    skip_rows: Iterable[int] | None = None,
+    drop: Iterable[str] | None = None,
+    recode: Mapping[str, float] | None = None,
 ) -> nx.Graph:
     """Read a table of edges, a log, a matrix, sightings of groups, or a graph format.
 
@@ -56,6 +59,12 @@ def read_network(
         node-link JSON, Pajek, UCINET DL or Matrix Market.
     where : dict, optional
         Only the rows with these values, as the file spells them: ``{"tank": 1, "year": [1, 2]}``.
+    skip_rows : list of int, optional
+        Lines to leave out, counted from 1, such as a row of units under the header.
+    drop : list of str, optional
+        Rows, columns and nodes to leave out, by their labels.
+    recode : dict, optional
+        Codes that stand for a weight, as ``{"11": 1}``.
     layout : {"edges", "matrix", "groups"}, optional
         Whether a table has a row for each edge or event, for each node, or for groups that were
         seen. Groups go through :func:`association_network`.
@@ -93,7 +102,8 @@ def read_network(
         several columns, such as the date and a number. With `member` alone, each row is a group:
         one cell holds all its members, or `member` lists their columns.
     period : str or int, optional
-        The column of sampling periods, which are then counted in place of groups.
+        The column of sampling periods, which are then counted in place of groups. In a log of
+        interactions, they are each pair's effort.
     present : dict, path or table, optional
         The first and the last period of some individuals, as in :func:`association_network`, or a
         table with those three columns.
@@ -150,6 +160,9 @@ def read_network(
         where=where,
         period=period,
         present=present,
+        skip_rows=skip_rows,
+        drop=drop,
+        recode=recode,
     )
     request = Request(origin, options)
     G = read(request)

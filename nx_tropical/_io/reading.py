@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 from scipy import sparse
@@ -16,11 +17,22 @@ from .._support import checks
 from .._support.collector import collector_paused
 from .._support.errors import Message, Option
 from .._support.files import as_path
-from . import content, effort_matrix, formats, marks, records
+from . import content, effort_matrix, formats, marks, names, records
 from .frames import in_memory, r_file, sparse_matrix
 from .graphs import matrix_market, pajek, ucinet, via_networkx
 from .request import Request, counted
-from .tables import edge_table, groups, layout, matrix, periods, selection, table, workbook
+from .tables import (
+    groups,
+    layout,
+    log_periods,
+    matrix,
+    periods,
+    presence,
+    selection,
+    table,
+    workbook,
+)
+from .tables.edge_table import EdgeTable
 
 ZIP = b"PK\x03\x04"
 GRAPH_READERS: dict[str, Callable[[str, Request], records.Records]] = {
@@ -33,7 +45,11 @@ GRAPH_READERS: dict[str, Callable[[str, Request], records.Records]] = {
 
 def origin_of(given: Any, name: str) -> Any:
     """A Path, or else a table in memory."""
-    if checks.is_table(given) or getattr(getattr(given, "dtype", None), "names", None):
+    if (
+        checks.is_table(given)
+        or hasattr(given, "iloc")
+        or getattr(getattr(given, "dtype", None), "names", None)
+    ):
         return given
     try:
         return as_path(given)
@@ -43,20 +59,35 @@ def origin_of(given: Any, name: str) -> Any:
         ) from None
 
 
+class Opened(NamedTuple):
+    container: str
+    data: bytes
+    content: table.Table | tuple[str, str]  # or the name of a graph format, and the text
+
+
 @collector_paused()
 def read(request: Request, *, excused: tuple[str, ...] = ()) -> nx.Graph:
     """`excused` are options that need not be of use."""
     if sparse.issparse(request.origin) and request.is_matrix and not request.options.where:
-        kind, container = "matrix", "memory"
         G = records.graph(sparse_matrix.read(request.origin, request), request)
+        return finished(G, request, "matrix", "memory", excused=excused)
+    return graph_in(opened(request), request, excused=excused)
+
+
+def graph_in(file: Opened, request: Request, *, excused: tuple[str, ...] = ()) -> nx.Graph:
+    if isinstance(file.content, table.Table):
+        kind, G = from_table(selection.chosen_rows(file.content, request), request)
     else:
-        container, data, found = _opened(request)
-        if isinstance(found, table.Table):
-            kind, G = _from_table(found, request)
-        else:
-            kind, G = found[0], _from_graph_format(*found, request)
-        if (kind, container) == ("matrix", "workbook"):
-            _restore_estimates(G, data, request)
+        kind, G = file.content[0], _from_graph_format(*file.content, request)
+    if (kind, file.container) == ("matrix", "workbook"):
+        _restore_estimates(G, file.data, request)
+    return finished(G, request, kind, file.container, excused=excused)
+
+
+def finished(
+    G: nx.Graph, request: Request, kind: str, container: str, *, excused: tuple[str, ...] = ()
+) -> nx.Graph:
+    """With the effort of a separate matrix, and with a word on each option that had no effect."""
     if request.options.effort_table is not None and kind != "groups":
         excused += ("effort",)
         G = effort_matrix.with_rates(G, _efforts(request), request, is_matrix=kind == "matrix")
@@ -66,41 +97,63 @@ def read(request: Request, *, excused: tuple[str, ...] = ()) -> nx.Graph:
 
 
 def read_table(request: Request) -> table.Table:
-    *_, found = _opened(request)
+    found = opened(request).content
     if not isinstance(found, table.Table):
         raise request.error(f"this is {found[0]}, but a table is needed here.")
     return found
 
 
-def _opened(request: Request) -> tuple[str, bytes, table.Table | tuple[str, str]]:
-    """The container and its bytes; and a table, or the name of a graph format and the text."""
+def opened(request: Request) -> Opened:
     if not isinstance(request.origin, Path):
-        return "memory", b"", in_memory.read_table(request.origin, request)
+        return Opened("memory", b"", in_memory.read_table(request.origin, request))
     data = content.read_bytes(request.origin, request)
     if saved := r_file.unpacked(data, request):
-        return "R", data, r_file.read_table(saved, request)
+        return Opened("R", data, r_file.read_table(saved, request))
     formats.refuse_foreign_bytes(data, request)
     if data.startswith(ZIP):
-        return "workbook", data, workbook.read_table(data, request)
+        return Opened("workbook", data, workbook.read_table(data, request))
     text = content.decoded(data, request)
     kind = formats.graph_format(text, request)
-    return "text", data, (kind, text) if kind else table.from_text(text, request)
+    return Opened("text", data, (kind, text) if kind else table.from_text(text, request))
 
 
-def _from_table(found: table.Table, request: Request) -> tuple[str, nx.Graph]:
+def lists_groups(found: table.Table, request: Request) -> bool:
+    """Periods are those of groups, unless the table is a log of pairs."""
+    options = request.options
+    if options.present is not None and options.period is None:
+        raise request.error(Option("present"), " needs ", Option("period"), " too.")
+    if request.layout is not None or options.period is None:
+        return request.layout == "groups"
+    is_log = request.weight is not None or names.find_ends(found.rows[0]) is not None
+    return not is_log or options.labels is not None or presence.shows_presence(found)
+
+
+def from_table(found: table.Table, request: Request) -> tuple[str, nx.Graph]:
     """The layout, and the graph."""
-    found = selection.chosen_rows(found, request)
-    if request.layout == "groups":
+    if lists_groups(found, request):
         sightings = groups.find(found, request)
-        return "groups", groups.graph(sightings, _present(sightings, request), request)
+        individuals = (name for group in sightings.groups for name in group)
+        return "groups", groups.graph(sightings, _present(individuals, request), request)
     if request.options.transpose:
         found = found.transposed()
     found = found.marked(marks.marks_for(request))
-    if grid := layout.as_matrix(found, request):
+    if request.options.period is None and (grid := layout.as_matrix(found, request)):
         return "matrix", records.graph(matrix.read(grid, request), request)
-    listed = edge_table.read(found, request)
-    found.rows.clear()  # the graph needs the memory
-    return "edges", records.graph(listed, request)
+    whole = EdgeTable.of(found, request)
+    return "edges", from_edge_rows(whole, whole.columns.body, request)
+
+
+def from_edge_rows(whole: EdgeTable, body: table.Table, request: Request, **given: Any) -> nx.Graph:
+    """`given` is passed on to :meth:`EdgeTable.records`."""
+    if request.options.period is None:
+        return records.graph(whole.records(body, request, **given), request)
+    column = whole.columns.chosen("period", request.options.period, request)
+    columns = selection.without_missing(replace(whole.columns, body=body), column, request)
+    request.found.selecting.add(column.place)
+    counts = records.graph(whole.records(columns.body, request, **given), request)
+    present = _present(map(str, counts), request)
+    efforts = log_periods.efforts_for(counts, columns.labels(column), present, request)
+    return effort_matrix.with_rates(counts, efforts, request, is_matrix=False)
 
 
 def _from_graph_format(kind: str, text: str, request: Request) -> nx.Graph:
@@ -114,11 +167,10 @@ def _from_graph_format(kind: str, text: str, request: Request) -> nx.Graph:
     return records.graph(listed, request)
 
 
-def _present(sightings: groups.Sightings, request: Request) -> Mapping[Any, Any] | None:
+def _present(individuals: Iterable[str], request: Request) -> Mapping[Any, Any] | None:
     if request.options.present is None or isinstance(request.options.present, Mapping):
         return request.options.present
     beside = request.beside(origin_of(request.options.present, "present"))
-    individuals = (name for group in sightings.groups for name in group)
     return periods.spans_in(read_table(beside), individuals, beside)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._observations.edges import pair_keys
 from .._observations.nodes import numbering
+from .._observations.noted_kind import note_kind
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.provenance import is_estimate, is_ours
 from .._observations.settings import WRITTEN_ZEROS
@@ -49,7 +50,16 @@ class Records:
         pairs = list(zip(self.sources, self.targets, strict=True))
         self.nodes |= {node: {} for pair in pairs for node in pair if node not in self.nodes}
         self.impossible += compress(pairs, impossible)
-        kept = ~impossible
+        self._keep(~impossible)
+
+    def leave_out(self, nodes: set[Any]) -> np.ndarray:
+        """Remove some nodes, and say which records are kept."""
+        kept = np.array([*map(nodes.isdisjoint, zip(self.sources, self.targets, strict=True))])
+        self.nodes = {node: data for node, data in self.nodes.items() if node not in nodes}
+        self._keep(kept)
+        return kept
+
+    def _keep(self, kept: np.ndarray) -> None:
         self.sources = [*compress(self.sources, kept)]
         self.targets = [*compress(self.targets, kept)]
         self.weights = self.weights[kept]
@@ -122,6 +132,8 @@ def graph(records: Records, request: Request) -> nx.Graph:
 
     G = nx.DiGraph() if directed else nx.Graph()
     G.graph.update(records.graph)
+    if request.found.weight_kind:
+        note_kind(G, request.found.weight_kind, "weight")
     G.add_nodes_from((nodes[index[node]], data) for node, data in records.nodes.items())
     G.add_nodes_from(nodes)
     G.add_edges_from(edges())
@@ -159,6 +171,9 @@ def _merge(
     columns = [arcs.total(column) for column in columns]
     if repeats := len(u) - len(arcs.keys):
         request.say(f"{counted(repeats, 'repeated row')} summed")
+        has_gap = np.bincount(arcs.group, np.isnan(records.weights)) > 0
+        if partial := int(np.sum(has_gap & ~np.isnan(columns[0]))):
+            request.say(f"for {counted(partial, 'pair')} the sum passes over an NA")
 
     ways = Ways.of(arcs.keys, columns[0], n)
     directed = is_directed(ways, records.directed, request)
@@ -242,10 +257,10 @@ def two_sides(first: Sequence[Hashable], second: Sequence[Hashable]) -> dict[Any
 
 
 def two_kinds(
-    first: Sequence[str], second: Sequence[str], kinds: tuple[str, str]
+    first: Sequence[str], second: Sequence[str], kinds: tuple[str, str], *, always: bool = False
 ) -> tuple[Sequence[str], Sequence[str]]:
     """Labels of two kinds of node. If the kinds share a label, each is named with its kind."""
-    if set(first).isdisjoint(second):
+    if not always and set(first).isdisjoint(second):
         return first, second
     return [f"{kinds[0]} {label}" for label in first], [f"{kinds[1]} {label}" for label in second]
 

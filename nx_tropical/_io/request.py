@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from .._support.errors import InputError, Message, Part, named, shown
+from .._support.errors import InputError, Message, Option, Part, named, shown
 from .cells import Whole, value_of
 from .options import USABLE, ColumnName, Options
 
+READ_SERIES = Option("wave", text="read_series")
 Value = TypeVar("Value")
 
 
@@ -29,6 +30,8 @@ class Found:
     missing: set[str] = field(default_factory=set)  # more texts that mean no partner
     has_types: bool = False  # whether the cells were values, and no text
     row_names: Sequence[Any] | None = None  # by which the user knows the rows of such a table
+    index: Sequence[str] = ()  # of numbers; labels if the rows are nodes, and else of no use
+    weight_kind: str | None = None
     aliases: dict[Any, ColumnName] = field(default_factory=dict)  # of columns labelled by numbers
     selecting: set[int] = field(default_factory=set)  # the places of the columns that choose rows
     no_partner: set[str] = field(default_factory=set)  # texts of `missing` in place of a node
@@ -98,7 +101,12 @@ class Request:
     @property
     def is_silent(self) -> bool:
         """Whether no option speaks for a layout."""
-        return self.layout is None and self.weight is None and self.options.effort is None
+        return (
+            self.layout is None
+            and self.weight is None
+            and self.options.effort is None
+            and self.options.period is None
+        )
 
     @property
     def is_matrix(self) -> bool:
@@ -114,6 +122,12 @@ class Request:
         if isinstance(self.origin, Path):
             return [str(k + 1) for k in range(count)]
         return [*map(Whole, range(count))]
+
+    def unlabelled(self, side: str, count: int) -> Sequence[str]:
+        """The same for the "row" or "column" side of a matrix, which an index may label."""
+        index = self.found.index
+        is_indexed = (side == "column") == self.options.transpose and len(index) == count
+        return index if is_indexed else self.numbered(count)
 
     def label(self, cell: Any) -> Hashable:
         """A node's label is text if it comes from a file, and otherwise keeps its type."""

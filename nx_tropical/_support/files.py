@@ -13,6 +13,7 @@ from typing import BinaryIO, TypeAlias
 
 from . import checks
 
+ANY_WRITE = 0o222
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
@@ -26,6 +27,7 @@ def as_path(path: PathLike) -> Path:
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """A new file that takes the place of `path` once it is complete."""
     target = as_path(path).resolve()
+    _require_unprotected(target, path)
     draft = _draft_for(target)
     try:
         with open(draft, "xb") as file:
@@ -48,12 +50,19 @@ def probe(path: PathLike) -> None:
     target = as_path(path).resolve()
     if target.exists() and not target.is_file():
         raise IsADirectoryError(errno.EISDIR, "It is a directory or a device", os.fspath(path))
+    _require_unprotected(target, path)
     draft = _draft_for(target)
     try:
         draft.write_bytes(b"\n")
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _require_unprotected(target: Path, path: PathLike) -> None:
+    """Replacing a file asks only for the folder's permission, so the file's own is checked here."""
+    if target.is_file() and not (target.stat().st_mode & ANY_WRITE and os.access(target, os.W_OK)):
+        raise PermissionError(errno.EACCES, "It is write-protected", os.fspath(path))
 
 
 def _draft_for(target: Path) -> Path:

@@ -2,7 +2,6 @@
 
 import networkx as nx
 import numpy as np
-import pytest
 
 from nx_tropical._models.ensemble.baselines.abilities import Abilities
 from nx_tropical._models.ensemble.baselines.in_proportion import InProportion

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from operator import eq
 from typing import Any
 
@@ -14,7 +15,7 @@ from .. import names
 from ..cells import NULL, Fractional, Other, Whole, cell_of, cells_of
 from ..content import MAX_CELLS, too_large
 from ..numbers import is_missing
-from ..request import Request
+from ..request import Request, listing
 from ..tables.table import Row, Table
 
 
@@ -36,6 +37,9 @@ class Frame:
         if labels := self._labels(header, columns[0], request):
             columns.insert(0, labels)
             header = header and [self.corner, *header]
+        elif self.row_labels is not None:
+            request.found.index = cells_of(self.row_labels)
+        _note_changes([self.names or (), *self.columns], self.row_labels, request)
 
         request.found.has_types = True
         if any(map(is_missing, request.missing)):  # however the file once spelled it
@@ -46,6 +50,11 @@ class Frame:
             _choose_layout(columns, is_square=height == len(self.columns), request=request)
         rows: list[Row] = [*zip(*columns, strict=True)]
         lines = [*range(1, height + 1)]
+        if skipped := request.options.skip_rows:
+            rows = [row for line, row in zip(lines, rows, strict=True) if line not in skipped]
+            lines = [line for line in lines if line not in skipped]
+            if not rows:
+                raise request.error("no row of the table is left.")
         return Table([header, *rows], [0, *lines], "") if header else Table(rows, lines, "")
 
     def _labels(self, header: list[str] | None, first: list[str], request: Request) -> list[str]:
@@ -54,11 +63,23 @@ class Frame:
             return []
         labels = cells_of(self.row_labels)
         are_numbers = all(isinstance(label, Whole) for label in labels[:100])
+        if self.is_matrix and not header and are_numbers:
+            return []
         if self.corner or self.is_matrix or not are_numbers:
             return labels
         if header and ({*labels} == {*header} or _needs_labels(header, first, request)):
             return labels
         return []
+
+
+def _note_changes(columns: Sequence[Any], row_labels: Any, request: Request) -> None:
+    """Values that do not come back as they are in the user's table."""
+    listed = [cells for cells in (*columns, row_labels) if isinstance(cells, list)]
+    texts = {cell for cells in listed for cell in cells if type(cell) is str}
+    if padded := sorted(text for text in texts if text != text.strip() != ""):
+        request.say(f"spaces stripped from {listing(padded, 4)}")
+    if any(isinstance(cell, timedelta) for cells in listed for cell in cells[:100]):
+        request.say("durations read in seconds")
 
 
 def _needs_labels(header: list[str], first: list[str], request: Request) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..cells import cells_of
 from ..request import Request
 from ..tables.table import Table
 from .frame import Frame, require_size
@@ -19,6 +20,7 @@ def read_table(table: Any, request: Request) -> Table:
         require_size(table.shape[0], table.shape[1], request)
         table = table.toarray()
     if hasattr(table, "iloc"):
+        table = table if hasattr(table, "columns") else table.to_frame(_name_of(table))
         frame = _of_pandas(table, request)
     elif hasattr(table, "get_columns"):
         frame = _of_polars(table)
@@ -27,6 +29,11 @@ def read_table(table: Any, request: Request) -> Table:
     else:
         frame = _of_array(table if np.ma.isMaskedArray(table) else np.asarray(table))
     return frame.as_table(request)
+
+
+def _name_of(series: Any) -> Any:
+    """What groupby has counted has no name of its own."""
+    return "weight" if series.name is None or series.name in series.index.names else series.name
 
 
 def _of_array(array: np.ndarray) -> Frame:
@@ -58,14 +65,15 @@ def _of_pandas(table: Any, request: Request) -> Frame:
         levels = [_values(index.get_level_values(k)) for k in range(index.nlevels)]
         return Frame([*levels, *columns], [*index.names, *names])
 
-    is_numeric = all(isinstance(x, np.ndarray) for x in columns)
+    is_numeric = all(kind.kind in "biuf" for kind in table.dtypes)
     corner = "/".join(str(name) for name in (index.name, table.columns.name) if name is not None)
     are_numbered = names == [*range(len(names))] and not corner
     is_square = len(index) == len(names)
     is_reordered = is_square and {*index} == {*names} and [*index] != names
     if are_numbered and not is_reordered:  # the columns have no labels, but the rows may
         has_labels = index.dtype.kind not in "iu" or (is_square and [*index] != names)
-        request.found.aliases = {name: name + 1 + has_labels for name in names}
+        request.found.aliases = {name: name + 1 + (index.dtype.kind not in "iu") for name in names}
+        request.found.index = cells_of(_values(index))
         return Frame(columns, None, _values(index) if has_labels else None, is_matrix=is_numeric)
     request.found.aliases = {name: str(name) for name in names if isinstance(name, Integral)}
     return Frame(columns, names, _values(index), corner)

@@ -6,21 +6,19 @@ import bz2
 import lzma
 import re
 import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ..._support.errors import InputError, Option
 from .. import content, names
-from ..request import Request, listing
+from ..request import READ_SERIES, Request, listing
 from ..tables.table import Table
+from . import r_shorthands
 from .r_objects import Object
 
 SIGNATURE = re.compile(
     rb"RD[XAB][23]\n|X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\r?\n[23]\r?\n\d{5,6}\r?\n"
 )
-#: R stores 1:n as three numbers, so a small file can ask for any amount of memory.
-MAX_IMPLIED = 10_000_000
 
 
 def unpacked(data: bytes, request: Request) -> bytes | None:
@@ -42,19 +40,41 @@ def unpacked(data: bytes, request: Request) -> bytes | None:
 
 
 def read_table(data: bytes, request: Request) -> Table:
+    return table_of(_chosen(tables_in(data, request), request), request)
+
+
+def table_of(found: Object, request: Request) -> Table:
+    with _as_damage(request):
+        return found.as_frame(request).as_table(request)
+
+
+def tables_in(data: bytes, request: Request) -> dict[str, Object]:
+    """Each matrix or data frame, under the name by which R would reach it."""
     try:
         from rdata import parser
     except ImportError:
         raise request.error(
             "this is an R data file, which needs the package rdata. Install it with "
-            "'pip install nx_tropical[r]' or 'pip install rdata'."
+            "'pip install rdata'."
         ) from None
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about the file's suffix
-            limited = _limited(dict(parser.DEFAULT_ALTREP_MAP), request)
-            parsed = parser.parse_data(data, altrep_constructor_dict=limited)
+    with _as_damage(request), warnings.catch_warnings(action="ignore"):  # about the file's suffix
+        expanders = r_shorthands.expanders(dict(parser.DEFAULT_ALTREP_MAP), request)
+        parsed = parser.parse_data(data, altrep_constructor_dict=expanders)
         top = Object(parsed.object, request.options.encoding or parsed.extra.encoding)
-        return _chosen(dict(_tables(top, "")), top, request).as_frame(request).as_table(request)
+        if tables := dict(_tables(top, "")):
+            return tables
+        kinds = top.classes or [kind for _, item in top.items() for kind in item.classes]
+    raise request.error(
+        "this is an R data file, but it holds no matrix or data frame"
+        + f", only {listing(kinds)}" * bool(kinds)
+        + ". Convert the network to one in R, and save that."
+    )
+
+
+@contextmanager
+def _as_damage(request: Request) -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except Exception as error:  # the parser lets through whatever a damaged file causes
@@ -64,46 +84,24 @@ def read_table(data: bytes, request: Request) -> Table:
         ) from None
 
 
-def _limited(expanders: dict[bytes, Any], request: Request) -> dict[bytes, Any]:
-    implied = 0.0
-
-    def expand(expander: Callable[[Any], Any], size: Callable[[Any], float], state: Any) -> Any:
-        nonlocal implied
-        implied += abs(size(state))
-        if not implied <= MAX_IMPLIED:
-            raise content.too_large(request, f"{MAX_IMPLIED:,} values in sequences such as 1:n")
-        return expander(state)
-
-    sizes = {
-        b"compact_intseq": lambda state: state.value[0],
-        b"compact_realseq": lambda state: state.value[0],
-        b"deferred_string": lambda state: 5 * len(state.value[0].value),  # text is bulkier
-    }
-    return expanders | {name: partial(expand, expanders[name], sizes[name]) for name in sizes}
-
-
 def _tables(found: Object, name: str) -> Iterator[tuple[str, Object]]:
-    """Each matrix or data frame, under the name by which R would reach it."""
-    if found.is_table:
+    if found.is_table or found.layer is not None:
         yield name, found
     else:
-        for key, item in found.items():
+        for key, item in found.slices() if found.is_array else found.items():
             yield from _tables(item, f"{name}${key}" if name else key)
 
 
-def _chosen(tables: dict[str, Object], top: Object, request: Request) -> Object:
-    if not tables:
-        kinds = top.classes or [kind for _, item in top.items() for kind in item.classes]
-        raise request.error(
-            "this is an R data file, but it holds no matrix or data frame"
-            + f", only {listing(kinds)}" * bool(kinds)
-            + ". Convert the network to one in R, and save that."
-        )
+def _chosen(tables: dict[str, Object], request: Request) -> Object:
     titles = list(tables)
     if request.options.sheet is None or titles == [""]:
         if len(titles) > 1:
             raise request.error(
-                f"{listing(titles, 40)} all hold tables; choose one with ", Option("sheet"), "."
+                f"{listing(titles, 40)} all hold tables; choose one with ",
+                Option("sheet"),
+                ". If they are waves, read them with ",
+                READ_SERIES,
+                ".",
             )
         if request.options.sheet is not None:
             request.say(Option("sheet"), " has no effect, since the file holds one table")

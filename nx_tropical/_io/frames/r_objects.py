@@ -4,26 +4,34 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
-from scipy import sparse
 
 from ..request import Request
+from . import r_matrices
 from .frame import Frame, require_size
 
 VECTORS = ("LGL", "INT", "REAL", "STR")
-SPARSE = ("dgCMatrix", "dsCMatrix", "lgCMatrix")  # of the package Matrix
 LATIN1, UTF8 = 4, 8  # flags of a text
 EPOCH = datetime.datetime(1970, 1, 1)
+
+
+def _zone(name: str | None) -> datetime.tzinfo | None:
+    """Without a zone of its own, R shows a time in that of the machine."""
+    if name in ("UTC", "GMT"):
+        return datetime.UTC
+    return ZoneInfo(name) if name else None
 
 
 @dataclass(frozen=True, eq=False)
 class Object:
     parsed: Any
     encoding: str | None  # of texts that name none
+    layer: int | None = None  # of an array, of which this is one matrix
 
     @cached_property
     def kind(self) -> str:
@@ -60,7 +68,7 @@ class Object:
 
     @property
     def is_table(self) -> bool:
-        if {"data.frame", *SPARSE} & {*self.classes}:
+        if {"data.frame", "dist"} & {*self.classes} or r_matrices.is_one(self.classes):
             return True
         shape = self.attribute("dim")
         return self.kind in VECTORS and shape is not None and len(shape) == 2
@@ -81,23 +89,72 @@ class Object:
             return [*map(self._text, self.parsed.value)]
         if self.kind not in VECTORS:
             return None
-        values = np.ma.masked_invalid(self.parsed.value, copy=True)
-        values.mask = values.mask & ~np.isinf(values.data)
         classes = self.classes
+        if "integer64" in classes:  # stored in the bits of floats
+            return np.ma.masked_equal(
+                np.ma.getdata(self.parsed.value).view(np.int64), np.iinfo(np.int64).min
+            )
+        with np.errstate(invalid="ignore"):  # R's NA is a signalling NaN
+            is_na = np.ma.getmaskarray(self.parsed.value) | np.isnan(
+                np.ma.getdata(self.parsed.value)
+            )
+        values = np.ma.array(np.ma.getdata(self.parsed.value), mask=is_na, copy=True)
+        values.data[is_na] = 0
         if "factor" in classes:
             levels = dict(enumerate(self.attribute("levels"), start=1)) | {None: None}
             return [levels[code] for code in values.tolist()]
-        if "integer64" in classes:  # stored in the bits of floats
-            return np.ma.masked_equal(values.data.view(np.int64), np.iinfo(np.int64).min)
-        if "Date" in classes or "POSIXct" in classes:
-            unit = (
-                datetime.timedelta(days=1) if "Date" in classes else datetime.timedelta(seconds=1)
-            )
-            return [None if x is None else EPOCH + x * unit for x in values.tolist()]
+        if "Date" in classes:
+            return [
+                None if x is None else EPOCH + datetime.timedelta(days=x) for x in values.tolist()
+            ]
+        if "POSIXct" in classes:
+            zone = _zone((self.attribute("tzone") or [""])[0])
+            return [
+                None if x is None else datetime.datetime.fromtimestamp(x, zone).replace(tzinfo=None)
+                for x in values.tolist()
+            ]
         return values
 
+    def listed_vectors(self) -> list[list[Any]] | None:
+        """A column with a vector in each cell, such as a group's members."""
+        is_list = self.kind == "VEC" and "data.frame" not in self.classes
+        cells: list[Any] = [item.values() for _, item in self.items()] if is_list else [None]
+        if any(cell is None for cell in cells):
+            return None
+        return [cell if isinstance(cell, list) else cell.tolist() for cell in cells]
+
+    @property
+    def is_array(self) -> bool:
+        shape = self.attribute("dim")
+        return self.kind in VECTORS and shape is not None and len(shape) == 3
+
+    def slices(self) -> Iterator[tuple[str, Object]]:
+        """The matrices of an array, along its third dimension."""
+        labels = (
+            [side.values() for _, side in self.attributes["dimnames"].items()]
+            if "dimnames" in self.attributes
+            else [None] * 3
+        )
+        for k in range(self.attribute("dim")[2]):
+            yield labels[2][k] if labels[2] else str(k + 1), replace(self, layer=k)
+
     def as_frame(self, request: Request) -> Frame:
-        return self._data_frame(request) if "data.frame" in self.classes else self._matrix(request)
+        if "data.frame" in self.classes:
+            return self._data_frame(request)
+        return self._distances(request) if "dist" in self.classes else self._matrix(request)
+
+    def _distances(self, request: Request) -> Frame:
+        """As a row for each pair, so that a distance of 0 is an edge."""
+        [size] = map(int, self.attribute("Size"))
+        require_size(size, size, request)
+        labels = self.attribute("Labels")
+        labels = np.array(request.numbered(size) if labels is None else labels, object)
+        first, second = np.triu_indices(size, 1)
+        if len(values := self.values()) != len(first):
+            raise ValueError("a dist is not of its stated size")
+        request.found.weight_kind = "distance"
+        request.found.layout = "edges"
+        return Frame([labels[first], labels[second], values], ["source", "target", "weight"])
 
     def _data_frame(self, request: Request) -> Frame:
         names, columns = [], []
@@ -106,6 +163,9 @@ class Object:
             if column.kind in VECTORS and not column.is_table:
                 names.append(name)
                 columns.append(column.values())
+            elif (cells := column.listed_vectors()) is not None:
+                names.append(name)
+                columns.append(cells)
             else:
                 request.say(f"{name!r} left out, since it is no plain column")
         labels = self.attribute("row.names")
@@ -118,15 +178,13 @@ class Object:
         height, width = self.attribute("Dim" if is_sparse else "dim").tolist()
         require_size(height, width, request)
         if is_sparse:
-            stored = [np.ma.getdata(self.attribute(name)) for name in "xip"]
-            matrix = sparse.csc_array(tuple(stored), shape=(height, width), dtype=float)
-            matrix.check_format()
-            dense = matrix.toarray()
-            if "dsCMatrix" in self.classes:
-                dense += dense.T - np.diag(dense.diagonal())
-            values = dense.ravel(order="F")
+            values = r_matrices.dense(self.classes[0], self.attribute, height, width).ravel(
+                order="F"
+            )
         else:
             values = self.values()
+            if self.layer is not None:
+                values = values[self.layer * height * width :][: height * width]
         if len(values) != height * width:
             raise ValueError("a matrix is not of its stated size")
         columns = [values[k * height : (k + 1) * height] for k in range(width)]
@@ -138,6 +196,6 @@ class Object:
             columns=columns,
             names=sides[1],
             row_labels=sides[0],
-            corner="/".join(filter(None, roles)),
+            corner="/".join(filter(None, roles[:2])),
             is_matrix=self.kind != "STR",
         )

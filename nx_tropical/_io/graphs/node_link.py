@@ -10,8 +10,8 @@ import networkx as nx
 from ..._observations.pairs import IMPOSSIBLE
 from ..request import Request
 
-#: Marks a graph whose file does not say whether it is directed.
-UNSTATED = "direction unstated"
+#: The attribute that holds what the file says of its direction, or None.
+DIRECTION = "stated direction"
 
 
 def parse(text: str, request: Request) -> nx.Graph:
@@ -33,11 +33,10 @@ def parse(text: str, request: Request) -> nx.Graph:
     graph = dict(data.get("graph", {}))
     if isinstance(graph.get(IMPOSSIBLE), list):
         graph[IMPOSSIBLE] = json.dumps([[*map(str, pair)] for pair in graph[IMPOSSIBLE]])
-    if "directed" not in data:
-        graph[UNSTATED] = True
-    # As a multigraph without keys, so that no repeated link overwrites another.
+    graph[DIRECTION] = bool(data["directed"]) if "directed" in data else None
+    # As a multidigraph without keys, so that no link overwrites another or is turned around.
     mended = {
-        "directed": data.get("directed", True),
+        "directed": True,
         "multigraph": True,
         "graph": graph,
         "nodes": [node | {"id": x} for node, x in zip(data["nodes"], labels, strict=True)],

@@ -65,7 +65,7 @@ def read(kind: str, text: str, request: Request) -> Records:
         attributes=[
             {k: x for k, x in data.items() if k not in (weight, "weight")} for *_, data in edges
         ],
-        directed=None if G.graph.pop(node_link.UNSTATED, False) else G.is_directed(),
+        directed=G.graph.pop(node_link.DIRECTION, G.is_directed()),
         graph={k: x for k, x in G.graph.items() if k not in PARSER_NOTES and x != ""},
         impossible=impossible,
     )

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from ..._support.errors import Option, Part
 from .. import names
 from ..cells import Other, cell_of
+from ..request import READ_SERIES
 from .columns import Column, Columns
 
 SEPARATORS = r"[;,|+/]"  # between the members of a group in one cell; without any, spaces
@@ -28,7 +29,17 @@ def other_layouts(columns: Columns) -> list[Part]:
     listed = columns.listed
     advice: list[Part] = []
     groups = (" If it lists groups, say ", Option("layout", "groups"))
-    if log := sighting_columns(columns):
+    several = next(filter(_holds_several_names, listed), None)
+    if stacked := _stacked_matrices(columns):
+        where = Option("where", {stacked.as_option: stacked.sample[0]})
+        return [
+            " If it is several matrices, choose one with ",
+            where,
+            ", or use ",
+            READ_SERIES,
+            ".",
+        ]
+    if (log := sighting_columns(columns)) and not several:
         group, member = (column.as_option for column in log)
         advice += [
             *groups,
@@ -38,7 +49,7 @@ def other_layouts(columns: Columns) -> list[Part]:
             Option("member", member),
             ".",
         ]
-    elif several := next(filter(_holds_several_names, listed), None):
+    elif several:
         advice += [*groups, " with ", Option("member", several.as_option), "."]
     else:
         if sum(map(is_presence, listed)) > 2 or holds_only_names(columns):
@@ -76,6 +87,20 @@ def other_layouts(columns: Columns) -> list[Part]:
         elif not texts:
             advice += [" If it is a matrix, say ", Option("layout", "matrix"), "."]
     return advice
+
+
+def _stacked_matrices(columns: Columns) -> Column | None:
+    """The column that tells them apart, if another repeats the header as the labels of rows."""
+    header = {*columns.names}
+    for labels in columns.listed:
+        if len(labels.distinct) > 1 and labels.distinct <= header:
+            for column in columns.listed:
+                is_key = len({*zip(column.sample, labels.sample, strict=True)}) == len(
+                    labels.sample
+                )
+                if is_key and column is not labels and column.name not in labels.distinct:
+                    return column
+    return None
 
 
 def is_tracking(columns: Columns) -> bool:
@@ -119,7 +144,7 @@ def holds_only_names(columns: Columns) -> bool:
 
 def _holds_several_names(column: Column) -> bool:
     """Whether cells hold varying numbers of names, which come back in other company."""
-    if column.is_time:
+    if column.is_time or column.is_numeric:
         return False
     groups = members_in(list(column.distinct))
     members = [name for group in groups for name in group]

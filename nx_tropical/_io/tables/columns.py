@@ -13,7 +13,7 @@ from typing import Any
 
 from ..._support.errors import InputError, Part, named, shown
 from .. import names
-from ..numbers import is_missing, is_number, is_whole, mostly_numbers, whole
+from ..numbers import is_missing, is_number, is_whole, mostly_numbers, on_second_header, whole
 from ..options import ColumnName
 from ..request import Request, listing
 from .table import Table
@@ -173,4 +173,11 @@ class Columns:
         """An error that ends with a look at the columns."""
         look = ", ".join(map(str, self.listed[:MOST_SHOWN]))
         more = f" and {len(self.listed) - MOST_SHOWN:,} more" * (len(self.listed) > MOST_SHOWN)
-        return request.error(*parts, f" The columns are {look}{more}.")
+        advice = on_second_header(self.body.lines[0]) if self._has_second_header else ()
+        return request.error(*parts, *advice, f" The columns are {look}{more}.")
+
+    @property
+    def _has_second_header(self) -> bool:
+        """Whether the first row holds text where all others hold numbers."""
+        tops = [column.sample[0] for column in self.listed if mostly_numbers(column.sample[1:])]
+        return any(not is_number(top) and not is_missing(top) for top in tops)

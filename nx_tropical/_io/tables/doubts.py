@@ -5,16 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable
 
+from ..._observations.provenance import is_ours
 from ..._support.errors import Option
-from .. import names
+from ..marks import unmarked
 from ..numbers import MISSING
-from ..request import Request, listing
+from ..records import Records
+from ..request import READ_SERIES, Request, listing
 from .columns import Column
+from .table import Table
 
 #: Labels that more likely mean "no partner" than an individual.
 NOBODY = MISSING | {"-", "?", "unknown", "unk", "unidentified", "nobody", "alone"}
 BETWEEN_NAMES = re.compile(r"\s*[;,|+/&]\s*| and ")
-RELATIONS = {"layer", "behaviour", "behavior", "relation", "relationship", "interaction"}
+FEW_STRATA = 4
+MOST_STRATA = 400
 MOST_SHOWN = 4
 
 
@@ -46,9 +50,32 @@ def _spelled_alike(labels: Collection[str]) -> list[str]:
     return [label for alike in spellings.values() if len(alike) > 1 for label in alike]
 
 
-def note_relations(columns: Iterable[Column], request: Request) -> None:
-    """Grooming and biting in one table make one network, which is seldom the one wanted."""
-    for column in columns:
-        if names.plain(column.name) in RELATIONS and len(column.distinct) > 1:
-            kinds = listing(sorted(column.distinct), MOST_SHOWN)
-            request.say(f"the rows of every {column.name!r} ({kinds}) are taken together")
+def note_strata(columns: Iterable[Column], body: Table, records: Records, request: Request) -> None:
+    """Years, classes or behaviours in one table make one network, which is seldom the one wanted.
+
+    Such a column has few values, and they differ among the rows of a pair. A column of other
+    numbers counts only if it is all that tells those rows apart.
+    """
+    able = [
+        column
+        for column in columns
+        if 1 < len(column.distinct) <= min(MOST_STRATA, max(len(column.sample) / 2, FEW_STRATA))
+        and not column.has_fractions
+        and not is_ours(column.name)
+    ]
+    n_rows = len(records.sources)
+    n_pairs = len({*zip(records.sources, records.targets, strict=True)}) if able else n_rows
+    for column in able if n_pairs < n_rows else ():
+        cells = unmarked(body.column(column.place))
+        n_apart = len({*zip(records.sources, records.targets, cells, strict=True)})
+        is_number = column.is_numeric and not column.holds_years
+        if n_apart > n_pairs and (n_apart == n_rows or not is_number):
+            values = sorted(column.distinct)
+            request.say(
+                f"the rows of every {column.name!r} ({listing(values, MOST_SHOWN)}) are taken "
+                "together (",
+                Option("where", {column.as_option: values[0]}),
+                " chooses one, and ",
+                READ_SERIES,
+                " keeps them apart)",
+            )

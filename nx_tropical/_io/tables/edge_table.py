@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,86 +12,130 @@ import numpy as np
 from ..._observations.pairs import IMPOSSIBLE
 from ..._observations.provenance import is_ours
 from ..._observations.settings import WRITTEN_ZEROS
-from ..._support.errors import Option, shown
+from ..._support.errors import Option
 from .. import names
 from ..marks import unmarked
-from ..numbers import is_number, is_whole
+from ..numbers import is_whole
 from ..records import Records, two_kinds, two_sides
-from ..request import Request, counted
+from ..request import Request, counted, listing
 from . import doubts
 from .attributes import attributes
 from .columns import Column, Columns
 from .ends import Ends, find_ends, with_one_target
 from .header import split_header
+from .margins import summing_nodes
+from .other_rows import DIRECTIONS, without_other_rows
 from .table import Table
 from .weights import Measures, find_measures, read_numbers, read_weights
 
-DIRECTIONS = {"directed": True, "undirected": False}  # in the column "type", as Gephi has it
-STATEMENTS = (
-    "",
-    "zero",
-    WRITTEN_ZEROS,
-    *DIRECTIONS,
-)  # what a row may hold beside a node that has no edge
 KONECT = re.compile(r"%\s*(asym|sym|bip)\b")
 SNAP = re.compile(r"#\s*(directed|undirected) graph", re.I)
 TWO_MODE_ROWS = 5  # from which two columns that share no label are two kinds of node
 
 
-def read(table: Table, request: Request) -> Records:
-    stated = _stated_in_comments(table, request)
-    columns = split_header(table, request)
-    if not columns.body.rows and not names.find_ends(columns.names):
-        raise request.error("the table has a header and no rows.")
-    if (
-        len(table.rows) == 1
-        and not any(column.is_numeric or column.is_named for column in columns.listed)
-        and columns.width > 2
-    ):
-        raise request.error(
-            "the table has one row of names and no weights, so it may be only a header."
-        )
-    columns, target = with_one_target(columns, request)
-    ends = find_ends(columns, request, target)
-    columns, nodes = _without_other_rows(columns, ends, request)
-    measures = find_measures(columns, ends, request)
-    weight = measures.weight.name if measures.weight else "counted"
-    request.report.understood_as = f"an edge table ({ends[0].name}, {ends[1].name}, {weight})"
+@dataclass(frozen=True, eq=False)
+class EdgeTable:
+    """What is decided once for a table, however many networks its rows are parted into."""
 
-    weights, impossible = read_weights(columns, measures.weight, request)
-    records = Records(
-        sources=columns.labels(ends[0]),
-        targets=columns.labels(ends[1]),
-        weights=weights,
-        nodes=nodes,
-        directed=stated,
-        are_events=measures.weight is None,
-    )
-    _match_decimals(records, request)
-    used = {*ends, measures.weight}
-    if _needs_effort(records, measures, request):
-        _add_effort(records, columns, measures, request)
-        used.add(measures.effort)
+    columns: Columns
+    ends: Ends
+    stated: bool | None  # the direction
+
+    @classmethod
+    def of(cls, table: Table, request: Request) -> EdgeTable:
+        stated = _stated_in_comments(table, request)
+        columns = split_header(table, request)
+        if not columns.body.rows and not names.find_ends(columns.names):
+            raise request.error("the table has a header and no rows.")
+        is_text = not any(column.is_numeric or column.is_named for column in columns.listed)
+        if len(table.rows) == 1 and is_text and columns.width > 2:
+            raise request.error(
+                "the table has one row of names and no weights, so it may be only a header."
+            )
+        columns, target = with_one_target(columns, request)
+        return cls(columns, find_ends(columns, request, target), stated)
+
+    def records(
+        self,
+        body: Table,
+        request: Request,
+        *,
+        measures: Measures | None = None,
+        aside: Collection[Column] = (),
+    ) -> Records:
+        """Of some of the rows. The columns `aside` say which network a weight belongs to."""
+        ends = self.ends
+        columns, nodes = without_other_rows(replace(self.columns, body=body), ends, request)
+        measures = measures or find_measures(columns, ends, request)
+        weight = measures.weight.name if measures.weight else "counted"
+        request.report.understood_as = f"an edge table ({ends[0].name}, {ends[1].name}, {weight})"
+
+        weights, impossible = read_weights(columns, measures.weight, request)
+        records = Records(
+            sources=columns.labels(ends[0]),
+            targets=columns.labels(ends[1]),
+            weights=weights,
+            nodes=nodes,
+            directed=self.stated,
+            are_events=measures.weight is None,
+        )
+        _match_decimals(records, request)
+        used = {*ends, measures.weight, *aside}
+        if _needs_effort(records, measures, request):
+            _add_effort(records, columns, measures, request)
+            used.add(measures.effort)
+        impossible |= _read_other_columns(records, columns, used, measures, request)
+        _note_roles(records, ends, request)
+        margins = summing_nodes(records) if measures.weight else set()
+        if margins:
+            request.say(f"{listing(sorted(margins))} left out, as the sum of the others")
+            impossible = impossible[records.leave_out(margins)]
+        if _is_two_mode(records, ends, request):
+            _mark_sides(records, ends, request)
+        records.set_apart(impossible)
+        return records
+
+
+def _read_other_columns(
+    records: Records,
+    columns: Columns,
+    used: set[Column | None],
+    measures: Measures,
+    request: Request,
+) -> np.ndarray:
+    """They become attributes, or say something of the rows. Gives the rows of impossible pairs."""
+    body = columns.body
+    impossible = np.zeros(len(body.rows), bool)
     others = [c for c in columns.listed if c.is_named and c not in used and c.name != "weight"]
-    if flags := _impossible_column(others, weights, columns.body):
-        impossible |= np.array([bool(cell) for cell in columns.labels(flags)])
+    if flags := _impossible_column(others, records.weights, body):
+        impossible = np.array([bool(cell) for cell in columns.labels(flags)], bool)
         others.remove(flags)
-    others = _without_statements(others, columns.body, records)
+    if flags := _missing_column(others):
+        is_missing = np.array([cell.lower() == "true" for cell in columns.labels(flags)], bool)
+        records.weights = np.where(is_missing, np.nan, records.weights)
+        others.remove(flags)
+        if is_missing.any():
+            request.say(f"{counted(int(is_missing.sum()), 'row')} that 'na' marks read as unknown")
+    others = _without_statements(others, body, records)
     unused = [
-        c
-        for c in columns.listed
-        if c not in used and (c in others or not c.is_named or c.name == "weight")
+        column
+        for column in columns.listed
+        if column not in used
+        and column is not measures.effort
+        and (column in others or not column.is_named or column.name == "weight")
     ]
-    request.note_unused(
-        column for column in unused if not is_ours(column.name) and column is not measures.effort
-    )
-    doubts.note_relations(others, request)
-    records.attributes = attributes(others, columns.body, request)
-    _note_roles(records, ends, request)
-    if _is_two_mode(records, ends, request):
-        _mark_sides(records, ends, request)
-    records.set_apart(impossible)
-    return records
+    request.note_unused(column for column in unused if not is_ours(column.name))
+    if request.options.period is None:
+        unchosen = [column for column in unused if column.place not in request.found.selecting]
+        doubts.note_strata(unchosen, body, records, request)
+    records.attributes = attributes(others, body, request)
+    return impossible
+
+
+def _missing_column(others: list[Column]) -> Column | None:
+    """statnet marks the edges that were not observed."""
+    flags = (c for c in others if {*map(str.lower, c.distinct)} <= {"true", "false"})
+    return next((column for column in flags if column.name == "na"), None)
 
 
 def _impossible_column(others: list[Column], weights: np.ndarray, body: Table) -> Column | None:
@@ -117,72 +161,6 @@ def _stated_in_comments(table: Table, request: Request) -> bool | None:
         return konect[1] == "asym"
     snap = next(filter(None, map(SNAP.match, table.comments)), None)
     return DIRECTIONS[snap[1].lower()] if snap else None
-
-
-def _without_other_rows(
-    columns: Columns, ends: Ends, request: Request
-) -> tuple[Columns, dict[Any, dict[str, Any]]]:
-    """The rows that are edges, and all nodes in their order if some rows are not."""
-    body = columns.body
-    sources, targets = map(columns.labels, ends)
-    labels = {*sources, *targets}
-    missing = _no_partner(columns, ends, {*sources}, {*targets}, request)
-    doubts.note_labels(labels - missing - {""}, request)
-    if labels.isdisjoint({"", *missing}):
-        return columns, {}
-
-    kinds = []
-    for line, row, u, v in zip(body.lines, body.rows, sources, targets, strict=True):
-        rest = [
-            cell
-            for k, cell in enumerate(unmarked(row))
-            if k != ends[0].place and cell.lower() not in STATEMENTS
-        ]
-        if not v and rest and names.plain(u) in names.TOTALS:
-            kinds.append("of totals left out")
-        elif u in missing or v in missing:
-            kinds.append("without a partner skipped")
-        elif u and v:
-            kinds.append("")
-        elif u and not rest and len(row) >= columns.width:
-            kinds.append("with no target read as a node")
-        else:
-            raise request.error(
-                f"{shown([*map(str, unmarked(row))])} lacks its {'target' if u else 'source'}. "
-                "If that means no partner, ",
-                Option("missing", [*sorted(missing), ""]),
-                " skips such rows.",
-                line=line,
-            )
-    for kind in dict.fromkeys(filter(None, kinds)):
-        request.say(f"{counted(kinds.count(kind), 'row')} {kind}")
-    rows = zip(kinds, sources, targets, strict=True)
-    seen = (node for kind, *pair in rows if "totals" not in kind for node in pair)
-    nodes: dict[Any, dict[str, Any]] = {node: {} for node in seen if node and node not in missing}
-    return replace(columns, body=body.keeping([not kind for kind in kinds])), nodes
-
-
-def _no_partner(
-    columns: Columns, ends: Ends, sources: set[str], targets: set[str], request: Request
-) -> set[str]:
-    """The texts of `missing` that stand in place of a node.
-
-    A number that is a label is no code for a weight, unless it is a label like any other: one that
-    stands in both columns. A mark for "nobody" stands in one.
-    """
-    missing = {*request.missing}
-    others = [column for column in columns.listed if column not in ends and column.is_numeric]
-    for text in sorted(filter(is_number, missing & (sources | targets))):
-        is_weight = any(text in columns.body.column(column.place) for column in others)
-        if is_weight and text in sources & targets:
-            missing.remove(text)
-            request.say(f"{text!r} is kept as a node, and taken for unknown only as a weight")
-        else:
-            request.found.no_partner.add(text)
-            if is_weight:
-                request.say(f"{text!r} is taken for no partner, so as a weight it is a number")
-    request.report.seen |= missing & (sources | targets)
-    return missing
 
 
 def _match_decimals(records: Records, request: Request) -> None:
@@ -306,7 +284,10 @@ def _mark_sides(records: Records, ends: Ends, request: Request) -> None:
     labels: tuple[Sequence[Any], Sequence[Any]] = records.sources, records.targets
     paired = {*labels[0], *labels[1]}
     alone = [node for node in records.nodes if node not in paired]
-    first, records.targets = two_kinds([*labels[0], *alone], labels[1], kinds)
+    overlap = not ends[0].distinct.isdisjoint(ends[1].distinct)  # perhaps in another wave only
+    first, records.targets = two_kinds(
+        [*labels[0], *alone], labels[1], kinds, always=overlap and request.options.wave is not None
+    )
     records.sources = first[: len(labels[0])]
     records.nodes = two_sides(first, records.targets)
     if request.bipartite is None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..._support.errors import Option
@@ -44,6 +44,10 @@ def is_blank(cell: str) -> bool:
     return is_missing(cell) or cell.lower() in FILLERS
 
 
+def is_nothing(cell: str) -> bool:
+    return is_blank(cell) or not cell.strip("0.,+-e")
+
+
 def are_labels(cells: Sequence[str]) -> bool:
     texts = [cell for cell in cells if not is_number(cell) and not is_blank(cell)]
     return len(texts) > 0 and 2 * len(texts) >= sum(map(bool, cells))
@@ -64,6 +68,21 @@ def is_symmetric(rows: Sequence[Row]) -> bool:
 
 
 def as_grid(table: Table, request: Request) -> Grid:
+    grid = _with_labels(table, request)
+    drop = request.options.drop
+    request.report.seen |= drop & {*(grid.row_labels or ()), *(grid.column_labels or ())}
+    if drop and (rows := grid.row_labels):
+        cells = grid.cells.keeping([label not in drop for label in rows])
+        grid = replace(grid, cells=cells, row_labels=[x for x in rows if x not in drop])
+    if drop and (columns := grid.column_labels):
+        cells = grid.cells.with_columns([k for k, x in enumerate(columns) if x not in drop])
+        grid = replace(grid, cells=cells, column_labels=[x for x in columns if x not in drop])
+    if not grid.cells.rows:
+        raise request.error("no row of the table is left.")
+    return grid
+
+
+def _with_labels(table: Table, request: Request) -> Grid:
     has_header = request.header
     if has_header is None:
         has_header = isinstance(request.options.labels, str) or _has_column_labels(table)

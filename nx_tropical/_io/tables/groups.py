@@ -11,14 +11,15 @@ import networkx as nx
 
 from ..._api.association_network import association_network
 from ..._observations.sightings import SIGHTINGS
-from ..._support.errors import InputError, Option, shown
-from ..numbers import is_missing, is_number
+from ..._support.errors import InputError, Option
+from ..numbers import is_number
 from ..request import Request, counted, listing
 from . import periods, presence
 from .advice import members_in, sighting_columns
 from .columns import DATE, Column, Columns
 from .doubts import NOBODY
 from .header import split_header
+from .selection import without_missing
 from .table import Table
 
 
@@ -34,10 +35,11 @@ def find(table: Table, request: Request) -> Sightings:
         raise request.error(
             "groups give an undirected network of one kind of node, with its own weights."
         )
-    if request.options.present is not None and request.options.period is None:
-        raise request.error(Option("present"), " needs ", Option("period"), " too.")
     if request.options.member is not None:
         columns = split_header(table, request)
+        for option in ("period", "group"):
+            for column in columns.all_chosen(option, getattr(request.options, option), request):
+                columns = without_missing(columns, column, request)
         members = columns.all_chosen("member", request.options.member, request)
         keys = columns.all_chosen("group", request.options.group, request)
         return _from_columns(columns, keys, members, request)
@@ -53,7 +55,7 @@ def find(table: Table, request: Request) -> Sightings:
 
 def graph(found: Sightings, present: Mapping[Any, Any] | None, request: Request) -> nx.Graph:
     names = dict.fromkeys(name for group in found.groups for name in group)
-    missing = {"", *request.missing}
+    missing = {"", *request.missing, *request.options.drop}
     if not found.listed:
         _note_missing(found.groups, missing, request)
     label_of = {name: request.label(name) for name in (*names, *found.listed)}
@@ -99,11 +101,7 @@ def _periods(columns: Columns, request: Request) -> list[str] | None:
     if request.options.period is None:
         return None
     column = columns.chosen("period", request.options.period, request)
-    labels = columns.labels(column)
-    for line, label in zip(columns.body.lines, labels, strict=True):
-        if is_missing(label):
-            raise request.error(f"the row has no {column.name!r}.", line=line)
-    return labels
+    return columns.labels(column)
 
 
 def _from_columns(
@@ -133,9 +131,7 @@ def _from_columns(
     labels = list(zip(*map(columns.labels, keys), strict=True))
     by_label: dict[tuple[Any, ...], list[str]] = defaultdict(list)
     within = _periods(columns, request) or [""] * len(rows)
-    for line, period, label, row in zip(columns.body.lines, within, labels, rows, strict=True):
-        if any(map(is_missing, label)):
-            raise request.error(f"{shown(row[0] if row else '')} is in no group.", line=line)
+    for period, label, row in zip(within, labels, rows, strict=True):
         by_label[period, label] += row
     _note_reused_labels(columns, keys, [*zip(within, labels, strict=True)], request)
     return Sightings([*by_label.values()], [period for period, _ in by_label] if sampled else None)

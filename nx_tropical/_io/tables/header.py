@@ -36,6 +36,8 @@ def split_header(table: Table, request: Request, *, has_header: bool | None = No
             header.insert(0, "")
         if names.plain(header[0] or "") in ("", "unnamed0") and len(header) > 2:
             header[0] = None
+        request.report.seen |= request.options.drop & {*filter(None, header)}
+        header = [None if name in request.options.drop else name for name in header]
         if twice := [name for name, times in Counter(header).items() if name and times > 1]:
             raise request.error(
                 f"two columns are named {twice[0]!r}. A header must be one row of different names.",
@@ -90,7 +92,7 @@ def _has_header(table: Table, request: Request) -> bool:
         not is_missing(cell) and mostly_numbers(rest.column(k + shift))
         for k, cell in enumerate(first)
     )
-    if any(map(_is_usual_name, first)) or any(is_above_numbers):
+    if any(map(_is_usual_name, first)) or any(is_above_numbers) or _stands_apart(table):
         request.say(f"line {table.lines[0]} taken for a header", *as_edge)
         return True
     if rest.rows and not any(map(is_missing, first[2:])):
@@ -100,6 +102,16 @@ def _has_header(table: Table, request: Request) -> bool:
             " reads it as a header)",
         )
     return False
+
+
+def _stands_apart(table: Table) -> bool:
+    """Whether no cell of the first row comes back, although every column repeats itself."""
+    first, rest = table.rows[0], table[1:]
+    columns = [rest.column(k) for k in range(len(first))]
+    repeat = all(len({*cells}) < len(cells) for cells in columns)
+    return (
+        len(first) > 2 and repeat and not any(cell in cells for cell in first for cells in columns)
+    )
 
 
 def _is_usual_name(cell: str) -> bool:

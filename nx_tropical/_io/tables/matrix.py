@@ -7,12 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._support.errors import Option, shown
-from .. import marks, names, numbers
+from .. import marks, numbers
 from ..cells import NULL
 from ..records import Records, two_kinds, two_sides
 from ..request import Request, counted, listing
-from .grid import Grid, is_blank, require_one_label_column
-from .matrix_labels import is_margin, is_one_mode, labels_of
+from .grid import Grid, is_blank, is_nothing, require_one_label_column
+from .margins import without_margins
+from .matrix_labels import is_one_mode, labels_of
 from .table import WHITESPACE, Table
 
 
@@ -27,7 +28,7 @@ def read(grid: Grid, request: Request) -> Records:
     if not (grid.row_labels or grid.column_labels or request.bipartite or request.found.has_types):
         cells, lines = _with_diagonal(cells, lines)
     rows, columns = labels_of(grid, len(cells), cells.shape[1], request)
-    kept_rows, kept_columns = _without_margins(cells, rows, columns)
+    kept_rows, kept_columns = without_margins(cells, rows, columns, request)
     if left_out := [*grid.left_out, *np.array(rows)[~kept_rows], *np.array(columns)[~kept_columns]]:
         request.say(f"{listing([*dict.fromkeys(map(str, left_out))], most=len(left_out))} left out")
     rows = np.array(rows, object)[kept_rows].tolist()
@@ -73,32 +74,6 @@ def read(grid: Grid, request: Request) -> Records:
     return records
 
 
-def _without_margins(
-    cells: np.ndarray, rows: Sequence[str], columns: Sequence[str]
-) -> tuple[np.ndarray, np.ndarray]:
-    """Which rows and columns are nodes, and not totals or traits."""
-    share_nodes = len({*rows} & {*columns}) > 1
-    kept = [
-        np.array([not (share_nodes and is_margin(label, other)) for label in own])
-        for own, other in ((rows, columns), (columns, rows))
-    ]
-    # A node may be called "Total", but its own cell on the diagonal is then no sum.
-    is_node = rows[-1] == columns[-1] and _is_nothing(cells[-1, -1]) and not _adds_up(cells)
-    for mask, labels in zip(kept, (rows, columns), strict=True):
-        if len(labels) > 1 and names.plain(labels[-1]) in names.TOTALS and not is_node:
-            mask[-1] = False
-    return kept[0], kept[1]
-
-
-def _adds_up(cells: np.ndarray) -> bool:
-    """Whether the last column holds the sums of the rows."""
-    try:
-        values = np.where(np.vectorize(is_blank)(cells), "0", cells).astype(float)[:-1]
-    except ValueError:
-        return True
-    return np.allclose(values[:, :-1].sum(axis=1), values[:, -1], rtol=0.02)
-
-
 def _used_cells(
     cells: np.ndarray,
     rows: Sequence[str],
@@ -110,7 +85,7 @@ def _used_cells(
     diagonal = np.array(rows, object)[:, None] == np.array(columns, object)
     if {*rows}.isdisjoint(columns) and request.bipartite is not False:
         return ~diagonal, False
-    if loops := sum(numbers.is_number(cell) and not _is_nothing(cell) for cell in cells[diagonal]):
+    if loops := sum(numbers.is_number(cell) and not is_nothing(cell) for cell in cells[diagonal]):
         request.say(f"{counted(loops, 'value')} on the diagonal left out")
     # Zeros can fill the unused half of a square; anywhere else they are measurements.
     zeros_are_fillers = not is_directed and {*rows} == {*columns}
@@ -175,10 +150,6 @@ def _is_web(weights: np.ndarray, reverse: np.ndarray, request: Request) -> bool:
     return True
 
 
-def _is_nothing(cell: str) -> bool:
-    return is_blank(cell) or not cell.strip("0.,+-e")
-
-
 def _rectangle(table: Table, width: int, request: Request) -> np.ndarray:
     """The cells, with the gaps of a ragged triangle left blank."""
     lengths = np.array([len(row) for row in table.rows])
@@ -199,7 +170,7 @@ def _rectangle(table: Table, width: int, request: Request) -> np.ndarray:
 def _with_diagonal(cells: np.ndarray, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Put back the blank row and column of a bare triangle that has no diagonal."""
     n = len(cells)
-    diagonal = {cell for cell in cells.diagonal() if not _is_nothing(cell)}
+    diagonal = {cell for cell in cells.diagonal() if not is_nothing(cell)}
     if cells.shape == (n, n) and diagonal and {*cells.diagonal()} not in ({"1"}, {"1.0"}):
         for blank, padding in ((np.triu_indices(n, 1), (1, 0)), (np.tril_indices(n, -1), (0, 1))):
             if not any(cells[blank]):
@@ -214,12 +185,12 @@ def _unused_triangle(
     """The triangle that holds nothing, in the order of the rows or of the columns."""
 
     def holds_nothing(part: np.ndarray) -> bool:
-        return all(map(_is_nothing if zeros_are_fillers else is_blank, cells[part]))
+        return all(map(is_nothing if zeros_are_fillers else is_blank, cells[part]))
 
     for order in (dict.fromkeys([*rows, *columns]), dict.fromkeys([*columns, *rows])):
         place = {label: k for k, label in enumerate(order)}
         offset = np.array([place[x] for x in columns]) - np.array([place[x] for x in rows])[:, None]
         for part, other in ((offset > 0, offset < 0), (offset < 0, offset > 0)):
-            if part.any() and holds_nothing(part) and not all(map(_is_nothing, cells[other])):
+            if part.any() and holds_nothing(part) and not all(map(is_nothing, cells[other])):
                 return part
     return None

@@ -12,9 +12,10 @@ from ..._support.errors import Option
 from .. import names
 from ..numbers import is_number, is_whole
 from ..request import Request, listing
-from .grid import Grid, is_hollow, is_symmetric
+from .grid import Grid, is_hollow, is_nothing, is_symmetric
 
 ALIKE = 0.8  # the share of matching letters from which two labels may be one, mistyped
+BETWEEN_WORDS = re.compile(r"(?=[\W_])|(?<=[\W_])")
 FEW_SHARED = 0.1  # of the shorter side; a label such as "unidentified" may be on both by chance
 LEAST_SYMMETRIC = 5  # rows; a smaller square may be symmetric by chance
 MOST_COMPARED = 200  # odd labels on each side; a matrix with more has no mere typo
@@ -28,14 +29,29 @@ def labels_of(grid: Grid, height: int, width: int, request: Request) -> list[Seq
         ("row", grid.row_labels, height),
         ("column", grid.column_labels, width),
     ):
-        labels = labels or shared or request.numbered(count)
+        labels = labels or shared or request.unlabelled(side, count)
         if "" in labels:
             line = grid.cells.lines[labels.index("")] if side == "row" else None
             raise request.error(
-                f"{side} {labels.index('') + 1} of the matrix has no label.", line=line
+                f"{side} {labels.index('') + 1} of the matrix has no label. If headings stand "
+                "above the labels, leave their lines out with ",
+                Option("skip_rows"),
+                ".",
+                line=line,
             )
         if twice := [label for label, times in Counter(labels).items() if times > 1]:
-            raise request.error(f"more than one {side} of the matrix is labelled {listing(twice)}.")
+            raise request.error(
+                f"more than one {side} of the matrix is labelled {listing(twice)}. If each row is "
+                "a pair, name its columns with ",
+                Option("source"),
+                ", ",
+                Option("target"),
+                " and ",
+                Option("weight"),
+                ". If there are several matrices, choose one with ",
+                Option("where"),
+                ".",
+            )
         found.append(labels)
     rows, columns = found
     if height == width and {*rows} != {*columns}:
@@ -55,6 +71,17 @@ def _as_rows(
         if {*row_of} == {*map(spelling, columns)} and len(row_of) == len(rows):
             request.say(f"columns matched to rows in spite of {difference}")
             return [row_of[spelling(label)] for label in columns]
+    if not request.bipartite and (matched := _within_longer_labels(rows, columns)):
+        if request.bipartite is None and not _has_hollow_diagonal(grid, rows, matched):
+            raise request.error(
+                f"the column {columns[0]!r} may be the row {matched[0]!r}, and so on. Say ",
+                Option("bipartite", False),
+                " if so, and ",
+                Option("bipartite", True),
+                " if rows and columns are different nodes.",
+            )
+        request.say(f"columns matched to rows, as {columns[0]!r} to {matched[0]!r}")
+        return matched
     if columns == [f"V{k + 1}" for k in range(len(rows))] and not request.bipartite:
         request.say("R's columns V1, V2, ... taken to be in the order of the rows")
         return rows
@@ -66,6 +93,32 @@ def _as_rows(
         )
         return rows
     return columns
+
+
+def _within_longer_labels(rows: Sequence[str], columns: Sequence[str]) -> list[str] | None:
+    """Each column's row, if the labels of one side are those of the other with something added."""
+
+    def shorter_of(labels: Sequence[str], shorter: set[str]) -> list[str]:
+        """For each label, the longest of `shorter` that it begins or ends with, as whole words."""
+        found = []
+        for label in labels:
+            cuts = [cut.start() for cut in BETWEEN_WORDS.finditer(label)]
+            ends = {part for cut in cuts for part in (label[:cut], label[cut:])} & shorter
+            found.append(max(sorted(ends), key=len, default=""))
+        return found
+
+    if all(map(is_number, rows)) or all(map(is_number, columns)):  # 1 is not "plant 1"
+        return None
+    if {*(matched := shorter_of(columns, {*rows}))} == {*rows}:
+        return matched
+    row_of = dict(zip(shorter_of(rows, {*columns}), rows, strict=True))
+    return [row_of[label] for label in columns] if {*row_of} == {*columns} else None
+
+
+def _has_hollow_diagonal(grid: Grid, rows: Sequence[str], columns: Sequence[str]) -> bool:
+    place = {label: k for k, label in enumerate(columns)}
+    cells = zip(rows, grid.cells.rows, strict=True)
+    return all(is_nothing("".join(row[place[label] :][:1])) for label, row in cells)
 
 
 def _is_clearly_symmetric(grid: Grid) -> bool:
@@ -134,14 +187,3 @@ def _apparent_typo(rows: list[str], columns: list[str]) -> list[str]:
 def _changes(matcher: SequenceMatcher[str]) -> int:
     edits = (edit for edit in matcher.get_opcodes() if edit[0] != "equal")
     return sum(max(i2 - i1, j2 - j1) for _, i1, i2, j1, j2 in edits)
-
-
-def is_margin(label: str, other_side: Sequence[str]) -> bool:
-    """Whether a row or a column beside a square matrix describes the nodes, and is none."""
-    usual = (
-        names.TOTALS
-        | names.CIRCUMSTANCES
-        | {"mean", "average", "n", "degree", "strength", "biomass", "abundance"}
-    )
-    is_usual = names.plain(label) in usual | names.EFFORTS or names.is_measure(label)
-    return is_usual and label not in other_side

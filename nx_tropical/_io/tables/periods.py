@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from ..._support.errors import Option, named, shown
 from ..cells import cell_of
-from ..marks import codes
+from ..moments import as_dates, as_numbers, has_clock
 from ..numbers import is_missing
 from ..request import Request
 from .header import split_header
 from .table import Table
-
-ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d.*)?)?")
-AFTER_ANY_TIME = "~"  # sorts after the hours of a day, so that the last day counts whole
 
 
 def spans_in(table: Table, individuals: Iterable[str], request: Request) -> dict[str, Any]:
@@ -39,27 +36,29 @@ def spans_in(table: Table, individuals: Iterable[str], request: Request) -> dict
 def in_order(
     periods: Sequence[str], present: Mapping[Any, Any], request: Request
 ) -> tuple[list[Any], dict[Hashable, tuple[Any, Any]]]:
-    """The periods and the spans as numbers, or as dates that sort as text."""
+    """The periods and the spans as numbers or as dates. A last day counts whole."""
     spans = {
         cell_of(individual): _span(individual, span, request)
         for individual, span in present.items()
     }
     texts = {*periods, *(end for span in spans.values() for end in span if end is not None)}
-    numbers = {text: number for text in texts for number in codes([text])}
-    if len(numbers) == len(texts):
-        return [numbers[period] for period in periods], {
-            individual: (numbers.get(first or ""), numbers.get(last or ""))
-            for individual, (first, last) in spans.items()
-        }
-    if odd := sorted(text for text in texts if not ISO_DATE.fullmatch(text)):
+    times: Mapping[Any, Any] | None = as_numbers(texts) or as_dates(texts)
+    if times is None:
+        odd = [text for text in sorted(texts) if not as_numbers([text])]
+        odd = [text for text in odd if not as_dates([text])] or odd
         raise request.error(
             named("present"),
             " needs periods with an order: all numbers, or all dates such as 2031-05-01. One is "
-            f"{shown(next((text for text in odd if text not in numbers), odd[0]))}.",
+            f"{shown(odd[0])}.",
         )
-    return [*periods], {
-        individual: (first, last and last + AFTER_ANY_TIME)
-        for individual, (first, last) in spans.items()
+
+    def until(last: str | None) -> Any:
+        time = times.get(last)
+        is_day = isinstance(time, datetime) and not has_clock(last or "")
+        return datetime.combine(times[last], datetime.max.time()) if is_day else time
+
+    return [times[period] for period in periods], {
+        individual: (times.get(first), until(last)) for individual, (first, last) in spans.items()
     }
 
 

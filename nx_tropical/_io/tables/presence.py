@@ -11,6 +11,7 @@ from .advice import PRESENCE, other_layouts
 from .columns import Column, Columns
 from .grid import are_serial
 from .header import split_header
+from .selection import without_missing
 from .table import Table
 
 MANY_ROWS = 8
@@ -34,11 +35,13 @@ def read(table: Table, request: Request) -> tuple[Columns, list[list[str]], list
     if has_header is None:
         has_header = not all(_is_amount(cell) for cell in table.rows[0][1:]) or _are_tags(table)
     columns = split_header(table, request, has_header=has_header)
+    for column in columns.all_chosen("period", request.options.period, request):
+        columns = without_missing(columns, column, request)
     individuals = _individuals(columns, request)
     request.note_unused(column for column in columns.listed if column not in individuals)
 
-    numbers = request.numbered(columns.width)
-    labels = table.labels([c.name if c.is_named else numbers[c.place] for c in individuals])
+    numbered = zip(individuals, request.unlabelled("column", len(individuals)), strict=True)
+    labels = table.labels([c.name if c.is_named else number for c, number in numbered])
     cells = [unmarked(columns.body.column(column.place)) for column in individuals]
     meanings = _meanings(columns, individuals, request)
     groups = [

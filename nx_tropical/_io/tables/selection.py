@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 
-from ..._support.errors import named
+from ..._support.errors import Option, named
 from ..marks import codes
+from ..moments import as_dates, has_clock
 from ..numbers import is_missing
-from ..request import Request, listing
-from .columns import Column, Columns
+from ..request import Request, counted, listing
+from .columns import DATE, Column, Columns
 from .header import split_header
 from .table import Table
 
@@ -38,10 +40,36 @@ def chosen_rows(table: Table, request: Request) -> Table:
     return _without_selecting(chosen, columns, request) if request.options.transpose else chosen
 
 
+def without_missing(columns: Columns, column: Column, request: Request) -> Columns:
+    """Every row needs a value in this column, unless `missing` allows it to be left out."""
+    cells = columns.labels(column)
+    lacking = {cell for cell in {*cells} if is_missing(cell) or cell in request.missing}
+    if not lacking:
+        return columns
+    if refused := lacking - request.missing:
+        line, cell = next(
+            row for row in zip(columns.body.lines, cells, strict=True) if row[1] in refused
+        )
+        text = cell or "NA" * request.found.has_types
+        raise request.error(
+            f"the row has no {column.name!r}. ",
+            Option(
+                "missing",
+                [*sorted(request.options.missing), text],
+            ),
+            " leaves such rows out.",
+            line=line,
+        )
+    request.report.seen |= lacking
+    kept = [cell not in lacking for cell in cells]
+    request.say(f"{counted(kept.count(False), 'row')} without {column.name!r} left out")
+    return replace(columns, body=columns.body.keeping(kept))
+
+
 def _matches(
     cells: set[str], wanted: Collection[str], column: Column, request: Request
 ) -> set[str]:
-    """The cells that are spelled as wanted. Only truth values and blanks have several spellings."""
+    """The cells that are spelled as wanted. Truth values, blanks and dates have several spellings."""
     matches: set[str] = set()
     for text in wanted:
         if text.lower() in ("true", "false"):
@@ -49,7 +77,7 @@ def _matches(
         elif text == "" or (request.found.has_types and text == "NA"):
             found = {cell for cell in cells if cell == "" or cell == "NA"}
         else:
-            found = cells & {text}
+            found = (cells & {text}) | _same_moment(cells, text)
         if not found:
             raise request.error(
                 named("where"),
@@ -66,6 +94,18 @@ def _matches(
     if alike:
         request.say(f"rows with {listing(alike)} left out, since they are spelled otherwise")
     return matches
+
+
+def _same_moment(cells: set[str], text: str) -> set[str]:
+    """A day without a clock stands for all its moments."""
+    is_day = DATE.match(text) is not None
+    wanted = as_dates([text]) if is_day else None
+    moments = wanted and as_dates([cell for cell in cells if not is_missing(cell)])
+    if not (wanted and moments):
+        return set()
+    if has_clock(text):
+        return {cell for cell, moment in moments.items() if moment == wanted[text]}
+    return {cell for cell, moment in moments.items() if moment.date() == wanted[text].date()}
 
 
 def _without_selecting(table: Table, columns: Columns, request: Request) -> Table:

@@ -80,6 +80,8 @@ class Table:
 
 def from_text(text: str, request: Request) -> Table:
     lines = normalised(text).split("\n")
+    for number in request.options.skip_rows:
+        lines[number - 1 : number] = [""] * (number <= len(lines))
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):  # Excel's hint
         lines[0] = ""
     comments = (
@@ -154,7 +156,7 @@ def _delimiter(sample: list[str]) -> str:
 def from_rows(numbered: Iterable[tuple[int, Row]], delimiter: str, request: Request) -> Table:
     table = Table([], [], delimiter)
     for line, row in numbered:
-        if any(row):
+        if any(row) and line not in request.options.skip_rows:
             table.rows.append(row)
             table.lines.append(line)
     if not table.rows:

@@ -89,7 +89,7 @@ def _unaided(columns: Columns, others: list[Column], ends: Ends, request: Reques
     [weight] = candidates
     is_doubtful = not names.is_amount(weight.name) if weight.is_named else weight.rises
     are_years = weight.holds_years and not names.is_measure(weight.name)
-    if are_years or (is_doubtful and _is_log(columns, ends)):
+    if are_years or (is_doubtful and _is_log(columns, ends, request)):
         cause = "it holds years" if are_years else "pairs repeat as in a log"
         raise columns.refusal(
             request,
@@ -141,9 +141,10 @@ def _could_be_weight(column: Column, ends: Ends) -> bool:
     return not (is_winner and (column.is_named or len(column.sample) > 8))
 
 
-def _is_log(columns: Columns, ends: Ends) -> bool:
+def _is_log(columns: Columns, ends: Ends, request: Request) -> bool:
     """Whether more than a few rows repeat a pair."""
-    pairs = set(zip(*(columns.body.column(end.place) for end in ends), strict=True))
+    keys = [ends[0].place, ends[1].place, *request.found.selecting]
+    pairs = set(zip(*map(columns.body.column, keys), strict=True))
     return len(pairs) < 0.95 * len(columns.body.rows)
 
 

@@ -1,0 +1,119 @@
+"""Rows and columns beside a matrix that describe its nodes, and are none."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._support.errors import Option
+from .. import names
+from ..marks import codes
+from ..records import Records
+from ..request import Request, listing
+from .grid import is_blank, is_nothing
+
+LEAST_PARTS = 3  # rows whose sums agree; fewer might by chance
+ROUNDING = 0.005  # of a sum, by which it may miss its rounded parts
+
+
+def without_margins(
+    cells: np.ndarray, rows: Sequence[str], columns: Sequence[str], request: Request
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which rows and columns are nodes, and not totals or traits."""
+    kept_rows, kept_columns = _by_name(cells, rows, columns)
+    values = _as_numbers(cells)
+    is_shared = np.isin(rows, columns), np.isin(columns, rows)
+    sum_rows = _sums(values[np.ix_(kept_rows, kept_columns)].T, is_shared[0][kept_rows])
+    sum_columns = _sums(values[np.ix_(kept_rows, kept_columns)], is_shared[1][kept_columns])
+    kept_rows[kept_rows] = ~sum_rows
+    kept_columns[kept_columns] = ~sum_columns
+    if (sum_rows.any() or sum_columns.any()) and min(map(np.sum, is_shared)) > 2:
+        odd = [
+            *np.array(rows)[kept_rows & ~is_shared[0]],
+            *np.array(columns)[kept_columns & ~is_shared[1]],
+        ]
+        if odd and request.bipartite is None:
+            raise request.error(
+                f"the matrix has margins, and {listing([*map(str, odd)])} may be more of them. "
+                "Leave them out with ",
+                Option("drop", [*map(str, odd)]),
+                ", or if they are nodes say ",
+                Option("bipartite", False),
+                ".",
+            )
+    return kept_rows, kept_columns
+
+
+def _as_numbers(cells: np.ndarray) -> np.ndarray:
+    flat = cells.ravel().tolist()
+    known = {cell: next(iter(codes([cell])), np.nan) for cell in {*flat}}
+    return np.fromiter(map(known.__getitem__, flat), float, len(flat)).reshape(cells.shape)
+
+
+def _sums(values: np.ndarray, is_shared: np.ndarray) -> np.ndarray:
+    """Which columns are the sum of all others, or of all that are rows too."""
+    parts = np.where(np.isfinite(values), values, 0)
+    found = np.zeros(values.shape[1], bool)
+    for among in (np.ones(len(is_shared), bool), is_shared):
+        others = parts[:, among].sum(axis=1)[:, None] - parts * among
+        is_sum = np.isclose(others, parts, rtol=ROUNDING, atol=0) | np.isnan(values)
+        several = np.count_nonzero(parts[:, among], axis=1)[:, None] - among > 1
+        is_telling = np.sum(several & (parts != 0), axis=0) >= min(LEAST_PARTS, max(len(parts), 2))
+        found |= is_sum.all(axis=0) & is_telling
+    return found
+
+
+def summing_nodes(records: Records) -> set[Any]:
+    """The labels in a table of edges that stand for all others, as R's addmargins leaves them."""
+    found = set()
+    weights = np.where(np.isfinite(records.weights), records.weights, 0)
+    weights /= np.abs(weights).max(initial=0) or 1
+    for own, other in ((records.sources, records.targets), (records.targets, records.sources)):
+        number_of = {label: k for k, label in enumerate(dict.fromkeys(own))}
+        rows = np.fromiter(map(number_of.__getitem__, own), int, len(own))
+        totals = np.bincount(rows, weights)
+        is_half = np.isclose(2 * weights, totals[rows], rtol=ROUNDING, atol=0) & (weights != 0)
+        is_half &= np.bincount(rows, weights != 0)[rows] > 2
+        n_telling = np.sum(np.bincount(rows, weights != 0) > 2)
+        halves = Counter(other[k] for k in np.flatnonzero(is_half).tolist())
+        found |= {label for label, count in halves.items() if count == n_telling >= LEAST_PARTS}
+    return found
+
+
+def _by_name(
+    cells: np.ndarray, rows: Sequence[str], columns: Sequence[str]
+) -> tuple[np.ndarray, np.ndarray]:
+    share_nodes = len({*rows} & {*columns}) > 1
+    kept = [
+        np.array([not (share_nodes and _is_margin(label, other)) for label in own])
+        for own, other in ((rows, columns), (columns, rows))
+    ]
+    # A node may be called "Total", but its own cell on the diagonal is then no sum.
+    is_node = rows[-1] == columns[-1] and is_nothing(cells[-1, -1]) and not _adds_up(cells)
+    for mask, labels in zip(kept, (rows, columns), strict=True):
+        if len(labels) > 1 and names.plain(labels[-1]) in names.TOTALS and not is_node:
+            mask[-1] = False
+    return kept[0], kept[1]
+
+
+def _adds_up(cells: np.ndarray) -> bool:
+    """Whether the last column holds the sums of the rows."""
+    try:
+        values = np.where(np.vectorize(is_blank)(cells), "0", cells).astype(float)[:-1]
+    except ValueError:
+        return True
+    return np.allclose(values[:, :-1].sum(axis=1), values[:, -1], rtol=0.02)
+
+
+def _is_margin(label: str, other_side: Sequence[str]) -> bool:
+    """Whether a row or a column beside a square matrix describes the nodes, and is none."""
+    usual = (
+        names.TOTALS
+        | names.CIRCUMSTANCES
+        | {"mean", "average", "n", "degree", "strength", "biomass", "abundance"}
+    )
+    is_usual = names.plain(label) in usual | names.EFFORTS or names.is_measure(label)
+    return is_usual and label not in other_side
