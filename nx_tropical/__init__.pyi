@@ -11,11 +11,13 @@ from ._api.hold_out_edges import hold_out_edges as hold_out_edges
 from ._api.load_result import load_result as load_result
 from ._api.measure_intervals import measure_intervals as measure_intervals
 from ._api.predict_edges import predict_edges as predict_edges
+from ._api.predict_series import predict_series as predict_series
 from ._api.regress_nodes import regress_nodes as regress_nodes
 from ._api.regress_pairs import regress_pairs as regress_pairs
 from ._api.results import TriFactorization as TriFactorization
 from ._api.results import TropicalEnsemble as TropicalEnsemble
 from ._api.sample_networks import sample_networks as sample_networks
+from ._api.sample_series import sample_series as sample_series
 from ._api.score_table import Evaluation as Evaluation
 from ._api.tropical_ensemble import tropical_ensemble as tropical_ensemble
 from ._api.tropical_trifactorize import tropical_trifactorize as tropical_trifactorize
@@ -27,7 +29,9 @@ from ._drawing.intervals import plot_intervals as plot_intervals
 from ._drawing.layers import draw_four_partition as draw_four_partition
 from ._drawing.matrix import plot_matrix as plot_matrix
 from ._drawing.predictions import draw_predictions as draw_predictions
+from ._drawing.series import plot_series as plot_series
 from ._io.read_network import read_network as read_network
+from ._io.read_series import read_series as read_series
 from ._io.writers.writing import write_network as write_network
 from ._models.blocks.partition import FourPartition as FourPartition
 

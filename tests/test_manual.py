@@ -36,6 +36,7 @@ class Roughly(doctest.OutputChecker):
         "docs/layers.md",
         "docs/weights.md",
         "docs/distances.md",
+        "docs/series.md",
     ],
 )
 def test_the_python_examples(page):

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import networkx as nx
-import numpy as np
 
 from .._models.methods import SHORTEST_ROUTE, WITHOUT_CONTEXT, all_methods, is_factorization
 from .._observations.attributes import Node
@@ -15,21 +14,23 @@ from .._observations.observations import Observations
 from .._observations.reading import observe
 from .._observations.settings import Settings, has_written_zeros
 from .._observations.states import State
+from .._observations.timeline import is_series
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
 from .._support.errors import named, warn
 from ..factorization._result import SIGNS
 from . import notices
-from .score_table import Evaluation, Score
-from .trials import Plan, remarks, run_repeat
+from .score_table import Evaluation
+from .series_trials import evaluate_series
+from .trials import Plan, remarks, run_repeat, summarised
 
 TEST_FRACTION = 0.2
 PAPER_NODES = range(4, 1001)  # where the paper's method is among the defaults: its block is dense
 
 
 def evaluate(
-    G: nx.Graph,
+    G: nx.Graph | Mapping[Any, nx.Graph] | Sequence[nx.Graph],
     methods: Iterable[str] | None = None,
     *,
     test_fraction: float | None = None,
@@ -59,7 +60,9 @@ def evaluate(
 
     Parameters
     ----------
-    G : NetworkX graph
+    G : NetworkX graph, or a series of them
+        For a series the methods are ``"mean"``, ``"last wave"``, which repeats a pair's latest
+        earlier weight, and ``"ensemble"``, which is :func:`predict_series`.
     methods : iterable of str, optional
         ``"ensemble"`` is ``predict_edges(G)``, and ``"strength"`` has one factor per node.
         ``"Fast-NMTF"`` and each `method` of :func:`tropical_trifactorize` give raw values, as in
@@ -74,8 +77,9 @@ def evaluate(
     strategy, semiring
         For the paper's methods; see :func:`four_partition` and :func:`tropical_trifactorize`.
         These methods have no estimate for a pair inside one set, which gets the mean.
-    gaps : {"random", "nodes", "own"}
+    gaps : {"random", "nodes", "own", "next"}
         What to hide; see :func:`hold_out_edges`. Choose what is most like your real gaps.
+        ``"next"`` forecasts each of the last `repeats` waves of a series from those before it.
     absent, missed, impossible, traits, related, effort, weight, weight_kind
         As in :func:`predict_edges`.
     interval, n_jobs, seed, progress
@@ -103,10 +107,23 @@ def evaluate(
         weight_kind=weight_kind,
         by_shortest=semiring == "min_plus",
     )
-    observations = observe(G, settings)
-    gaps = checks.choice("gaps", gaps, GAPS)
     repeats = checks.integer("repeats", repeats)
     work = Work(checks.jobs(n_jobs), progress)
+    if is_series(G):
+        return evaluate_series(
+            G,
+            methods,
+            settings,
+            gaps=gaps,
+            fraction=_fraction(test_fraction, missed),
+            repeats=repeats,
+            interval=checks.fraction("interval", interval),
+            rng=checks.generator(seed),
+            work=work,
+        )
+    G = cast(nx.Graph, G)
+    observations = observe(G, settings)
+    gaps = checks.choice("gaps", gaps, GAPS)
     offered = all_methods(
         strategy=getattr(strategy, "sets", strategy),
         semiring=checks.choice("semiring", semiring, SIGNS),
@@ -130,19 +147,7 @@ def evaluate(
     trials = work.run(run_repeat, plan, seeds, label="Evaluating")
 
     fills_zeros = has_written_zeros(G) and observations.unlisted == State.UNKNOWN
-    scores = {}
-    estimates = {}
-    for name in plan.methods:
-        scores[name] = Score.mean_of([trial.scores[name] for trial in trials])
-        estimates[name] = np.concatenate([trial.estimates[name] for trial in trials])
-    return Evaluation(
-        _scores=scores,
-        truth=np.concatenate([trial.truth for trial in trials]),
-        estimates=estimates,
-        interval=plan.interval,
-        repeats=repeats,
-        _remarks=remarks(plan, trials, fills_zeros=fills_zeros),
-    )
+    return summarised(trials, plan.interval, remarks(plan, trials, fills_zeros=fills_zeros))
 
 
 def _names(methods: Any, observations: Observations) -> list[Any]:

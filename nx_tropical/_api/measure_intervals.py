@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 
 from .._observations.reading import require_graph
+from .._observations.timeline import by_time, is_series
 from .._support import checks
 from .._support.errors import InputError, shown, warn
 
@@ -28,7 +29,7 @@ class Interval(_Bounds):
 
 
 def measure_intervals(
-    networks: Iterable[nx.Graph], measure: Callable[[nx.Graph], Any], *, interval: float = 0.9
+    networks: Iterable[Any], measure: Callable[[Any], Any], *, interval: float = 0.9
 ) -> Interval | dict[Hashable, Interval]:
     """The median and bounds of a measure over plausible networks.
 
@@ -40,7 +41,8 @@ def measure_intervals(
     Parameters
     ----------
     networks : iterable of graphs
-        Usually from :func:`sample_networks`. They are measured one at a time.
+        Usually from :func:`sample_networks`. They are measured one at a time. The histories of
+        :func:`sample_series` do too, and `measure` then takes a dict of graphs.
     measure : function
         Takes a graph and gives a number, or a number for each node or each edge, as NetworkX's
         centralities and ``G.degree`` do. An edge that a draw lacks counts as 0 there. Draws on
@@ -89,8 +91,10 @@ def measure_intervals(
         places = [columns.setdefault(key, len(columns)) for key in found]
         rows.append(np.zeros(len(columns)))
         rows[-1][places] = list(found.values())
-        if not differ and isinstance(H, nx.Graph):
-            edges = _edges_with_numbers(H)
+        if not differ and (isinstance(H, nx.Graph) or is_series(H)):
+            edges = [
+                *map(_edges_with_numbers, [H] if isinstance(H, nx.Graph) else by_time(H).values())
+            ]
             first = edges if first is None else first
             differ = edges != first
     if not rows:
@@ -131,7 +135,7 @@ def _keyed_as_before(
             isinstance(key, tuple) and len(key) == 2 and key not in H and all(x in H for x in key)
         )
 
-    if not all(map(is_pair, found or earlier)):
+    if is_series(H) or not all(map(is_pair, found or earlier)):
         return found, False
     if H.is_directed():
         return found, True

@@ -121,7 +121,7 @@ def of_limits(kind: WeightKind, low: np.ndarray, high: np.ndarray) -> None:
 
 def of_negative_lengths(observations: Observations, values: np.ndarray) -> None:
     are_lengths = observations.kind.is_distance or observations.meaning.by_shortest
-    if are_lengths and observations.known.range[0] >= 0 and (count := np.sum(values < 0)):
+    if are_lengths and np.all(observations.known.w >= 0) and (count := np.sum(values < 0)):
         warn(
             f"{count:,} of the raw values are negative, and Dijkstra's method fails on such "
             "lengths. Leave out ",

@@ -5,18 +5,15 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import networkx as nx
-import numpy as np
 
 from .._observations.attributes import Node
-from .._observations.copies import result_copy, with_estimates
-from .._observations.noted_kind import note_kind
-from .._observations.provenance import HIGH, LOW, PROBABILITY
 from .._observations.settings import WEIGHT, Settings
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
 from .._support.errors import Option, named, warn
 from . import notices
+from .filling import filled
 from .question import pose
 from .results import TriFactorization, TropicalEnsemble
 
@@ -148,13 +145,4 @@ def predict_edges(
         warn(named("interval"), " has no effect with ", Option("calibrate", False), ".")
 
     estimates = question.answer(rng, work, calibrated=calibrate)
-    notices.of_negative_lengths(question.observations, estimates.values)
-    details = {}
-    if interval is not None and (bounds := estimates.bounds(interval)):
-        details[LOW], details[HIGH] = np.where(question.is_uncertain, bounds, np.nan)
-        notices.of_limits(question.kind, details[LOW], details[HIGH])
-    if estimates.probabilities is not None:
-        details[PROBABILITY] = estimates.probabilities
-    H = result_copy(G, question.observations)
-    note_kind(H, question.kind.name, question.observations.weight, is_guess=question.kind.is_guess)
-    return with_estimates(H, question.observations, question.pairs, estimates.values, details)
+    return filled(G, question, estimates, interval)

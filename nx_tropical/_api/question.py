@@ -91,7 +91,7 @@ def pose(G: nx.Graph, result: Any, *, ebunch: Any, settings: Settings) -> Questi
         scope = fit.model.scope(observations)
 
     if ebunch is None:
-        pairs = _default_pairs(observations, scope)
+        pairs = default_pairs(observations, scope)
     else:
         pairs = named_pairs(G, observations, scope, ebunch)
     if not observations.meaning.absent_is_stated:
@@ -117,7 +117,7 @@ def _require_direction(fit: Fit, observations: Observations) -> None:
         )
 
 
-def _default_pairs(observations: Observations, scope: Scope) -> Pairs:
+def default_pairs(observations: Observations, scope: Scope) -> Pairs:
     if observations.unlisted == State.MEASURED:
         edges = joined(observations.known.pairs, observations.gaps)
         return subset(edges, scope.covers(edges))

@@ -10,6 +10,7 @@ import numpy as np
 from .._models.contests.record import set_bouts_aside
 from .._models.distances.far_pairs import are_nearest
 from .._models.methods import Contender
+from .._models.protocol import Model
 from .._models.rates.thinning import set_aside
 from .._observations.edges import Pairs, joined, subset
 from .._observations.exposure import exposure_of
@@ -21,7 +22,7 @@ from .._runtime.parallel import Work
 from .._support import checks
 from .._support.errors import Message, Option, Part
 from ..metrics import rmse
-from .score_table import Score
+from .score_table import Evaluation, Score
 
 MAX_FITTED = 20_000  # known edges on which RMSE-A is measured
 
@@ -45,6 +46,42 @@ class Repeat:
     truth: np.ndarray
     estimates: dict[str, np.ndarray]  # for each method, a row of estimate, low and high a weight
     scores: dict[str, Score]
+    importance: np.ndarray | None = None  # of each hidden weight, if they differ
+
+    def add(
+        self, name: str, rows: np.ndarray, *, fitted: np.ndarray, mean: float, seconds: float
+    ) -> None:
+        """`rows` are for the hidden weights and then the `fitted`. `mean` stands in for NaN."""
+        truth = self.truth
+        answered = ~np.isnan(rows[:, 0])
+        rows[~answered, 0] = mean
+        on_hidden, on_fitted = np.split(rows, [len(truth)])
+        value, low, high = on_hidden.T
+        covered = np.where(np.isnan(low), np.nan, (low <= truth) & (truth <= high))
+        score = Score(
+            rmse_p=_rmse(truth, value, self.importance),
+            rmse_a=rmse(fitted, on_fitted[:, 0]),
+            mae=_mean(np.abs(truth - value), self.importance),
+            coverage=_mean(covered, self.importance),
+            seconds=seconds,
+            estimated=float(answered[: len(truth)].mean()),
+        )
+        sizes = np.where(truth == 0, np.nan, np.abs(truth) + np.abs(value))
+        score.relative_error = _mean(np.abs(truth - value) / sizes, None)
+        self.estimates[name] = on_hidden
+        self.scores[name] = score
+
+
+def summarised(trials: list[Repeat], interval: float, remarks: tuple[Part, ...]) -> Evaluation:
+    names = trials[0].scores
+    return Evaluation(
+        _scores={name: Score.mean_of([trial.scores[name] for trial in trials]) for name in names},
+        truth=np.concatenate([trial.truth for trial in trials]),
+        estimates={name: np.concatenate([x.estimates[name] for x in trials]) for name in names},
+        interval=interval,
+        repeats=len(trials),
+        _remarks=remarks,
+    )
 
 
 def run_repeat(plan: Plan, seed: int) -> Repeat:
@@ -62,29 +99,22 @@ def run_repeat(plan: Plan, seed: int) -> Repeat:
     fitted = measured.edges[rng.permutation(len(measured.edges))[:MAX_FITTED]]
     pairs = joined(hidden.pairs, fitted.pairs)
 
-    trial = Repeat(truth=hidden.w, estimates={}, scores={})
+    trial = Repeat(truth=hidden.w, estimates={}, scores={}, importance=parts.importance)
     for name, method in plan.methods.items():
         began = time.perf_counter()
-        rows = _estimates(method, training, pairs, shared_seed, plan)
+        model = method.fit(training, checks.generator(shared_seed), plan.work)
+        rows = rows_of(
+            model,
+            training,
+            pairs,
+            calibrated=method.calibrated,
+            interval=plan.interval,
+            work=plan.work,
+        )
         seconds = time.perf_counter() - began
         if plan.thins_observations:  # the intervals are for true rates, which nobody has seen
             rows[:, 1:] = np.nan
-        answered = ~np.isnan(rows[:, 0])
-        rows[~answered, 0] = measured.mean
-        on_hidden, on_fitted = np.split(rows, [len(hidden)])
-        value, low, high = on_hidden.T
-        covered = np.where(np.isnan(low), np.nan, (low <= hidden.w) & (hidden.w <= high))
-        trial.estimates[name] = on_hidden
-        trial.scores[name] = Score(
-            rmse_p=_rmse(hidden.w, value, parts.importance),
-            rmse_a=rmse(fitted.w, on_fitted[:, 0]),
-            mae=_mean(np.abs(hidden.w - value), parts.importance),
-            coverage=_mean(covered, parts.importance),
-            seconds=seconds,
-            estimated=float(answered[: len(hidden)].mean()),
-        )
-        sizes = np.where(hidden.w == 0, np.nan, np.abs(hidden.w) + np.abs(value))
-        trial.scores[name].relative_error = _mean(np.abs(hidden.w - value) / sizes, None)
+        trial.add(name, rows, fitted=fitted.w, mean=measured.mean, seconds=seconds)
     return trial
 
 
@@ -102,19 +132,22 @@ def _rmse(truth: np.ndarray, values: np.ndarray, importance: np.ndarray | None) 
     return rmse(truth * scale, values * scale)
 
 
-def _estimates(
-    method: Contender, training: Observations, pairs: Pairs, seed: int, plan: Plan
+def rows_of(
+    model: Model,
+    training: Observations,
+    pairs: Pairs,
+    *,
+    calibrated: bool,
+    interval: float,
+    work: Work,
 ) -> np.ndarray:
-    """For each pair a row of estimate, low and high, with NaN for what the method lacks."""
-    model = method.fit(training, checks.generator(seed), plan.work)
+    """For each pair a row of estimate, low and high, with NaN for what the model lacks."""
     covered = model.scope(training).covers(pairs)
     rows = np.full((len(covered), 3), np.nan)
     if covered.any():
-        found = model.estimate(
-            training, subset(pairs, covered), calibrated=method.calibrated, work=plan.work
-        )
+        found = model.estimate(training, subset(pairs, covered), calibrated=calibrated, work=work)
         rows[covered, 0] = found.values
-        if bounds := found.bounds(plan.interval):
+        if bounds := found.bounds(interval):
             rows[covered, 1:] = np.column_stack(bounds)
     return rows
 

@@ -14,6 +14,7 @@ EXAMPLES = {
   nx-tropical predict contacts.csv --absent unsure > missed.csv
   nx-tropical predict matrix.csv --nodes animals.csv --traits sex,age --related last_year.csv
   nx-tropical predict dominance.csv --contests --matrix
+  nx-tropical predict years.csv --wave year --times 2036 -o filled.csv
   nx-tropical predict ants.graphml --method triFastSTMF --strategy louvain
 """,
     "evaluate": """\
@@ -71,6 +72,7 @@ def parser() -> Parser:
         add_own(command)
         _add_field(command.add_argument_group("what is known about the data"))
         _add_reading(command.add_argument_group("how to read FILE, where that is not clear"))
+        _add_series(command.add_argument_group("a study with several waves"), name)
         running = command.add_argument_group("intervals and running")
         _add_running(running, interval=0.95 if name == "regress" else 0.9)
         if name in ("predict", "evaluate"):
@@ -137,9 +139,9 @@ def _add_evaluate(command: Any) -> None:
     )
     add(
         "--gaps",
-        choices=("random", "nodes", "own"),
+        choices=("random", "nodes", "own", "next"),
         help="hide weights at random (the default), by whole individuals, or in the shape of the "
-        "file's own NA cells",
+        "file's own NA cells; or forecast the last waves of a series",
     )
     add(
         "--test-fraction",
@@ -229,6 +231,26 @@ def _add_paper(group: Any, command: str) -> None:
     )
 
 
+def _add_series(group: Any, command: str) -> None:
+    add = group.add_argument
+    add(
+        "--wave",
+        nargs="?",
+        const="",
+        metavar="NAME",
+        help="the column that says which wave a row belongs to; without a name, each sheet or each "
+        "matrix of R is a wave",
+    )
+    add("--every", choices=("year", "month", "week", "day"), help="group that column's dates")
+    if command in ("predict", "measure"):
+        add(
+            "--times",
+            type=_listed,
+            metavar="A,B",
+            help="more waves to estimate, between the known ones or after them",
+        )
+
+
 def _add_running(command: Any, interval: float) -> None:
     add = command.add_argument
     add(
@@ -303,6 +325,14 @@ def _add_field(group: Any) -> None:
         "weights, as in dyads.csv:kinship; may be given several times",
     )
     add(
+        "--related-where",
+        type=_condition,
+        action="append",
+        metavar="NAME=VALUE",
+        help="only the rows of the related files that have this value",
+    )
+    add("--related-sheet", metavar="NAME", help="the worksheet or R object of the related files")
+    add(
         "--effort",
         metavar="NAME",
         help="the column or attribute with the amount of observation behind each weight, or a "
@@ -336,8 +366,10 @@ def _add_reading(group: Any) -> None:
     )
     add(
         "--weight",
+        action="append",
         metavar="NAME",
-        help="the column, attribute, DL matrix or Pajek relation that holds the weights",
+        help="the column, attribute, DL matrix or Pajek relation that holds the weights; given "
+        "several times, a column for each wave",
     )
     add(
         "--count",

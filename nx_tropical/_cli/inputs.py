@@ -19,9 +19,9 @@ from .._observations.pairs import IMPOSSIBLE
 from .._observations.settings import Settings, has_written_zeros
 from .._support.errors import InputError, Message, Option
 from .flags import say
+from .side_files import beside, is_series, read_and_tell, read_related, selection, with_column
 
 READER_OPTIONS = (
-    "weight",
     "source",
     "target",
     "directed",
@@ -67,57 +67,64 @@ class Study:
 
 def input_paths(options: Namespace) -> list[Path]:
     paths = [options.file, options.nodes, options.present, getattr(options, "pairs", None)]
-    paths += [_with_column(text)[0] for text in options.related or ()]
+    paths += [with_column(text)[0] for text in options.related or ()]
     paths += [Path(options.effort)] if options.effort and Path(options.effort).is_file() else []
-    return [path for path in [*paths, *_lists_of_impossible(options)] if path]
+    return [path for path in [*paths, *lists_of_impossible(options)] if path]
 
 
-def read_study(options: Namespace) -> Study:
+def reader_options(options: Namespace) -> dict[str, Any]:
+    """The flags as the keywords of the reader."""
     given = {name: getattr(options, name) for name in READER_OPTIONS}
     if options.contests and options.directed is None:
         given["directed"] = True
     has_groups = options.layout == "groups" or options.member is not None
     has_groups |= options.period is not None and options.effort == EFFORT
-    lists = _lists_of_impossible(options)
-    said = Options.checked(
-        effort=None if has_groups else options.effort,
-        impossible=[text for text in options.impossible or () if Path(text) not in lists] or None,
-        where=_selection(options),
-        recode=_codes(options),
-        **given,
-    )
-    request = Request(options.file, said)
-    G = _read(request)
-    if options.contests:
-        G = _as_contests(G, options)
-    settings = Settings(
+    lists = lists_of_impossible(options)
+    return given | {
+        "weight": options.weight[0] if len(options.weight or ()) == 1 else options.weight,
+        "effort": None if has_groups else options.effort,
+        "impossible": [text for text in options.impossible or () if Path(text) not in lists]
+        or None,
+        "where": selection(options.where),
+        "recode": _codes(options),
+    }
+
+
+def settings_of(options: Namespace, request: Request, graphs: list[nx.Graph]) -> Settings:
+    return Settings(
         absent=options.absent,
         missed=options.missed,
         traits=options.traits,
-        related=dict(_related(text, options) for text in options.related or ()),
+        related=read_related(options, graphs),
         effort=EFFORT if options.contests else _effort(request, options),
         weight_kind=options.weight_kind,
     )
-    study = Study(G, settings, never_observed=[])
+
+
+def read_study(options: Namespace) -> Study:
+    if is_series(options):
+        raise InputError(
+            f"nx-tropical {options.command} is for one network. Choose a wave with --where."
+        )
+    if getattr(options, "times", None):
+        raise InputError("--times goes with --wave.")
+    request = Request(options.file, Options.checked(**reader_options(options)))
+    G = read_and_tell(request)
+    if options.contests:
+        G = as_contests(G, options)
+    study = Study(G, settings_of(options, request, [G]), never_observed=[])
     if options.nodes:
-        _add_individuals(study, _beside(options.nodes, options))
-    for path in lists:
+        _add_individuals(study, beside(options.nodes, options))
+    for path in lists_of_impossible(options):
         G.graph[IMPOSSIBLE] = [*G.graph.get(IMPOSSIBLE, ()), *read_pairs(path, options, G)]
     return study
 
 
-def _as_contests(wins: nx.Graph, options: Namespace) -> nx.Graph:
+def as_contests(wins: nx.Graph, options: Namespace) -> nx.Graph:
     for name in ("effort", "absent"):
         if getattr(options, name) is not None:
             raise InputError(Option(name), " cannot go with --contests, which counts the bouts.")
     return contest_network(wins)
-
-
-def _selection(options: Namespace) -> dict[str | int, list[str]] | None:
-    selection: dict[str | int, list[str]] = {}
-    for name, value in options.where or ():
-        selection.setdefault(name, []).append(value)
-    return selection or None
 
 
 def _codes(options: Namespace) -> dict[str, float] | None:
@@ -127,26 +134,7 @@ def _codes(options: Namespace) -> dict[str, float] | None:
         raise InputError("--recode must be CODE=WEIGHT with a number, as in 11=1.") from None
 
 
-def _with_column(text: str) -> tuple[Path, str | None]:
-    """FILE or FILE:COLUMN."""
-    name, _, column = text.rpartition(":")
-    has_column = name and not Path(text).exists() and Path(name).is_file()
-    return (Path(name), column) if has_column else (Path(text), None)
-
-
-def _related(text: str, options: Namespace) -> tuple[str, nx.Graph]:
-    """A related network and its name. Another column of the main file is read as that file is."""
-    path, column = _with_column(text)
-    shared = {}
-    if column is not None and path.resolve() == options.file.resolve():
-        names = ("source", "target", "header", "sheet", "missing", "directed", "both_ways")
-        shared = {name: getattr(options, name) for name in names} | {"where": _selection(options)}
-    request = _beside(path, options, weight=column, **shared)
-    is_unique = sum(_with_column(other)[1] == column for other in options.related) == 1
-    return column if column and is_unique else text, _read(request)
-
-
-def _lists_of_impossible(options: Namespace) -> list[Path]:
+def lists_of_impossible(options: Namespace) -> list[Path]:
     """A value of --impossible is a file if it has the suffix of a table."""
     return [
         Path(text) for text in options.impossible or () if Path(text).suffix.lower() in SUFFIXES
@@ -154,21 +142,8 @@ def _lists_of_impossible(options: Namespace) -> list[Path]:
 
 
 def read_pairs(path: Path, options: Namespace, G: nx.Graph) -> list[tuple[str, str]]:
-    request = _beside(path, options)
+    request = beside(path, options)
     return side_tables.read_pairs(reading.read_table(request), G, request)
-
-
-def _beside(path: Path, options: Namespace, **others: Any) -> Request:
-    main = Request(
-        options.file, Options.checked(decimal=options.decimal, encoding=options.encoding)
-    )
-    return main.beside(path, **others)
-
-
-def _read(request: Request) -> nx.Graph:
-    G = reading.read(request, excused=("effort",))  # in a graph format it is for the fit
-    say(reading.summary(G, request))
-    return G
 
 
 def _effort(request: Request, options: Namespace) -> str | None:

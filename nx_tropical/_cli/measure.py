@@ -15,8 +15,9 @@ import nx_tropical as nxt
 
 from .._observations.reading import observe
 from .._support import checks
-from . import outputs
+from . import outputs, series
 from .inputs import read_study
+from .side_files import is_series
 
 MEASURES = ("strength", "eigenvector")
 STANDINGS = ("rank", "score")  # in their place, with --contests
@@ -28,9 +29,12 @@ def run(options: Namespace) -> None:
     outputs.require_destinations(options, outputs.TABLES)
     checks.integer("draws", options.draws)
     checks.fraction("interval", options.interval)
+    names, measure_of = (STANDINGS, standings) if options.contests else (MEASURES, measures)
+    if is_series(options):
+        series.measure(options, names, measure_of)
+        return
     study = read_study(options)
     G = study.G
-    names, measure_of = (STANDINGS, standings) if options.contests else (MEASURES, measures)
     known = observe(G).known
     as_observed = nx.create_empty_copy(G)
     nodes = list(G)

@@ -19,9 +19,10 @@ from .._io.writers.matrix_rows import Matrix
 from .._observations.attributes import measured_weight
 from .._observations.provenance import PROBABILITY
 from .._support.errors import InputError
-from . import outputs
+from . import outputs, series
 from .flags import say
 from .inputs import Study, read_pairs, read_study, unobserved_pairs
+from .side_files import is_series
 
 
 def run(options: Namespace) -> None:
@@ -29,6 +30,9 @@ def run(options: Namespace) -> None:
     outputs.require_destinations(options, writing.SUFFIXES)
     destination = options.output or "output.csv"
     writing.suffix_of(destination, layout)
+    if is_series(options):
+        series.predict(options, layout)
+        return
     study = read_study(options)
     pairs = _pairs(study, options)
     writing.require_writable(study.G, destination, layout, _count_rows(study, pairs))

@@ -8,6 +8,7 @@ from typing import Any
 
 import networkx as nx
 
+from .marks import note_unfound
 from .options import Options
 from .reading import origin_of, read, summary
 from .request import Request
@@ -166,6 +167,7 @@ def read_network(
     )
     request = Request(origin, options)
     G = read(request)
+    note_unfound(request)
     if request.report.choices:
         warnings.warn(str(summary(G, request)), stacklevel=2)
     return G

@@ -92,7 +92,6 @@ def finished(
         excused += ("effort",)
         G = effort_matrix.with_rates(G, _efforts(request), request, is_matrix=kind == "matrix")
     request.note_unusable(kind, container, excused=excused)
-    marks.note_unfound(request)
     return G
 
 

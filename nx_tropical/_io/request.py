@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -96,6 +96,8 @@ class Request:
     def name(self) -> str:
         if isinstance(self.origin, Path):
             return self.origin.name
+        if isinstance(self.origin, Mapping | list | tuple):
+            return "The series"
         return "The DataFrame" if hasattr(type(self.origin), "columns") else "The array"
 
     @property

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -38,31 +38,46 @@ def fit_model(
 
     With `only_for`, parts that the calibrated estimates of those pairs do not need are left out.
     """
-    ensemble_of = partial(fit_ensemble, rng=rng, work=work, n_members=n_members, rank=rank)
+
+    def ensemble_of(observations: Observations) -> Model:
+        return fit_ensemble(observations, rng, work, n_members=n_members, rank=rank)[0]
+
+    return wrapped(ensemble_of, observations, rng, work, only_for=only_for)
+
+
+def wrapped(
+    ensemble_of: Callable[[Observations], Model],
+    observations: Observations,
+    rng: np.random.Generator,
+    work: Work,
+    *,
+    only_for: Pairs | None = None,
+) -> Model:
+    """`ensemble_of` gives the ensemble for these observations, or for a variant of them."""
     is_unsure = observations.unlisted == State.UNSURE
     is_forced = observations.context_is_forced and not is_unsure
     model: Model
     if observations.kind.reverse == Reverse.COMPLEMENT:
         if not observations.has_effort:
-            return WithShares(ensemble_of(observations)[0])
+            return WithShares(ensemble_of(observations))
         contests = fit_contests(observations, rng, work)
-        return contests if only_for else WithContests(ensemble_of(observations)[0], contests)
+        return contests if only_for else WithContests(ensemble_of(observations), contests)
     if observations.has_effort:
         rates = fit_rates(observations, Predictors.of(observations), rng, work)
         if is_forced or (only_for and observations.efforts_of(only_for).all()):
             return rates
-        model = WithRates(ensemble_of(observations)[0], rates)
+        model = WithRates(ensemble_of(observations), rates)
     elif is_forced:
         trend, rest = detrended(observations, rng)
-        return WithTrend(ensemble_of(rest)[0], trend, rest)
+        return WithTrend(ensemble_of(rest), trend, rest)
     elif observations.kind.is_distance:
-        return with_routes(ensemble_of(observations)[0], observations, rng, work)
+        return with_routes(ensemble_of(observations), observations, rng, work)
     else:
-        model = ensemble_of(observations)[0]
+        model = ensemble_of(observations)
     if not is_unsure:
         return model
     presence = fit_presence(observations, rng, work)
     if not len(observations.marked(State.UNKNOWN)[0]):
         return WithMissedTies(model, presence, for_gaps=None)
     as_recorded = replace(observations, unlisted=State.MEASURED)
-    return WithMissedTies(model, presence, for_gaps=ensemble_of(as_recorded)[0])
+    return WithMissedTies(model, presence, for_gaps=ensemble_of(as_recorded))

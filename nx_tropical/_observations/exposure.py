@@ -29,6 +29,8 @@ BLOCK_CLOSURE = 0.6  # how far from chance towards certainty such walks must end
 class Level(IntEnum):
     """How much is known of a node. The numbers are saved."""
 
+    AHEAD = -2  # nothing of its whole wave, nor of any later one
+    SKIPPED = -1  # nothing of its whole wave
     LOST = 0  # nothing
     UNWEIGHED = 1  # some of its ties, but the weight of none
     SHY = 2  # a small share of its weights
@@ -46,6 +48,7 @@ class Exposure:
     at_thin_nodes: float  # the share of all gaps that have an end that was not watched well
     both_ways: float  # the share of the gaps of a digraph whose reverse is a gap too
     landmarks: np.ndarray | None  # (nodes,), if a few were measured against all and no others were
+    waves: np.ndarray | None = None  # (nodes,): the wave of each, in a series
 
     @property
     def is_uneven(self) -> bool:

@@ -34,7 +34,7 @@ def choose_hidden(
         raise InputError(
             "There must be two known weights, one to hide and one to keep; ", THE_GRAPH, " has one."
         )
-    measured = _as_written(observations.measurements(rng), observations)
+    measured = as_written(observations.measurements(rng), observations)
     edges = measured.edges
     is_edge = observations.known.find(*edges.pairs) >= 0
     if gaps == "nodes":
@@ -53,7 +53,7 @@ def choose_hidden(
     return edges[hidden]
 
 
-def _as_written(measured: Measurements, observations: Observations) -> Measurements:
+def as_written(measured: Measurements, observations: Observations) -> Measurements:
     """A wild weight is scored as it stands, and an arc that was only inferred is not hidden."""
     is_real = observations.states(measured.edges.pairs) == State.MEASURED
     edges = measured.edges[is_real]

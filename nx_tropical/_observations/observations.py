@@ -42,6 +42,7 @@ class Observations:
     related: tuple[Related, ...] = ()
     overwritten: Pairs = NO_PAIRS  # measurements on edges that are still flagged as estimates
     context_is_forced: bool = False  # into the model, whether or not it lowers the error
+    given_kind: WeightKind | None = None  # that of the series, if this is one wave
 
     @property
     def directed(self) -> bool:
@@ -62,15 +63,23 @@ class Observations:
     @cached_property
     def kind(self) -> WeightKind:
         """It follows from these observations alone, so a hidden weight leaves no trace in it."""
-        edges = self._with_reverse_zeros if self.unlisted == State.MEASURED else self._learned
-        zeros = self.n_unlisted * (self.unlisted == State.MEASURED)
+        if self.given_kind is not None:
+            return self.given_kind
+        edges, more_zeros, efforts = self.to_recognise()
         return recognise(
             edges,
             stated=self.meaning.stated_kind,
-            more_zeros=max(zeros - (len(edges) - len(self._learned)), 0),
+            more_zeros=more_zeros,
             are_ties=self.unlisted == State.UNSURE,
-            efforts=self.efforts_of(edges.pairs) if self.has_effort else None,
+            efforts=efforts,
         )
+
+    def to_recognise(self) -> tuple[Edges, int, np.ndarray | None]:
+        """The weights that show the kind, the number of zeros beside them, and their efforts."""
+        edges = self._with_reverse_zeros if self.unlisted == State.MEASURED else self._learned
+        zeros = self.n_unlisted * (self.unlisted == State.MEASURED)
+        more_zeros = max(zeros - (len(edges) - len(self._learned)), 0)
+        return edges, more_zeros, self.efforts_of(edges.pairs) if self.has_effort else None
 
     @cached_property
     def tamed(self) -> Edges:

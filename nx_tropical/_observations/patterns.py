@@ -15,6 +15,7 @@ MOST_HIDDEN = 0.3  # of the edges, by one copy of a block
 class Gaps(NamedTuple):
     hidden: np.ndarray  # (edges,), true or false
     u_is_thin: np.ndarray | None = None  # (hidden edges,), where nodes were thinned
+    withheld: np.ndarray | None = None  # (edges,): more that are kept from a round, and not judged
 
 
 def hidden_together(

@@ -46,8 +46,8 @@ def observe(
     impossible = read_impossible(G, index, settings.impossible, settings.earlier.impossible)
     is_possible = _are_possible(table, impossible, nodes, G.is_directed())
     is_known = ~np.isnan(table["w"]) & is_possible
-    if not is_known.any():
-        raise _no_weights(G, weight)
+    if not is_known.any() and not settings.allows_no_weights:
+        raise no_weights(G, weight)
     by_shortest = _counts_by_shortest(G, settings, table[is_known])
     known, effort = _measured(
         G, table, nodes, is_known, settings.effort_attribute, by_shortest=by_shortest
@@ -56,7 +56,7 @@ def observe(
 
     others = table[~is_known & is_possible]
     absent = settings.absent_for(G, has_gaps=not others["estimate"].all())
-    if absent == "unsure" and not known.w.any():
+    if absent == "unsure" and len(known) and not known.w.any():
         raise InputError(
             Option("absent", "unsure"), " learns from the known ties, and every weight is 0."
         )
@@ -90,7 +90,7 @@ def observe(
         traits=tuple(read_trait(G, nodes, name) for name in trait_names(settings.traits)),
         related=tuple(read_related(H, name, G, index, weight) for name, H in related.items()),
     )
-    if meaning.stated_kind == "share" and absent == "zero":
+    if meaning.stated_kind == "share" and absent == "zero" and len(known):
         _require_decided_zeros(observations)
     return observations
 
@@ -137,7 +137,7 @@ def _measured(
     by_shortest: bool,
 ) -> tuple[Edges, np.ndarray | None]:
     """The known weights, and the effort behind each. Records without effort are marked."""
-    if effort is None:
+    if effort is None or not is_known.any():
         rows = table[is_known]
         pooled = Edges.shortest if by_shortest else Edges.summed
         return pooled(len(nodes), G.is_directed(), rows["u"], rows["v"], rows["w"]), None
@@ -194,6 +194,8 @@ def _are_possible(
 
 
 def require_graph(G: Any) -> None:
+    if isinstance(G, Mapping) and any(isinstance(H, nx.Graph) for H in G.values()):
+        raise InputError("G must be one graph. For a series, call predict_series or sample_series.")
     if not isinstance(G, nx.Graph):
         raise InputError(
             f"G must be a NetworkX graph; got a {type(G).__name__}.{checks.on_reading(G)}"
@@ -219,7 +221,7 @@ def _require_nodes(G: nx.Graph, nodes: Sequence[Node]) -> None:
         )
 
 
-def _no_weights(G: nx.Graph, weight: Hashable) -> InputError:
+def no_weights(G: nx.Graph, weight: Hashable) -> InputError:
     others = ", ".join(repr(name) for name in numeric_attributes(G) if name != weight)
     advice: list[str | Option]
     if others:

@@ -62,6 +62,7 @@ class Settings:
     by_shortest: bool = False  # as the min-plus semiring has parallel edges
     # Some files write 0 for unknown, so a call that only estimates fills a matrix that has no NA.
     fills_written_zeros: bool = True
+    allows_no_weights: bool = False  # as a wave of a series may have
     earlier: Meaning = Meaning()
 
     def weight_in(self, G: nx.Graph) -> Hashable:

@@ -67,7 +67,7 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
         sources=source_schema.decode_all(record.children("sources"), n, directed),
         kind=_decode_kind(record.child("weight_kind")),
         unpractised=record.texts("unpractised"),
-        levels=record.indices("levels", np.int8, 2, n, within=range(len(Level))),
+        levels=record.indices("levels", np.int8, 2, n, within=range(Level.WATCHED + 1)),
         stacks={
             situation: stack_schema.decode(calibrations.child(situation))
             for situation in SITUATIONS

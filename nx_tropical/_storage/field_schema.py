@@ -46,7 +46,7 @@ def encode(model: Model) -> Document:
             document["routes"] = routes_schema.encode(layer)
         elif isinstance(layer, WithMissedTies):
             document["presence"] = _encode_presence(layer.presence)
-            document["for_gaps"] = layer.for_gaps and ensemble_schema.encode(layer.for_gaps)
+            document["for_gaps"] = layer.for_gaps and encode(layer.for_gaps)["ensemble"]
     return document
 
 

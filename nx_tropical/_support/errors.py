@@ -7,8 +7,11 @@ command spells it as a flag.
 from __future__ import annotations
 
 import logging
+import re
 import reprlib
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -76,6 +79,26 @@ class InputError(ValueError, nx.NetworkXError):
 
 class UnknownNode(InputError, nx.NodeNotFound):
     """A node that the graph does not have."""
+
+
+@contextmanager
+def once_each() -> Iterator[None]:
+    """Within this, a warning that differs from an earlier one only in its counts is dropped."""
+    said = set()
+    thread = threading.get_ident()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        text = re.sub(r"\b(?<!')[\d,]+\b(?= [a-z])", "", record.getMessage())
+        is_first = text not in said
+        said.add(text)
+        return is_first or record.thread != thread
+
+    logger = logging.getLogger("nx_tropical")
+    logger.addFilter(is_new)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_new)
 
 
 def warn(*parts: Part) -> None:

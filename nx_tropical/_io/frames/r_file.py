@@ -114,3 +114,23 @@ def _chosen(tables: dict[str, Object], request: Request) -> Object:
     raise request.error(
         f"sheet must be one of {listing(titles, 40)}; got {request.options.sheet!r}."
     )
+
+
+def siblings(tables: dict[str, Object], request: Request) -> dict[str, Object]:
+    """The tables of one list or array, by their own names."""
+    families: dict[str, dict[str, Object]] = {}
+    for title, found in tables.items():
+        parent, _, name = title.rpartition("$")
+        families.setdefault(parent, {})[name] = found
+    if (sheet := request.options.sheet) is not None:
+        place = names.find(str(sheet), [*families])
+        return {} if place is None else [*families.values()][place]
+    if len(nested := [parent for parent in families if parent]) > 1:
+        raise request.error(
+            f"{listing(nested, 40)} could all hold the waves; choose one with ",
+            Option("sheet"),
+            ".",
+        )
+    if nested and "" in families:
+        request.say(f"{listing([*families['']])} left out")
+    return families[nested[0] if nested else ""]

@@ -175,7 +175,7 @@ class Object:
 
     def _matrix(self, request: Request) -> Frame:
         is_sparse = self.kind not in VECTORS
-        height, width = self.attribute("Dim" if is_sparse else "dim").tolist()
+        height, width = self.attribute("Dim" if is_sparse else "dim").tolist()[:2]
         require_size(height, width, request)
         if is_sparse:
             values = r_matrices.dense(self.classes[0], self.attribute, height, width).ravel(

@@ -37,7 +37,7 @@ def chosen_rows(table: Table, request: Request) -> Table:
     request.found.header = has_header
     chosen = table.keeping([has_header] * n_above + kept)
     chosen.comments = table.comments
-    return _without_selecting(chosen, columns, request) if request.options.transpose else chosen
+    return without_selecting(chosen, columns, request) if request.options.transpose else chosen
 
 
 def without_missing(columns: Columns, column: Column, request: Request) -> Columns:
@@ -69,7 +69,7 @@ def without_missing(columns: Columns, column: Column, request: Request) -> Colum
 def _matches(
     cells: set[str], wanted: Collection[str], column: Column, request: Request
 ) -> set[str]:
-    """The cells that are spelled as wanted. Truth values, blanks and dates have several spellings."""
+    """The cells that are spelled as wanted. Truth values, blanks and dates have many spellings."""
     matches: set[str] = set()
     for text in wanted:
         if text.lower() in ("true", "false"):
@@ -108,7 +108,7 @@ def _same_moment(cells: set[str], text: str) -> set[str]:
     return {cell for cell, moment in moments.items() if moment.date() == wanted[text].date()}
 
 
-def _without_selecting(table: Table, columns: Columns, request: Request) -> Table:
+def without_selecting(table: Table, columns: Columns, request: Request) -> Table:
     """Once transposed, such a column would be read as a row of data. The first holds labels."""
     places = [k for k in range(columns.width) if k == 0 or k not in request.found.selecting]
     request.found.selecting.clear()

@@ -7,6 +7,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from ..._observations.provenance import HIGH, LOW, PREDICTED, PROBABILITY
@@ -15,7 +16,7 @@ from .. import content, names
 from ..cells import normalised
 from ..content import MAX_CELLS, refuse_entities, too_large
 from ..numbers import is_number
-from ..request import Request, listing
+from ..request import READ_SERIES, Request, listing
 from . import table
 
 # Of a sheet, in the format itself.
@@ -26,7 +27,9 @@ MATRIX_SHEET = "weight"
 ESTIMATE_SHEETS = (LOW, HIGH, PROBABILITY, PREDICTED)
 
 
-def read_table(data: bytes, request: Request) -> table.Table:
+@contextmanager
+def _as_damage(data: bytes, request: Request) -> Iterator[None]:
+    """Check the archive, and turn whatever openpyxl's parsers raise into our error."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > content.MAX_BYTES:
@@ -35,13 +38,18 @@ def read_table(data: bytes, request: Request) -> table.Table:
                 with archive.open(entry) as part:
                     refuse_entities(part.read(1_000_000).replace(b"\0", b""), request)
         with warnings.catch_warnings(action="ignore"):  # about styles and the like
-            rows = _chosen_sheet(data, request)
+            yield
     except InputError:
         raise
-    except Exception as error:  # openpyxl lets through whatever its parsers raise
+    except Exception as error:
         raise request.error(
             f"this zip archive is not an xlsx workbook, or it is damaged ({error})."
         ) from None
+
+
+def read_table(data: bytes, request: Request) -> table.Table:
+    with _as_damage(data, request):
+        rows = _chosen_sheet(data, request)
     width = max(map(len, rows), default=0)
     if width * sum(map(bool, rows)) > MAX_CELLS:
         raise too_large(request, f"{MAX_CELLS:,} cells")
@@ -68,7 +76,11 @@ def _chosen_sheet(data: bytes, request: Request) -> list[tuple[str, ...]]:
     ] or titles[:1]
     if len(used) > 1:
         raise request.error(
-            f"the sheets {listing(used)} all hold data; choose one with ", Option("sheet"), "."
+            f"the sheets {listing(used)} all hold data; choose one with ",
+            Option("sheet"),
+            ". If they are waves, read them with ",
+            READ_SERIES,
+            ".",
         )
     rows, formulas = sheets[used[0]]
     if formulas:
@@ -93,16 +105,34 @@ def _awaits_computing(data: bytes, n_formulas: int) -> bool:
     return bool(asks) or n_formulas > 2
 
 
+def title_beside(matrix: str, attribute: str) -> str:
+    """Of the sheet that holds an attribute of the estimates in the sheet `matrix`."""
+    return attribute if matrix == MATRIX_SHEET else f"{matrix} {attribute}"
+
+
+def wave_sheets(data: bytes, request: Request) -> list[str]:
+    """Those that hold a table, and do not describe the estimates of another."""
+    import openpyxl
+
+    with _as_damage(data, request):
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+        beside = {
+            title_beside(title, name) for title in book.sheetnames for name in ESTIMATE_SHEETS
+        }
+        sheets = [sheet for sheet in book.worksheets if sheet.title not in beside]
+        return [x.title for x in sheets if any(len(row) > 1 for row in _rows(x, request)[0])]
+
+
 def read_estimates(data: bytes, request: Request) -> Iterator[tuple[str, str, str, float]]:
     """Row label, column label, attribute and value for each cell beside a matrix that we wrote."""
     import openpyxl
 
     with warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-    if book.sheetnames[0] != MATRIX_SHEET or request.options.sheet not in (None, MATRIX_SHEET):
-        return
+    matrix = str(request.options.sheet or book.sheetnames[0])
     for name in ESTIMATE_SHEETS:
-        if name in book.sheetnames and (rows := _rows(book[name], request)[0]):
+        title = title_beside(matrix, name)
+        if title in book.sheetnames and (rows := _rows(book[title], request)[0]):
             for row in rows[1:]:
                 for column, cell in zip(rows[0][1:], row[1:], strict=False):
                     if is_number(cell):

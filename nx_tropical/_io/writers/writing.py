@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import BinaryIO
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, BinaryIO
 
 import networkx as nx
 
 from ..._observations.pairs import IMPOSSIBLE
 from ..._observations.reading import require_graph
+from ..._observations.timeline import by_time, is_series
 from ..._support import checks
 from ..._support.errors import InputError, Option
 from ..._support.files import PathLike, as_path, replacing
@@ -17,7 +18,8 @@ from ..tables.workbook import MAX_COLUMNS, MAX_ROWS
 from .edge_rows import edge_rows
 from .matrix_rows import Matrix
 from .plain import plain_copy, require_distinct_labels
-from .sheets import delimited, matrix_sheets, write_workbook
+from .series_rows import edges_by_wave, sheets_by_wave, stacked_matrices
+from .sheets import Rows, delimited, matrix_sheets, write_workbook
 from .xml_formats import write_gexf, write_graphml
 
 DELIMITERS = {".csv": ",", ".tsv": "\t"}
@@ -27,7 +29,11 @@ AS_MATRIX = Option("matrix", text="layout='matrix'")
 
 
 def write_network(
-    G: nx.Graph, path: PathLike, *, weight: Hashable = "weight", layout: str = "edges"
+    G: nx.Graph | Mapping[Any, nx.Graph] | Sequence[nx.Graph],
+    path: PathLike,
+    *,
+    weight: Hashable = "weight",
+    layout: str = "edges",
 ) -> None:
     """Write a graph as CSV, TSV, xlsx, GraphML or GEXF, as the file's suffix says.
 
@@ -37,7 +43,9 @@ def write_network(
 
     Parameters
     ----------
-    G : NetworkX graph
+    G : NetworkX graph, or a series of them
+        A series gets a column ``wave``, or as matrices in a workbook a sheet for each wave.
+        :func:`read_series` reads it back.
     path : path
     weight : str
         The edge attribute to write as ``weight``.
@@ -53,12 +61,37 @@ def write_network(
     {'weight': 17.0}
     """
     layout = checks.choice("layout", layout, ("edges", "matrix"))
+    if not isinstance(G, nx.Graph) and is_series(G):
+        write_series({time: plain_copy(H, weight) for time, H in by_time(G).items()}, path, layout)
+        return
     require_graph(G)
+    assert isinstance(G, nx.Graph)
     H = plain_copy(G, weight)
     n_rows = H.number_of_edges() + nx.number_of_isolates(H) + len(H.graph.get(IMPOSSIBLE, ()))
     require_writable(H, path, layout, n_edges=n_rows)
     with replacing(path) as file:
         _write(H, file, suffix_of(path, layout), layout)
+
+
+def series_rows(graphs: Mapping[Hashable, nx.Graph], layout: str) -> Rows:
+    return stacked_matrices(graphs) if layout == "matrix" else edges_by_wave(graphs)
+
+
+def write_series(graphs: Mapping[Hashable, nx.Graph], path: PathLike, layout: str) -> None:
+    suffix = suffix_of(path, layout)
+    if suffix in XML_WRITERS:
+        raise InputError(f"A series needs .csv, .tsv or .xlsx; got {str(path)!r}.")
+    n_rows = sum(
+        G.number_of_edges() + len(G) + len(G.graph.get(IMPOSSIBLE, ())) for G in graphs.values()
+    )
+    for G in graphs.values():
+        require_writable(G, path, layout, n_edges=n_rows)
+    rows = series_rows(graphs, layout)
+    with replacing(path) as file:
+        if suffix == ".xlsx":
+            write_workbook(sheets_by_wave(graphs) if layout == "matrix" else {"edges": rows}, file)
+        else:
+            file.writelines(line.encode() for line in delimited(rows, DELIMITERS[suffix]))
 
 
 def suffix_of(path: PathLike, layout: str) -> str:

@@ -16,6 +16,8 @@ SWEEPS = 4
 
 
 def obey_triangles(edges: Edges, routes: Routes) -> bool:
+    if not len(edges):
+        return True
     tried = edges if isinstance(routes, TableOfRoutes) else edges[:: len(edges) // TRIED + 1]
     return bool(np.all(tried.w - routes.upper(*tried.pairs) <= ROUNDING * np.median(edges.w)))
 

@@ -89,7 +89,7 @@ class WithRoutes(Wrapper):
     ) -> Estimates:
         """`upper` holds the shortest route of each unknown pair."""
         is_apart = np.isinf(upper) & (edges.find(*pairs) < 0)
-        longest = max(edges.range[1], upper[np.isfinite(upper)].max(initial=0))
+        longest = max(edges.w.max(initial=0), upper[np.isfinite(upper)].max(initial=0))
         if self.far_pairs is None:
             found = self.inner.estimate(observations, pairs, calibrated=True, work=work)
             degrees = edges.node_sums(np.ones(len(edges)), np.ones(len(edges)))

@@ -12,15 +12,17 @@ from ..._observations.edges import Edges
 from ..._observations.exposure import Exposure, Level, exposure_of
 from ..._observations.kinds import Reverse
 from ..._observations.observations import Observations
+from ..._observations.panel import Panel
 from ..._observations.patterns import Gaps, hidden_together
 from ..._runtime.parallel import Work
 from ..._support.errors import InputError
 from ..blending import equal_mixture
+from .baselines.other_waves import AsInOtherWaves, OtherWaves
 from .baselines.selection import baselines_for
 from .evidence.low_rank import LowRankSource
 from .evidence.sources import context_of, context_sources, tie_sources
 from .evidence.ties import TieSource
-from .features import select
+from .features import select, source_of
 from .members.descent import TERMS
 from .members.member import KINDS, Member, MemberKind
 from .model import Ensemble
@@ -31,6 +33,7 @@ from .stacking.rows import Rows
 from .stacking.scale import Limits
 from .stacking.screening import members_pay, screened
 from .stacking.stack import Stack, fit_stack, layout_for
+from .stacking.whole_waves import fit_wave_stack
 from .units import Units
 
 RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 gains little
@@ -91,7 +94,9 @@ def fit_ensemble(
         steps=SMALL_GRAPH_STEPS if len(edges) < SMALL_GRAPH else STEPS,
     )
 
-    exposure = exposure_of(observations)
+    exposure = (
+        observations.exposure if isinstance(observations, Panel) else exposure_of(observations)
+    )
     both_ways = min(exposure.both_ways, MOST_BOTH_WAYS)
     folds = Folds.deal(hidden_together(edges, material.kind, both_ways, rng), rounds, rng)
     members, rows = _ordinary_rounds(material, folds, rounds, kinds, n_members, rng, work)
@@ -110,18 +115,25 @@ def fit_ensemble(
 
     stacks = {situations.ORDINARY: ordinary}
     unpractised = []
+    sources = material.sources
+    as_in_others = tuple(AsInOtherWaves(each) for each in sources if isinstance(each, OtherWaves))
     for situation, gaps in situations.of(edges, material.kind, exposure, observations.sides, rng):
         is_lost = situation == situations.LOST
         if is_lost and situations.isolates_are_ordinary(edges, exposure, observations.missed):
             continue
-        is_blank = _is_blank(situation, exposure)
-        own = _without_factors(material, is_lost) if is_blank else material
-        if stack := _practise(gaps, own, () if is_blank else useful_kinds, rng, work):
-            if situation == situations.LANDMARKS and exposure.landmarks is not None:
-                stack = _with_doubt(stack, n_nodes=int(exposure.landmarks.sum()))
-            stacks[situation] = stack
+        if situation in situations.WHOLE_WAVES.values():
+            stack = _for_whole_waves(gaps, replace(material, sources=as_in_others), rng, work)
         else:
+            is_blank = _is_blank(situation, exposure)
+            own = _without_factors(material, is_lost) if is_blank else material
+            practised = _practised(gaps, own, () if is_blank else useful_kinds, rng, work)
+            stack = None if practised is None else _stacked(practised, own, rng, work)[0]
+        if stack is None:
             unpractised.append(situation)
+        elif situation == situations.LANDMARKS and exposure.landmarks is not None:
+            stacks[situation] = _with_doubt(stack, n_nodes=int(exposure.landmarks.sum()))
+        else:
+            stacks[situation] = stack
     if situations.has_no_strangers(rows.features):
         unpractised.append(situations.STRANGERS)
     ensemble = Ensemble(
@@ -131,7 +143,7 @@ def fit_ensemble(
         rounds=min(rounds, FOLDS if len(edges) < SMALL_GRAPH else EVIDENCE_ROUNDS),
         members=tuple(members),
         kind_shares=dict(zip(names, shares.tolist(), strict=True)),
-        sources=material.sources,
+        sources=(*sources, *as_in_others),
         levels=exposure.levels,
         stacks=stacks,
         unpractised=tuple(unpractised),
@@ -190,13 +202,22 @@ def _without_factors(material: Material, is_lost: bool) -> Material:
     return replace(material, sources=sources)
 
 
-def _practise(
+def _for_whole_waves(
+    offered: Iterator[Gaps], material: Material, rng: np.random.Generator, work: Work
+) -> Stack | None:
+    if (rows := _practised(offered, material, (), rng, work)) is None:
+        return None
+    own = [name for name in rows.features if source_of(name) == material.sources[0].name]
+    return fit_wave_stack(rows.only(own), Limits(*material.edges.range))
+
+
+def _practised(
     offered: Iterator[Gaps],
     material: Material,
     kinds: tuple[MemberKind, ...],
     rng: np.random.Generator,
     work: Work,
-) -> Stack | None:
+) -> Rows | None:
     plan = []
     n_rows = 0
     for turns, gaps in enumerate(islice(offered, PRACTICE_ROUNDS), start=1):
@@ -209,8 +230,7 @@ def _practise(
     if n_rows < LEAST_ROWS:
         return None
     rows = stacked(material, perform_rounds(material, plan, rng, work))
-    rows = rows[np.sort(rng.permutation(len(rows))[:PRACTICE_ROWS])]
-    return _stacked(rows, material, rng, work)[0]
+    return rows[np.sort(rng.permutation(len(rows))[:PRACTICE_ROWS])]
 
 
 def _with_doubt(stack: Stack, n_nodes: int) -> Stack:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +58,14 @@ class Ensemble(Model):
     stacks: dict[str, Stack]  # by situation
     unpractised: tuple[str, ...]  # the situations of real gaps that no round could imitate
     kind: WeightKind
+    kept_rounds: tuple[Round, ...] = ()  # where many calls are to come
+
+    def with_rounds_kept(self, work: Work) -> Ensemble:
+        return replace(self, kept_rounds=tuple(self._rounds(work)))
+
+    def _rounds(self, work: Work) -> list[Round]:
+        numbers = range(min(self.rounds, FOLDS))
+        return [*self.kept_rounds] or work.run(Ensemble._round, self, numbers, local=True)
 
     def context(self) -> Context:
         return context_of(self.sources)
@@ -78,7 +86,7 @@ class Ensemble(Model):
             raw = work.run(Ensemble._raw, self, parts, label="Estimating", local=True)
             return Estimates(self.units.outward(np.concatenate(raw)))
 
-        rounds = work.run(Ensemble._round, self, range(min(self.rounds, FOLDS)), local=True)
+        rounds = self._rounds(work)
         tasks = [
             (situation, batch)
             for situation, places in self._by_situation(pairs).items()
@@ -162,7 +170,7 @@ class Ensemble(Model):
             # and the ordinary rounds are easier. The two stacks err in different ways.
             consulted.append(self.stacks[situations.ORDINARY])
         query = Query(*pairs, self.edges.directed, u_is_thin)
-        if situation == situations.LANDMARKS:  # both ends are thin, so either may come first
+        if situation in (situations.LANDMARKS, *situations.WHOLE_WAVES.values()):  # both are thin
             query = query._replace(u_is_thin=np.ones(len(batch), bool))
         features = self._features(query, rounds, consulted)
         answers = [each.estimate(features) for each in consulted]

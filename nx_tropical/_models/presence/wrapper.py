@@ -10,16 +10,15 @@ from ..._observations.edges import Pairs, subset
 from ..._observations.observations import Observations
 from ..._observations.states import State
 from ..._runtime.parallel import Work
-from ..ensemble.model import Ensemble
 from ..intervals import patched
-from ..protocol import Estimates, Wrapper
+from ..protocol import Estimates, Model, Wrapper
 from .model import Presence
 
 
 @dataclass(frozen=True, eq=False)
 class WithMissedTies(Wrapper):
     presence: Presence
-    for_gaps: Ensemble | None  # the inner model knows only ties; this one the zeros, for NA cells
+    for_gaps: Model | None  # the inner model knows only ties; this one the zeros, for NA cells
 
     def uses(self, label: str) -> bool:
         parts = (self.inner, self.presence.odds.stack, self.for_gaps)

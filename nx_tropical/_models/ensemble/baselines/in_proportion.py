@@ -41,7 +41,7 @@ class InProportion(Baseline):
         factor = edges.w[~np.isnan(theirs)].sum() / (np.nansum(theirs) or np.inf)
 
         usual = np.where(np.isnan(theirs), known.expected, factor * theirs)
-        of_ends = _row_and_column_factors(edges, usual)
+        of_ends = row_and_column_factors(edges, usual)
 
         def estimates(u: np.ndarray, v: np.ndarray) -> Features:
             found = factor * self._weights(u, v, edges.directed)
@@ -51,7 +51,7 @@ class InProportion(Baseline):
         return estimates
 
 
-def _row_and_column_factors(edges: Edges, usual: np.ndarray) -> np.ndarray:
+def row_and_column_factors(edges: Edges, usual: np.ndarray) -> np.ndarray:
     """(2, nodes): what brings the sums of `usual` to those of the weights, but for noise."""
     dispersion = np.sum((edges.w - usual) ** 2) / (usual.sum() + 1e-9)
     prior = dispersion / CHANGE**2 + 1e-9

@@ -5,11 +5,13 @@ from __future__ import annotations
 from ...._observations.edges import Edges
 from ...._observations.kinds import Reverse
 from ...._observations.observations import Observations
+from ...._observations.panel import Panel
 from ...distances.far_pairs import are_nearest
 from .abilities import Abilities
 from .baseline import Baseline
 from .geometry import Geometry
 from .in_proportion import InProportion, is_alike
+from .other_waves import OtherWaves
 from .pair_regression import PairRegression, telling
 
 #: The stack learns the scale by blending these. The first suited most of the studies that we tried.
@@ -27,10 +29,17 @@ def baselines_for(observations: Observations, edges: Edges) -> list[Baseline]:
     if not observations.context_is_forced:
         related = telling(edges, first, related)
     powers = [first]
-    if first == POWERS[0] and not kind.is_distance and len(edges) <= LARGE_GRAPH:
+    if (
+        first == POWERS[0]
+        and not kind.is_distance
+        and not isinstance(observations, Panel)
+        and len(edges) <= LARGE_GRAPH
+    ):
         powers += POWERS[1:] + (POWERS_FOR_RELATED if related else ())
     baselines: list[Baseline] = [Abilities(tuple(related))] if are_shares else []
-    if kind.is_distance and not are_nearest(edges, observations.all_pairs):
+    if isinstance(observations, Panel):
+        baselines.insert(0, OtherWaves(observations))
+    elif kind.is_distance and not are_nearest(edges, observations.all_pairs):
         baselines.append(Geometry())
     baselines += [PairRegression.learn(edges, power, related) for power in powers]
     if not kind.is_signed:

@@ -72,6 +72,8 @@ def _perform(shared: tuple[Material, list[Gaps]], task: Task) -> tuple[list[Memb
     edges = material.edges
     gaps = all_gaps[task.round]
     kept = ~gaps.hidden | gaps.hidden.all()  # a single edge has to be kept
+    if gaps.withheld is not None:
+        kept &= ~gaps.withheld
     training = edges[kept]
     hidden = edges[gaps.hidden]
     if task.kind is None:

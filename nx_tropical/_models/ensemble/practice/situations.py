@@ -27,12 +27,17 @@ LANDMARKS = "landmarks"  # neither end is one of the few nodes that were measure
 LOST = "lost"
 UNWEIGHED = "unweighed"
 SHY = "shy"
+SKIPPED = "skipped"  # a whole wave of a series was not watched
+AHEAD = "ahead"  # a forecast
 STRANGERS = "strangers"  # the ends share no measured partner, unlike those of any known pair
 THIN = {Level.LOST: LOST, Level.UNWEIGHED: UNWEIGHED, Level.SHY: SHY}  # by the thinner end's level
-SITUATIONS = (ORDINARY, BLOCK, LANDMARKS, MIRROR, LOST, UNWEIGHED, SHY)
+WHOLE_WAVES = {Level.SKIPPED: SKIPPED, Level.AHEAD: AHEAD}
+SITUATIONS = (ORDINARY, BLOCK, LANDMARKS, MIRROR, LOST, UNWEIGHED, SHY, SKIPPED, AHEAD)
 
 FEW_STRANGERS = 0.01  # of the held-out edges; so few teach nothing about such pairs
 LEAST_ROWS = 50  # to tell that by
+WAVE_FOLDS = 4  # a round skips one wave in so many
+FORECASTS = 6  # of the last waves are forecast for practice
 NODE_FOLDS = 8  # a round thins one node in so many
 
 
@@ -50,7 +55,7 @@ def members_of(situation: str, edges: Edges, levels: np.ndarray, pairs: Pairs) -
         return edges.find(pairs[1], pairs[0]) >= 0
     if situation in (BLOCK, LANDMARKS):
         return level == Level.WATCHED
-    return np.isin(level, [own for own, name in THIN.items() if name == situation])
+    return np.isin(level, [own for own, name in (THIN | WHOLE_WAVES).items() if name == situation])
 
 
 def of(
@@ -72,6 +77,10 @@ def of(
     for level, situation in THIN.items():
         if (exposure.levels == level).any():
             yield situation, _thinned_nodes(edges, leaders, exposure, level, rng)
+    if exposure.waves is not None:
+        for level, rounds in ((Level.SKIPPED, _skipped_waves), (Level.AHEAD, _forecasts)):
+            if (exposure.levels == level).any():
+                yield WHOLE_WAVES[level], rounds(exposure.waves[edges.u])
     twins = kind.twins(edges)
     has_twin = twins != np.arange(len(edges))
     is_mirrored = has_twin.mean() > 0.5 and kind.reverse != Reverse.COMPLEMENT
@@ -99,6 +108,22 @@ def _landmarks_in_turn(
     landmarks = rng.permutation(np.flatnonzero(is_landmark))
     for fold in np.array_split(landmarks, min(len(landmarks), 2 * NODE_FOLDS)):
         yield patterns.without_landmarks(edges, is_landmark, fold)
+
+
+def _skipped_waves(wave_of_edges: np.ndarray) -> Iterator[Gaps]:
+    """Inner waves, if there are any."""
+    watched = np.unique(wave_of_edges)
+    turns = watched[1:-1] if len(watched) > 2 else watched
+    for fold in range(min(len(turns), WAVE_FOLDS)):
+        hidden = np.isin(wave_of_edges, turns[fold::WAVE_FOLDS])
+        yield Gaps(hidden, np.ones(hidden.sum(), bool))
+
+
+def _forecasts(wave_of_edges: np.ndarray) -> Iterator[Gaps]:
+    """Each from the waves before it alone, the latest first."""
+    for wave in np.unique(wave_of_edges)[:0:-1][:FORECASTS]:
+        hidden = wave_of_edges == wave
+        yield Gaps(hidden, np.ones(hidden.sum(), bool), withheld=wave_of_edges > wave)
 
 
 def _single_arcs(twins: np.ndarray, rng: np.random.Generator) -> Iterator[Gaps]:

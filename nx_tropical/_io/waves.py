@@ -1,0 +1,239 @@
+"""Parting a source into waves, each of which the one reader then reads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import networkx as nx
+import numpy as np
+
+from .._support.errors import InputError, Option
+from . import content, marks, reading
+from .frames import r_file
+from .request import Report, Request, listing
+from .tables import layout, selection, workbook
+from .tables.columns import Column, Columns
+from .tables.edge_table import EdgeTable
+from .tables.grid import is_blank
+from .tables.header import split_header
+from .tables.table import Table
+from .tables.weights import Measures, find_measures
+from .wave_times import times_of
+
+MOST_WAVES = 5000
+
+
+class Wave(NamedTuple):
+    request: Request
+    read: Callable[[Request], nx.Graph]
+
+
+Waves: TypeAlias = dict[Hashable, Wave]
+
+
+def waves_in(request: Request, weights: Sequence[Any]) -> Waves:
+    """`weights` are the columns of a table that has one for each wave."""
+    source = request.origin
+    if isinstance(source, Mapping | list | tuple) or getattr(source, "ndim", 2) == 3:
+        if request.options.wave is not None or weights:
+            raise InputError(
+                "With several files or tables, each is one wave, and no column says which."
+            )
+        return _of_several(source, request)
+    if request.options.wave is not None or weights:
+        file = reading.opened(request)
+        if not isinstance(file.content, Table):
+            raise request.error(f"this is {file.content[0]}, but a table is needed here.")
+        table = selection.chosen_rows(file.content, request)
+        waves = _of_columns(table, weights, request) if weights else _of_rows(table, request)
+        return {
+            time: Wave(own, partial(_finished, read, file.container))
+            for time, (own, read) in waves.items()
+        }
+    if waves := _of_parts(request):
+        return waves
+    raise split_header(reading.read_table(request), request).refusal(
+        request,
+        "name the column of waves with ",
+        Option("wave"),
+        ", or list a column of weights for each wave in ",
+        Option("weight"),
+        ".",
+    )
+
+
+def _own(request: Request, **changes: Any) -> Request:
+    """What has been found of the whole source holds for each wave."""
+    found = request.found
+    found = replace(found, missing={*found.missing}, selecting={*found.selecting}, no_partner=set())
+    return replace(request, found=found, report=Report(), **changes)
+
+
+def _by_time(named: Mapping[str, Wave], request: Request) -> Waves:
+    times = times_of(named, request)
+    if len({*times.values()}) < len(times):
+        raise request.error(f"some of the waves {listing([*named])} have the same time.")
+    return {time: named[name] for name, time in times.items()}
+
+
+def _of_several(source: Any, request: Request) -> Waves:
+    if not isinstance(source, Mapping | list | tuple):
+        source = list(_waves_first(np.asanyarray(source)))
+    given = dict(source if isinstance(source, Mapping) else enumerate(source))
+    if not given:
+        raise InputError("source holds no wave.")
+    waves: dict[Any, Wave] = {
+        key: Wave(Request(reading.origin_of(origin, "source"), request.options), reading.read)
+        for key, origin in given.items()
+    }
+    return _by_time(waves, request) if all(isinstance(key, str) for key in waves) else waves
+
+
+def _waves_first(array: np.ndarray) -> np.ndarray:
+    """Unless the first two axes are the nodes, as in R: they alone agree, or have a diagonal."""
+    first, second, third = array.shape
+
+    def is_hollow(*axes: int) -> bool:
+        return not np.nan_to_num(np.diagonal(array, 0, *axes)).any()
+
+    is_last = first == second and (second != third or (is_hollow(0, 1) and not is_hollow(1, 2)))
+    return np.moveaxis(array, 2, 0) if is_last else array
+
+
+def _of_parts(request: Request) -> Waves:
+    """The sheets of a workbook, or the items of R's list or array. Empty for other sources."""
+    if not isinstance(request.origin, Path):
+        return {}
+    data = content.read_bytes(request.origin, request)
+    named = {}
+    if saved := r_file.unpacked(data, request):
+        for name, found in r_file.siblings(r_file.tables_in(saved, request), request).items():
+            named[name] = Wave(_own(request), partial(_from_r, found))
+    elif data.startswith(reading.ZIP) and request.options.sheet is None:
+        for title in workbook.wave_sheets(data, request):
+            named[title] = Wave(
+                _own(request, options=replace(request.options, sheet=title)), reading.read
+            )
+    return _by_time(named, request) if len(named) > 1 else {}
+
+
+def _from_r(found: Any, request: Request) -> nx.Graph:
+    return reading.graph_in(reading.Opened("R", b"", r_file.table_of(found, request)), request)
+
+
+def _finished(read: Callable[[Request], Any], container: str, request: Request) -> nx.Graph:
+    kind, G = read(request)
+    return reading.finished(G, request, kind, container)
+
+
+def _of_columns(table: Table, weights: Sequence[Any], request: Request) -> dict[Hashable, Any]:
+    if request.options.wave is not None:
+        raise InputError(
+            Option("wave"), " cannot go with several columns in ", Option("weight"), "."
+        )
+    table = table.marked(marks.marks_for(request))
+    first = replace(request, options=replace(request.options, weight=weights[0]))
+    whole = EdgeTable.of(table, first)
+    columns = whole.columns.all_chosen("weight", [*weights], request)
+    effort = find_measures(whole.columns, whole.ends, first).effort
+    named: dict[str, Any] = {
+        column.name: (
+            _own(request),
+            partial(_from_edges, whole, whole.columns.body, Measures(column, effort), columns),
+        )
+        for column in columns
+    }
+    return _by_time(named, request)
+
+
+def _from_table(table: Table, columns: Columns, request: Request) -> tuple[str, nx.Graph]:
+    if request.options.transpose:
+        table = selection.without_selecting(table, columns, request)
+    return reading.from_table(table, request)
+
+
+def _from_edges(
+    whole: EdgeTable, body: Table, measures: Measures, aside: list[Column], request: Request
+) -> tuple[str, nx.Graph]:
+    return "edges", reading.from_edge_rows(whole, body, request, measures=measures, aside=aside)
+
+
+def _of_rows(table: Table, request: Request) -> dict[Hashable, Any]:
+    assert request.options.wave is not None
+    columns = split_header(table, request)
+    column = columns.chosen("wave", request.options.wave, request)
+    header = table[: len(table.rows) - len(columns.body.rows)][-1:]
+    request.found.header = any(each.is_named for each in columns.listed)
+    if not request.found.header:
+        header = header[:0]
+    request.found.selecting.add(column.place)
+    columns = selection.without_missing(columns, column, request)
+    cells = columns.labels(column)
+    times = times_of(cells, request)
+    order = list(dict.fromkeys(times.values()))
+    if not 0 < len(order) <= MOST_WAVES:
+        raise request.error(
+            f"{column.name!r} gives {len(order):,} waves, and must give 1 to {MOST_WAVES:,}. Dates "
+            "can be grouped with ",
+            Option("every"),
+            ".",
+        )
+    time_of = {line: times[cell] for line, cell in zip(columns.body.lines, cells, strict=True)}
+    parts = {
+        time: _under(header, rows) for time, rows in _parted(columns.body, time_of, order).items()
+    }
+    largest = max(parts.values(), key=lambda part: len(part.rows))
+    if reading.lists_groups(largest, request):
+        return {
+            time: (_own(request), partial(_from_table, part, columns))
+            for time, part in parts.items()
+        }
+    marked = largest.marked(marks.marks_for(request))
+    if request.options.transpose or (
+        request.options.period is None and layout.as_matrix(marked, _own(request))
+    ):
+        request.found.layout = "matrix"
+        return {
+            time: (_own(request), partial(_from_table, _without_absent(part), columns))
+            for time, part in parts.items()
+        }
+
+    whole = EdgeTable.of(_under(header, columns.body).marked(marks.marks_for(request)), request)
+    measures = find_measures(whole.columns, whole.ends, request)
+    aside = [each for each in whole.columns.listed if each.place == column.place]
+    return {
+        time: (_own(request), partial(_from_edges, whole, body, measures, aside))
+        for time, body in _parted(whole.columns.body, time_of, order).items()
+    }
+
+
+def _parted(
+    body: Table, time_of: Mapping[int, Hashable], order: Iterable[Hashable]
+) -> dict[Hashable, Table]:
+    parts = {time: Table([], [], body.delimiter) for time in order}
+    for line, row in zip(body.lines, body.rows, strict=True):
+        parts[time_of[line]].rows.append(row)
+        parts[time_of[line]].lines.append(line)
+    return parts
+
+
+def _under(header: Table, body: Table) -> Table:
+    return Table(header.rows + body.rows, header.lines + body.lines, body.delimiter)
+
+
+def _without_absent(matrix: Table) -> Table:
+    """Stacked matrices share their columns, so one that a wave lacks has a blank column there."""
+    labels = {cell for row in matrix.rows[1:] for cell in row}
+    places = [
+        k
+        for k, name in enumerate(matrix.rows[0])
+        if name in labels or not all(map(is_blank, matrix[1:].column(k)))
+    ]
+    is_square = len(labels & {*matrix.rows[0]}) > 1
+    return (
+        matrix.with_columns(places) if is_square and len(places) < len(matrix.rows[0]) else matrix
+    )

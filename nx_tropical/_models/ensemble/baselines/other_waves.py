@@ -1,0 +1,115 @@
+"""The same pair in the other waves of a series, as it was and scaled to this one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...._observations.panel import Panel
+from ...history import MEMORIES, History, Recalled
+from ...strength import offsets
+from ..evidence.description import Description
+from ..evidence.known import KnownWeights
+from ..evidence.smoothing import Smoothed
+from ..features import Features
+from .baseline import Baseline, Estimator
+from .in_proportion import row_and_column_factors
+
+LONGEST_LAG = 4  # usual intervals; a pair without a past counts as one more
+
+
+@dataclass(frozen=True, eq=False)
+class OtherWaves(Baseline):
+    panel: Panel
+
+    @property
+    def name(self) -> str:
+        return "other waves"
+
+    def history(self, known: KnownWeights) -> History:
+        return History(self.panel, known.edges)
+
+    def _smoothed(self, known: KnownWeights) -> Smoothed:
+        lasting = known.derived(self.history).lasting
+        return Smoothed(lasting.undirected(), np.ones(lasting.n, bool))
+
+    def fitted(self, known: KnownWeights) -> Estimator:
+        history = known.derived(self.history)
+        edges = known.edges
+        changes = [
+            _with_changes_of_ends(known, history.at_level(bonds, edges.u))
+            for bonds in history(*edges.pairs).bonds
+        ]
+
+        def estimates(u: np.ndarray, v: np.ndarray) -> Features:
+            past = history(u, v)
+            found = {}
+            for name, bonds, with_changes in zip(MEMORIES, past.bonds, changes, strict=True):
+                at_level = history.at_level(bonds, u)
+                found[f"{name}, scaled"] = with_changes(at_level, u, v)
+                found[name] = at_level
+            found["individuals"] = history.at_level(past.of_ends, u)
+            return found
+
+        return estimates
+
+    def changing(self, known: KnownWeights, u: np.ndarray, v: np.ndarray) -> Description:
+        history = known.derived(self.history)
+        past = history(u, v)
+        individuals = self.panel.individual_of[u], self.panel.individual_of[v]
+        bonds = {
+            "before": past.before,
+            "after": past.after,
+            "typical": past.roots[0] * np.abs(past.roots[0]),
+            "smoothed": known.derived(self._smoothed)(*individuals),
+        }
+        if known.edges.directed:
+            bonds["reverse"] = history(v, u).bonds[0]
+        clues = {name: history.at_level(bond, u) for name, bond in bonds.items()}
+        return Description(super().changing(known, u, v).pair | clues | _doubts(past), {}, {})
+
+
+@dataclass(frozen=True, eq=False)
+class AsInOtherWaves(Baseline):
+    """For a wave that was not watched, whose own level nothing shows."""
+
+    others: OtherWaves
+
+    @property
+    def name(self) -> str:
+        return "as in other waves"
+
+    def fitted(self, known: KnownWeights) -> Estimator:
+        history = known.derived(self.others.history)
+
+        def estimates(u: np.ndarray, v: np.ndarray) -> Features:
+            past = history(u, v)
+            found = dict(zip(MEMORIES, past.weights, strict=True))
+            return found | {"individuals": history.at_level(past.of_ends, u)}
+
+        return estimates
+
+    def changing(self, known: KnownWeights, u: np.ndarray, v: np.ndarray) -> Description:
+        doubts = _doubts(known.derived(self.others.history)(u, v))
+        return Description(super().changing(known, u, v).pair | doubts, {}, {})
+
+
+def _doubts(past: Recalled) -> Features:
+    return {
+        "variation": np.sqrt(np.maximum(past.squares[-1] - past.bonds[-1] ** 2, 0)),
+        "lag": np.minimum(past.lag, LONGEST_LAG) + np.isinf(past.lag),
+    }
+
+
+def _with_changes_of_ends(
+    known: KnownWeights, usual: np.ndarray
+) -> Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]:
+    """How far each individual's known weights in a wave depart from its usual ones."""
+    edges = known.edges
+    if known.signed:
+        changes = offsets(replace(edges, w=edges.w - usual))
+        return lambda found, u, v: found + changes(u, v)
+    factors = row_and_column_factors(edges, usual)
+    return lambda found, u, v: found * factors[0, u] * factors[1, v]

@@ -1,0 +1,156 @@
+"""What a pair's weights in other waves say about it in this one.
+
+A weight is its wave's level times a lasting bond, or their sum where weights are signed. The bond
+is a mean over the other waves, in which nearer ones count more.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._observations.edges import Edges, pair_keys
+from .._observations.panel import Panel
+from .strength import signed_root, strength
+
+#: What is left of a wave's say after one usual interval. The stack learns how to blend them.
+MEMORIES = {"recent waves": 0.5, "nearest waves": 0.02, "all waves": 1.0}
+SWEEPS = 6
+PRIOR_PAIRS = 1.0  # of belief that a wave's level is the usual one
+
+
+class Recalled(NamedTuple):
+    """The first four are (memories, pairs). A pair without a past gets what its ends suggest."""
+
+    weights: np.ndarray  # as they were
+    bonds: np.ndarray  # apart from their waves' levels
+    roots: np.ndarray  # of the bonds
+    squares: np.ndarray
+    before: np.ndarray  # (pairs,), as are the rest: the nearest bond on each side
+    after: np.ndarray
+    lag: np.ndarray  # to the nearest wave with a weight, or inf
+    of_ends: np.ndarray  # what the two individuals' other pairs suggest
+
+
+class History:
+    def __init__(self, panel: Panel, edges: Edges) -> None:
+        """`edges` are some of the panel's known ones, in any unit."""
+        self._panel = panel
+        self._is_signed = panel.kind.is_signed
+        self._n_waves = len(panel.series.waves)
+        order = np.argsort(self._keys(*edges.pairs))
+        self._sorted_keys = self._keys(*edges.pairs)[order]
+        self._pairs, self._waves = np.divmod(self._sorted_keys, self._n_waves)
+        weights = edges.w[order]
+        say = panel.reliability(edges)[order]
+
+        self.is_watched = np.bincount(self._waves, minlength=self._n_waves) > 0
+        self.levels = self._levels(weights, say)
+        bonds = self._apart_from(weights, self.levels[self._waves])
+        self._weights = np.r_[weights, np.nan]
+        self._bonds = np.r_[bonds, np.nan]
+        values = np.array(
+            [say, say * weights, say * bonds, say * signed_root(bonds), say * bonds**2]
+        )
+        self._sums = [self._running_sums(values, step) for step in (1, -1)]
+
+        ends = panel.individual_of[edges.u[order]], panel.individual_of[edges.v[order]]
+        totals = Edges.summed(self._n_individuals, edges.directed, *ends, say * bonds)
+        self.lasting = replace(totals, w=totals.w / np.bincount(totals.find(*ends), say))
+        self._strength = strength(self.lasting, signed=self._is_signed)
+
+    @property
+    def _n_individuals(self) -> int:
+        return int(self._panel.individual_of.max()) + 1
+
+    def _keys(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """They sort by the pair of individuals, and then by the wave."""
+        ends = self._panel.individual_of[u], self._panel.individual_of[v]
+        pairs = pair_keys(self._n_individuals, self._panel.directed, *ends)
+        return np.asarray(pairs * self._n_waves + self._panel.wave_of[u])
+
+    def _apart_from(self, weights: np.ndarray, levels: np.ndarray) -> np.ndarray:
+        return weights - levels if self._is_signed else weights / levels
+
+    def at_level(self, bonds: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+        levels = self.levels[self._panel.wave_of[nodes]]
+        return np.asarray(bonds + levels if self._is_signed else bonds * levels)
+
+    def _levels(self, weights: np.ndarray, say: np.ndarray) -> np.ndarray:
+        """From the same pairs in different waves. One that was not watched lies between others."""
+        pair = np.unique(self._pairs, return_inverse=True)[1]
+        levels = np.full(self._n_waves, 0.0 if self._is_signed else 1.0)
+        prior = PRIOR_PAIRS * (np.abs(weights).mean() or 1)
+
+        def by_wave(values: np.ndarray) -> np.ndarray:
+            return np.bincount(self._waves, say * values, self._n_waves)
+
+        for _ in range(SWEEPS):
+            own = levels[self._waves]
+            if self._is_signed:
+                bonds = np.bincount(pair, say * (weights - own)) / np.bincount(pair, say)
+                levels = by_wave(weights - bonds[pair]) / (
+                    by_wave(np.ones(len(pair))) + PRIOR_PAIRS
+                )
+            else:
+                bonds = np.bincount(pair, say * weights) / np.bincount(pair, say * own)
+                levels = (by_wave(weights) + prior) / (by_wave(bonds[pair]) + prior)
+        positions = self._panel.series.positions
+        return np.asarray(np.interp(positions, positions[self.is_watched], levels[self.is_watched]))
+
+    def _running_sums(self, values: np.ndarray, step: int) -> np.ndarray:
+        """(memories, values, edges + 1): over each edge and its pair's earlier or later ones."""
+        memories = np.array([*MEMORIES.values()])[:, None, None]
+        sums = np.zeros((len(MEMORIES), len(values), len(self._pairs) + 1))
+        sums[:, :, :-1] = values
+        pairs = np.r_[self._pairs, -1]
+        positions = self._panel.series.positions[self._waves]
+        order = np.argsort(self._waves, kind="stable")
+        for edges in np.split(order, np.flatnonzero(np.diff(self._waves[order])) + 1)[::step]:
+            edges = edges[pairs[edges - step] == pairs[edges]]
+            lags = np.abs(positions[edges] - positions[edges - step])
+            sums[:, :, edges] += memories**lags * sums[:, :, edges - step]
+        return sums
+
+    def latest(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """Each pair's last weight before its wave, or else its first after it, or NaN."""
+        before, after = self._sides(u, v)
+        return np.asarray(self._weights[np.where(before >= 0, before, after)])
+
+    def _sides(self, u: np.ndarray, v: np.ndarray) -> list[np.ndarray]:
+        """The place of each pair's nearest edge in an earlier wave and in a later one, or -1."""
+        keys = self._keys(u, v)
+        pairs = np.r_[self._pairs, -1]
+        sides = [
+            np.searchsorted(self._sorted_keys, keys, "left") - 1,
+            np.searchsorted(self._sorted_keys, keys, "right"),
+        ]
+        return [np.where(pairs[side] == keys // self._n_waves, side, -1) for side in sides]
+
+    def __call__(self, u: np.ndarray, v: np.ndarray) -> Recalled:
+        """A pair's own weight in its wave plays no part in its means."""
+        sides = self._sides(u, v)
+        positions = self._panel.series.positions
+        now = positions[self._panel.wave_of[u]]
+        lags = [
+            np.where(side >= 0, np.abs(positions[self._waves[side]] - now), np.inf)
+            for side in sides
+        ]
+        lag = np.minimum(*lags)
+        has_past = np.isfinite(lag)
+
+        memories = np.array([*MEMORIES.values()])[:, None, None]
+        say, *totals = sum(
+            memories ** (own - np.where(has_past, lag, 0)) * sums[:, :, side]
+            for own, sums, side in zip(lags, self._sums, sides, strict=True)
+        ).swapaxes(0, 1)  # type: ignore[union-attr]
+        of_ends = self._strength(self._panel.individual_of[u], self._panel.individual_of[v])
+        usual = self.at_level(of_ends, u), of_ends, signed_root(of_ends), of_ends**2
+        weights, bonds, roots, squares = [
+            np.where(has_past, total / np.maximum(say, 1e-300), otherwise)
+            for total, otherwise in zip(totals, usual, strict=True)
+        ]
+        before, after = (np.where(side >= 0, self._bonds[side], bonds[0]) for side in sides)
+        return Recalled(weights, bonds, roots, squares, before, after, lag, of_ends)

@@ -1,0 +1,143 @@
+"""All waves of a series as one network, with a node for each individual in each wave.
+
+One ensemble can then learn from all of them. No edge joins two waves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .edges import Edges
+from .exposure import Exposure, Level, exposure_of
+from .nodes import numbering
+from .observations import Observations
+from .recognition import recognise
+from .related import Related
+from .series import Series
+from .states import State
+from .zeros import Measurements
+
+
+def side_by_side(parts: Sequence[Edges]) -> Edges:
+    starts = np.cumsum([0, *(part.n for part in parts)])
+    return Edges(
+        n=int(starts[-1]),
+        directed=any(part.directed for part in parts),
+        u=np.concatenate([part.u + start for part, start in zip(parts, starts, strict=False)]),
+        v=np.concatenate([part.v + start for part, start in zip(parts, starts, strict=False)]),
+        w=np.concatenate([part.w for part in parts]),
+    )
+
+
+def with_one_kind(series: Series) -> Series:
+    """The kind of weight is decided once, from all that was measured."""
+    watched = [wave for wave in series.waves if len(wave.known)]
+    edges, more_zeros, efforts = zip(*(wave.to_recognise() for wave in watched), strict=True)
+    kind = recognise(
+        side_by_side(edges),
+        stated=watched[0].meaning.stated_kind,
+        more_zeros=sum(more_zeros),
+        are_ties=watched[0].unlisted == State.UNSURE,
+        efforts=np.concatenate(efforts) if watched[0].has_effort else None,
+    )
+    return replace(series, waves=tuple(replace(wave, given_kind=kind) for wave in series.waves))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Panel(Observations):
+    """Its `known` are what each wave has to learn from, with the zeros listed."""
+
+    series: Series
+    counts: np.ndarray  # how many pairs each known edge stands for
+    reliabilities: np.ndarray
+
+    @classmethod
+    def of(cls, series: Series, rng: np.random.Generator) -> Panel:
+        """The series has one kind."""
+        waves = series.waves
+        measured = [
+            wave.measurements(rng) if len(wave.known) else Measurements(wave.known, np.empty(0))
+            for wave in waves
+        ]
+        first = next(wave for wave in waves if len(wave.known))
+        sides = [wave.sides for wave in waves if wave.sides is not None]
+        peopled = [wave for wave in waves if wave.nodes]
+        return cls(
+            nodes=tuple(node for wave in waves for node in wave.nodes),
+            meaning=first.meaning,
+            known=side_by_side([each.edges for each in measured]),
+            marks=side_by_side([wave.marks for wave in waves]),
+            unlisted=State.UNKNOWN,
+            sides=np.concatenate(sides) if len(sides) == len(peopled) else None,
+            traits=tuple(
+                replace(trait, values=np.concatenate([wave.traits[k].values for wave in peopled]))
+                for k, trait in enumerate(first.traits)
+            ),
+            related=tuple(map(_joined, zip(*(wave.related for wave in peopled), strict=True))),
+            given_kind=first.kind,
+            series=series,
+            counts=np.concatenate([each.counts for each in measured]),
+            reliabilities=np.concatenate(
+                [wave.reliability(each.edges) for wave, each in zip(waves, measured, strict=True)]
+            ),
+        )
+
+    def measurements(self, rng: np.random.Generator) -> Measurements:
+        return Measurements(self.known, self.counts)
+
+    def reliability(self, edges: Edges) -> np.ndarray:
+        return np.asarray(self.reliabilities[self.known.find(*edges.pairs)])
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        """(waves + 1,): the number of each wave's first node."""
+        return np.cumsum([0, *(len(wave.nodes) for wave in self.series.waves)])
+
+    @cached_property
+    def wave_of(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self.series.waves)), np.diff(self.starts))
+
+    @cached_property
+    def individual_of(self) -> np.ndarray:
+        number_of = numbering(dict.fromkeys(self.nodes))
+        return np.array([number_of[node] for node in self.nodes])
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        last = np.flatnonzero(self.series.is_watched)[-1]
+        shares, levels, watched = [], [], []
+        for k, wave in enumerate(self.series.waves):
+            if len(wave.known):
+                watched.append(own := exposure_of(wave))
+                shares.append(own.relative_shares)
+                levels.append(own.levels)
+            else:
+                shares.append(np.zeros((2, len(wave.nodes))))
+                levels.append(np.full(shares[-1].shape, Level.AHEAD if k > last else Level.SKIPPED))
+        return Exposure(
+            relative_shares=np.hstack(shares),
+            levels=np.hstack(levels),
+            block=None,
+            scattered=float(np.mean([own.scattered for own in watched])),
+            at_thin_nodes=float(np.mean([own.at_thin_nodes for own in watched])),
+            both_ways=float(
+                np.median(
+                    [own.both_ways for own in watched if own.scattered or own.at_thin_nodes] or 0
+                )
+            ),
+            landmarks=None,
+            waves=self.wave_of,
+        )
+
+
+def _joined(parts: Sequence[Related]) -> Related:
+    return replace(
+        parts[0],
+        known=side_by_side([part.known for part in parts]),
+        weightless=side_by_side([part.weightless for part in parts]),
+        present=np.concatenate([part.present for part in parts]),
+    )

@@ -1,0 +1,183 @@
+"""From the graphs of a series to the observations of each wave, read in one way."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .._support.errors import InputError, Option, named, shown
+from .attributes import numeric_attributes
+from .edges import product_pairs, subset
+from .nodes import numbering
+from .observations import Observations
+from .pairs import IMPOSSIBLE, impossible_in, node_pairs
+from .reading import no_weights, observe
+from .related import related_graphs
+from .roster import with_all_present
+from .settings import Settings, has_written_zeros
+from .states import State
+from .timeline import Timeline, by_time
+from .traits import Trait, read_trait, trait_names
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    times: tuple[Hashable, ...]
+    positions: np.ndarray  # (waves,), in steps of the usual interval
+    waves: tuple[Observations, ...]  # one that was not watched has no known weight
+
+    @property
+    def is_watched(self) -> np.ndarray:
+        return np.array([len(wave.known) > 0 for wave in self.waves])
+
+
+@contextmanager
+def in_wave(time: Hashable) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"In the wave {time}: ", error.message) from None
+
+
+def observe_series(
+    graphs: Any, settings: Settings, *, times: Any = None, present: Any = None
+) -> tuple[Series, list[nx.Graph]]:
+    """The series, and for each wave a graph with all who are present."""
+    given = by_time(graphs)
+    timeline = Timeline.of(list(given), times)
+    _require_one_direction(given)
+    weight = settings.weight_in(next(iter(given.values())))
+    if not any(weight in numeric_attributes(G) for G in given.values()):
+        raise no_weights(max(given.values(), key=nx.number_of_edges), weight)
+    whole = with_all_present(given, timeline, present, weight)
+    settings = replace(
+        settings,
+        absent=_absent(given, settings),
+        weight_kind=settings.weight_kind or _stated_kind(given, settings),
+        related=_as_graphs(settings.related, given, whole),
+        impossible=None
+        if settings.impossible is None
+        else [*node_pairs(settings.impossible, IMPOSSIBLE)],
+        fills_written_zeros=False,
+        allows_no_weights=True,
+    )
+    waves = []
+    for time, G, traits in zip(timeline.times, whole, _traits(whole, settings), strict=True):
+        with in_wave(time):
+            wave = observe(G, _for_wave(settings, G))
+        waves.append(_with_lacking_unknown(replace(wave, traits=traits), given.get(time, ())))
+    series = Series(timeline.times, timeline.positions, tuple(waves))
+    if not series.is_watched.any():
+        raise InputError("No wave has a measured weight.")
+    return series, whole
+
+
+def _require_one_direction(graphs: Mapping[Hashable, nx.Graph]) -> None:
+    kinds = {G.is_directed(): time for time, G in graphs.items() if len(G)}
+    if len(kinds) > 1:
+        raise InputError(
+            f"The wave {kinds[True]} is directed, and {kinds[False]} is not. Make them alike with "
+            "G.to_directed(), or read them together with read_series."
+        )
+
+
+def _absent(graphs: Mapping[Hashable, nx.Graph], settings: Settings) -> str | None:
+    """What one wave says of its non-edges holds for all. The zeros of a matrix are zeros."""
+    said = {settings.absent_in(G): time for time, G in graphs.items()}
+    said.pop(None, None)
+    if len(said) > 1:
+        (first, a), (second, b), *_ = said.items()
+        raise InputError(
+            f"Non-edges are {first!r} in the wave {a}, and {second!r} in {b}. Choose with ",
+            Option("absent"),
+            ".",
+        )
+    return next(iter(said), "zero" if any(map(has_written_zeros, graphs.values())) else None)
+
+
+def _stated_kind(graphs: Mapping[Hashable, nx.Graph], settings: Settings) -> str | None:
+    noted = {kind.name for G in graphs.values() if (kind := settings.kind_in(G))}
+    if len(noted) > 1:
+        raise InputError(
+            f"The waves state different kinds of weight, {shown(sorted(noted))}. Choose with ",
+            Option("weight_kind"),
+            ".",
+        )
+    return next(iter(noted), None)
+
+
+def _as_graphs(
+    related: Any, given: Mapping[Hashable, nx.Graph], whole: list[nx.Graph]
+) -> dict[str, Any]:
+    """Each related network as a graph that all waves share, or as an attribute with such a graph.
+
+    That graph stands in for a wave that lacks the attribute, and holds each pair's latest value.
+    """
+    found: dict[str, Any] = {}
+    for name, H in related_graphs(related).items():
+        if isinstance(H, str):
+            latest = nx.DiGraph() if whole[0].is_directed() else nx.Graph()
+            latest.graph["absent"] = "unknown"
+            for G in whole:
+                latest.add_nodes_from(G)
+                latest.add_weighted_edges_from(
+                    edge for edge in G.edges(data=H) if edge[2] is not None
+                )
+            found[name] = (H, latest)
+        elif any(H is G for G in given.values()):
+            raise InputError(
+                f"The related network {name!r} is one of the waves, which inform each other "
+                "anyway. Leave it out of ",
+                named("related"),
+                ".",
+            )
+        else:
+            found[name] = (None, H)
+    return found
+
+
+def _for_wave(settings: Settings, G: nx.Graph) -> Settings:
+    related = {}
+    for name, (attribute, H) in settings.related.items():
+        is_own = attribute is not None and (attribute in numeric_attributes(G) or not H.edges)
+        related[name] = attribute if is_own else H
+    impossible = None
+    if settings.impossible is not None:
+        impossible = [(u, v) for u, v in settings.impossible if u in G and v in G] + impossible_in(
+            G
+        )
+    return replace(
+        settings, related=related if len(G) else None, impossible=impossible, traits=None
+    )
+
+
+def _traits(graphs: list[nx.Graph], settings: Settings) -> list[tuple[Trait, ...]]:
+    """Read together, so that a category has one number in all waves."""
+    everyone = nx.Graph()
+    for k, G in enumerate(graphs):
+        everyone.add_nodes_from(((node, k), data) for node, data in G.nodes(data=True))
+    traits = [read_trait(everyone, tuple(everyone), name) for name in trait_names(settings.traits)]
+    ends = np.cumsum([len(G) for G in graphs])
+    return [
+        tuple(replace(trait, values=trait.values[end - len(G) : end]) for trait in traits)
+        for G, end in zip(graphs, ends, strict=True)
+    ]
+
+
+def _with_lacking_unknown(wave: Observations, as_given: Any) -> Observations:
+    """Nobody watched an individual that a wave lacks, so its non-edges are no zeros."""
+    if not len(wave.known):
+        return replace(wave, unlisted=State.UNKNOWN)
+    lacking = np.array(
+        [k for node, k in numbering(wave.nodes).items() if node not in as_given], int
+    )
+    if not len(lacking) or (wave.unlisted == State.UNKNOWN and not wave.has_zeros):
+        return wave
+    u, v = product_pairs(lacking, np.arange(wave.known.n))
+    pairs = wave.listed.lacking(np.r_[u, v], np.r_[v, u])
+    return wave.marking(subset(pairs, wave.all_pairs.crossing(pairs)), State.UNKNOWN)

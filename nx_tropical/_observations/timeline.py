@@ -1,0 +1,103 @@
+"""The times of a series: their order, and how far apart they lie."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .._support import checks
+from .._support.errors import InputError, named, shown
+from .reading import require_graph
+
+EPOCH = datetime.datetime(1970, 1, 1)
+
+
+def by_time(graphs: Any) -> dict[Hashable, nx.Graph]:
+    """A sequence is numbered from 0."""
+    if (
+        isinstance(graphs, nx.Graph | str)
+        or checks.is_table(graphs)
+        or not isinstance(graphs, Iterable)
+    ):
+        allowed = "a dict from times to graphs, as read_series gives, or a list of graphs"
+        raise checks.bad_argument("graphs", graphs, allowed)
+    waves = dict(graphs if isinstance(graphs, Mapping) else enumerate(graphs))
+    if not waves:
+        raise InputError("graphs holds no wave.")
+    for G in waves.values():
+        require_graph(G)
+    return waves
+
+
+def is_series(value: Any) -> bool:
+    waves = list(value.values()) if isinstance(value, Mapping) else value
+    return isinstance(waves, list | tuple) and any(isinstance(G, nx.Graph) for G in waves)
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    times: tuple[Hashable, ...]  # in order
+    positions: np.ndarray  # (times,), in steps of the usual interval
+    origin: float  # as a number or in days
+    step: float
+
+    @classmethod
+    def of(cls, given: Sequence[Hashable], added: Any = None) -> Timeline:
+        """Names keep the order in which they are given, at even intervals."""
+        if added is None:
+            added = []
+        elif isinstance(added, str) or not isinstance(added, Iterable):
+            added = [added]
+        added = [time for time in dict.fromkeys(added) if time not in given]
+        times = [*given, *added]
+        if len({*map(_family, times)}) > 1:
+            odd = next(time for time in times if _family(time) != _family(times[0]))
+            raise InputError(
+                f"The times {shown(times[0])} and {shown(odd)} cannot be put in order. Use only "
+                "numbers, only dates, or only names."
+            )
+        numbers = [_number(time) for time in times]
+        if _family(times[0]) == "name":
+            numbers = [*map(float, range(len(times)))]
+        if not all(map(math.isfinite, numbers)) or len({*numbers}) < len(numbers):
+            raise InputError(f"The times must be known, and must differ; got {shown(times)}.")
+        own = np.sort(numbers[: len(given)])
+        if min(numbers) < own[0]:
+            raise InputError(
+                named("times"), " adds waves between or after the known ones, not before."
+            )
+        intervals = np.diff(own if len(own) > 1 else np.sort(numbers))
+        step = float(np.median(intervals)) if len(intervals) else 1.0
+        order = np.argsort(numbers)
+        positions = (np.array(numbers)[order] - own[0]) / step
+        return cls(tuple(times[k] for k in order), positions, float(own[0]), step)
+
+    def position_of(self, time: Any) -> float:
+        if time in self.times:
+            return float(self.positions[self.times.index(time)])
+        if _family(time) == "name" or _family(time) != _family(self.times[0]):
+            raise InputError(f"{shown(time)} is no time like {shown(self.times[0])}.")
+        return (_number(time) - self.origin) / self.step
+
+
+def _family(time: Any) -> str:
+    if isinstance(time, datetime.date | np.datetime64):
+        return "date"
+    return "number" if isinstance(time, Real) else "name"
+
+
+def _number(time: Any) -> float:
+    if isinstance(time, np.datetime64):
+        return float((time - np.datetime64(EPOCH)) / np.timedelta64(1, "D"))
+    if isinstance(time, datetime.datetime):
+        return (time.replace(tzinfo=None) - EPOCH) / datetime.timedelta(days=1)
+    if isinstance(time, datetime.date):
+        return float((time - EPOCH.date()).days)
+    return float(time) if isinstance(time, Real) else math.nan
