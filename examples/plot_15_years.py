@@ -3,8 +3,8 @@ A study through the years
 =========================
 
 From a log with dates to each animal's trajectory, and to the change between two years. We
-**simulate** five years of grooming in a troop of twelve. Kiri rises, Ash fades, and Bay could not be
-told apart from the others in 2033.
+**simulate** five years of grooming in a troop of twelve. Kiri rises, Ash fades, and Bay could not
+be told apart from the others in 2033.
 """
 
 from itertools import combinations

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._inference import terms
 from .._inference.jackknife import Design
-from .._inference.pooling import pooled
+from .._inference.pooling import regressed
 from .._observations.attributes import Node
 from .._observations.edges import joined
 from .._observations.observations import Observations
@@ -20,7 +20,7 @@ from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
 from .._support.errors import InputError, shown
-from . import notices
+from . import confounding, notices
 from .draws import as_graphs
 from .effects import Effects
 from .measure_intervals import by_key
@@ -33,6 +33,7 @@ def regress_nodes(
     measure: Callable[[nx.Graph], Any],
     *,
     traits: Iterable[Hashable],
+    control: str | None = None,
     interval: float = 0.95,
     count: int = DRAWS,
     ebunch: Iterable[Sequence[Node]] | None = None,
@@ -66,6 +67,11 @@ def regress_nodes(
         The node attributes to test. A quantity gives the term ``"age"``: the change in the measure
         for one more unit, or one more day. A category gives terms such as ``"sex=M"``: the
         difference from its first level in sorted order.
+    control : {"sightings"}, optional
+        For a network from groups: the effect beyond what each individual's number of sightings and
+        the sizes of the groups would give by chance. From each observed measure we take its mean
+        over `count` permutations that keep both. That removes the bias of individuals that are
+        harder to see, and also any real difference in how often they join groups.
     interval : float
         The share of true effects that the bounds should cover.
     count : int
@@ -94,6 +100,8 @@ def regress_nodes(
     if not callable(measure):
         raise checks.bad_argument("measure", measure, "a function that takes a graph")
     interval = checks.fraction("interval", interval)
+    if control is not None:
+        control = checks.choice("control", control, ["sightings"])
     count = checked_count(count)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
@@ -113,14 +121,21 @@ def regress_nodes(
     observations = question.observations
     if not observations.traits:
         raise checks.bad_argument("traits", traits, "a list of at least one node attribute")
-    notices.of_draws(G, observations, len(question.pairs[0]), expects_doubt=False)
+    if control is None:
+        notices.of_draws(G, observations, len(question.pairs[0]), expects_doubt=False)
 
     terms.note_lacking(observations.traits)
     observed = _observed(observations)
     rows = observed[complete(terms.of_nodes(observations, observed))]
     design = _design(observations, rows)  # before the fit, which takes far longer
-    networks = as_graphs(G, question, forced_draws(question, count, rng, work))
-    measured = [by_key(measure(H)) for H in networks]
+    measured: list[Mapping[Hashable, Any]]
+    if control is None:
+        networks = as_graphs(G, question, forced_draws(question, count, rng, work))
+        measured = [by_key(measure(H)) for H in networks]
+        method = on_doubt(question, count)
+    else:
+        measured = [confounding.beyond_chance(G, observations, measure, count, rng)]
+        method = f"The response is the measure less its mean over {count} permutations."
     is_measured = np.array([observations.nodes[row] in measured[0] for row in rows])
     if not is_measured.any():
         raise InputError("measure must give a number for each node, as H.degree does.")
@@ -128,13 +143,15 @@ def regress_nodes(
         rows = rows[is_measured]
         design = _design(observations, rows)
     nodes = [observations.nodes[row] for row in rows]
-    effects = pooled(design, (_response(found, nodes) for found in measured), interval)
+    found = regressed(design, (_response(each, nodes) for each in measured), interval)
+    if control is None:
+        confounding.note_sightings(G, nodes, design)
+        confounding.note_absences(G, observations, measure, rows, design)
 
     left_out = len(observations.nodes) - len(rows)
     reason = f"; {left_out:,} more were never observed, or lack a value" * bool(left_out)
-    return Effects(
-        effects, interval, (f"{len(rows):,} individuals{reason}.", on_doubt(question, count))
-    )
+    remarks = (f"{len(rows):,} individuals{reason}.", method)
+    return Effects(found, observations.nodes, (rows,), interval, remarks)
 
 
 def _observed(observations: Observations) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
@@ -10,7 +11,7 @@ import numpy as np
 
 from .._inference import terms
 from .._inference.jackknife import Design
-from .._inference.pooling import pooled
+from .._inference.pooling import regressed
 from .._observations.attributes import Node
 from .._observations.edges import Pairs, subset
 from .._observations.observations import Observations
@@ -23,6 +24,7 @@ from .._support.checks import Seed
 from .._support.errors import InputError, Option, warn
 from . import notices
 from .effects import Effects
+from .noisy_predictors import denoised
 from .question import MAX_PAIRS, Question, named_pairs
 from .regression import DRAWS, checked_count, complete, forced_draws, on_doubt
 
@@ -60,7 +62,9 @@ def regress_pairs(
         A category gives a term such as ``"same sex"``. A quantity gives ``"age difference"``, which
         is the size of the difference, also on a digraph.
     related : dict of graphs, optional
-        Each gives a term of its own name: the change in the weight for one more unit there.
+        Each gives a term of its own name: the change in the weight for one more unit there. If
+        its edges carry an effort too, its rates are taken for noisy, and the effect is that of
+        the true ones.
     interval : float
         The share of true effects that the bounds should cover.
     count : int
@@ -118,6 +122,9 @@ def regress_pairs(
 
     terms.note_lacking(observations.traits)
     pairs = _informative_pairs(G, observations, ebunch)
+    noisy = denoised(G, observations, settings, count, rng, work)
+    related_now = (noisy[x.name].related if x.name in noisy else x for x in observations.related)
+    observations = replace(observations, related=tuple(related_now))
     has_predictors = complete(terms.of_pairs(observations, pairs))
     pairs = subset(pairs, has_predictors)
     design = Design(terms.of_pairs(observations, pairs), pairs, observations.nodes)
@@ -127,14 +134,20 @@ def regress_pairs(
     weights = np.nan_to_num(observations.known.weights_of(*pairs))
 
     def responses() -> Iterator[np.ndarray]:
-        for drawn in forced_draws(question, count, rng, work):
+        draws = forced_draws(question, count, rng, work)
+        for drawn in draws if is_drawn.any() or not noisy else np.empty((count, 0)):
             weights[is_drawn] = drawn
             yield weights
 
     size = f"{len(weights):,} pairs of {design.n_individuals:,} individuals"
     lacking = f"; {np.sum(~has_predictors):,} more lack a predictor" * (not has_predictors.all())
-    remarks = (f"{size}{lacking}.", on_doubt(question, count))
-    return Effects(pooled(design, responses(), interval), interval, remarks)
+    remarks = [f"{size}{lacking}.", on_doubt(question, count)]
+    remarks += [f"The noise in {name!r} is allowed for, by its effort." for name in noisy]
+    stretches = [
+        noisy[name].stretches if name in noisy else np.ones(count) for name in design.names
+    ]
+    found = regressed(design, responses(), interval, np.column_stack(stretches) if noisy else 1.0)
+    return Effects(found, observations.nodes, pairs, interval, tuple(remarks))
 
 
 def _informative_pairs(G: nx.Graph, observations: Observations, ebunch: Any) -> Pairs:

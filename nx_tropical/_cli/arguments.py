@@ -190,6 +190,11 @@ def _add_regress(command: Any) -> None:
         help="what to explain: a measure of the individuals, or the weights of the pairs (default: "
         "pairs with --related, and otherwise strength)",
     )
+    add(
+        "--control",
+        choices=("sightings",),
+        help="for groups, give the effects beyond how often each individual was seen",
+    )
     add("-o", "--output", type=Path, metavar="OUT", help="also write a .csv, .tsv or .xlsx file")
     add(
         "--draws",

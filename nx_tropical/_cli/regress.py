@@ -35,10 +35,14 @@ def run(options: Namespace) -> None:
         "seed": options.seed,
         "n_jobs": options.jobs,
     }
+    if response == "pairs" and options.control:
+        raise InputError(Option("control"), " is for a measure of the individuals, not for pairs.")
     if response == "pairs":
         effects = nxt.regress_pairs(study.G, **keywords)
     else:
-        effects = nxt.regress_nodes(study.G, partial(_of_nodes, response), **keywords)
+        effects = nxt.regress_nodes(
+            study.G, partial(_of_nodes, response), control=options.control, **keywords
+        )
 
     label = f"effect on {'the weight of a pair' if response == 'pairs' else response}"
     if options.output:

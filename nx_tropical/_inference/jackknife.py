@@ -16,6 +16,7 @@ from .terms import Terms
 LEAST_SPARE = 3  # individuals beyond the number of coefficients
 FEW = 12  # individuals beyond that number, under which the user is warned
 COLLINEAR = 1e-8  # the least share of a predictor's variance that the others may leave
+ROUNDING = 1e-11  # of the response: the least standard error, lest rounding be significant
 TANGLED = 0.05  # the same share, under which the user is warned
 
 
@@ -27,6 +28,7 @@ class Design:
         self.n_individuals = len(individuals)
         self._require_enough()
         self._columns, self._scales = _standardised(terms)
+        self._means = np.array([column.mean() for column in terms.values()])
         self._inverse = np.linalg.inv(self._checked_gram())
 
         u, v = place.reshape(2, -1)
@@ -94,7 +96,7 @@ class Design:
 
     def fit(self, response: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each term's coefficient, and its standard error."""
-        unit = float(np.abs(response - response.mean()).max()) or 1.0
+        unit = float(np.abs(response).max()) or 1.0
         response = (response - response.mean()) / unit
         coefficients = self._influence.T @ response
         residuals = response - self._columns @ coefficients
@@ -110,7 +112,13 @@ class Design:
             # This is its unbiased form, which is known as HC2.
             variances = np.sum(changes * (self._holds @ parts), axis=0)
         units = unit / self._scales
-        return units * coefficients[:-1], units * np.sqrt(np.maximum(variances[:-1], 0))
+        return units * coefficients[:-1], units * np.sqrt(np.maximum(variances[:-1], ROUNDING**2))
+
+    def line(self, response: np.ndarray) -> tuple[float, np.ndarray]:
+        """The intercept, and the residuals."""
+        coefficients = self._influence.T @ (response - response.mean())
+        residuals = response - response.mean() - self._columns @ coefficients
+        return float(response.mean() - self._means @ (coefficients[:-1] / self._scales)), residuals
 
 
 def _standardised(terms: Terms) -> tuple[np.ndarray, np.ndarray]:

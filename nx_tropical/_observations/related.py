@@ -13,7 +13,7 @@ import numpy as np
 from .._support import checks
 from .._support.errors import InputError, Message, shown, warn
 from .attributes import Node, edge_table, numeric_attributes
-from .edges import Edges, joined
+from .edges import Edges, joined, places
 from .pairs import IMPOSSIBLE, impossible_in, numbered
 from .provenance import is_ours
 
@@ -43,6 +43,21 @@ class Related:
         if self.lists_all:
             return self.known.find(u, v) >= 0
         return self.present[u] & self.present[v] & (self.weightless.find(u, v) < 0)
+
+    def among(self, nodes: np.ndarray) -> Related:
+        """On some of the nodes, which are numbered anew in this order."""
+        place = places(self.known.n, nodes)
+
+        def kept(edges: Edges) -> Edges:
+            edges = edges[(place[edges.u] >= 0) & (place[edges.v] >= 0)]
+            return Edges.summed(len(nodes), edges.directed, place[edges.u], place[edges.v], edges.w)
+
+        return replace(
+            self,
+            known=kept(self.known),
+            weightless=kept(self.weightless),
+            present=self.present[nodes],
+        )
 
     @property
     def n_partners(self) -> np.ndarray:

@@ -24,7 +24,7 @@ LISTED = re.compile(r"((\d{1,9}:)?\d{1,9}( |$))*")
 @dataclass(frozen=True, eq=False)
 class Groups:
     members: sparse.csr_array  # (groups, nodes) of 0 and 1
-    periods: np.ndarray  # (groups,), numbered from 0; without any, each group is its own
+    periods: np.ndarray  # (groups,), numbered from 0 in order; without any, each group is its own
 
     def together(self, pairs: Pairs, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The groups with both of each pair and those with either, each counted by a weight."""
@@ -60,7 +60,7 @@ def read_groups(
     node = np.repeat(np.arange(len(nodes)), list(map(len, listed)))
     groups = Groups(
         members=sparse.csr_array((np.ones(len(node)), (group, node)), (len(names), len(nodes))),
-        periods=np.unique([name.partition(":")[0] for name in names], return_inverse=True)[1],
+        periods=np.unique([int(name.partition(":")[0]) for name in names], return_inverse=True)[1],
     )
     both, _ = groups.together(known.pairs, np.ones(len(names)))
     counts = known.w * efforts

@@ -12,7 +12,7 @@ from support import refused
 import nx_tropical as nxt
 from nx_tropical._cli import main
 from nx_tropical._inference.jackknife import Design
-from nx_tropical._inference.pooling import pooled
+from nx_tropical._inference.pooling import regressed
 from nx_tropical._models.choice import fit_model
 from nx_tropical._models.trend import detrended
 from nx_tropical._observations.reading import observe
@@ -169,7 +169,7 @@ def test_rubins_rules_add_the_variance_between_the_draws():
     design = Design({"x": x}, (np.arange(400),) * 2, tuple(range(400)))
     noise = rng.normal(size=400)
     slopes = rng.normal(2, 0.1, 200)
-    effect = pooled(design, (slope * x + noise for slope in slopes), 0.95)["x"]
+    effect = regressed(design, (slope * x + noise for slope in slopes), 0.95).effects["x"]
     within = design.fit(noise)[1][0] ** 2
     error = np.sqrt(within + (1 + 1 / 200) * slopes.var(ddof=1))
     assert 1.96 < (effect.high - effect.estimate) / error < 2.1  # a quantile of Student's t

@@ -1,0 +1,92 @@
+"""Effects on individuals that the watching made: of being seen less, and of not being there."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .._inference.jackknife import Design
+from .._inference.permutations import permuted_weights
+from .._inference.pooling import regressed
+from .._observations.observations import Observations
+from .._observations.reading import observe
+from .._observations.settings import Settings
+from .._observations.sightings import SIGHTINGS
+from .._support.errors import InputError, Option, warn
+from .draws import as_graphs
+from .measure_intervals import by_key
+from .notices import EFFORT
+from .question import Question
+
+Measure = Callable[[nx.Graph], Any]
+CONTROL = Option("control", "sightings")
+LEVEL = 0.05  # the p-value under which a predictor goes with something
+MOST_PAIRS = 200_000  # of the even network on which a measure is tried
+
+
+def _going_with(design: Design, values: np.ndarray) -> str:
+    effects = regressed(design, [values], 1 - LEVEL).effects
+    return " and ".join(repr(name) for name, effect in effects.items() if effect.p_value < LEVEL)
+
+
+def note_sightings(G: nx.Graph, nodes: list[Hashable], design: Design) -> None:
+    seen = [G.nodes[node].get(SIGHTINGS) for node in nodes]
+    if not all(isinstance(count, int | float) and count >= 0 for count in seen):
+        return
+    if terms := _going_with(design, np.sqrt(np.array(seen, float))):
+        warn(
+            f"{terms} goes with how often an individual was seen. Sightings cannot tell being seen "
+            "less from being less sociable, so the effect may come from the watching. ",
+            CONTROL,
+            " gives the effect beyond that, but also removes a real difference in gregariousness.",
+        )
+
+
+def note_absences(
+    G: nx.Graph, observations: Observations, measure: Measure, rows: np.ndarray, design: Design
+) -> None:
+    """The measure is tried on a network in which all who could meet are equally close."""
+    everyone = observations.all_pairs
+    partners = everyone.partners().sum(axis=0)[rows].astype(float)
+    if not len(everyone.impossible) or not (terms := _going_with(design, partners)):
+        return
+    if everyone.count_pairs() <= MOST_PAIRS:
+        pairs = observations.known.distinct(*everyone.pairs())
+        even = np.full(len(pairs[0]), np.abs(observations.known.w).mean() or 1.0)
+        [H] = as_graphs(G, Question.of(observations, pairs), iter([even]))
+        found = by_key(measure(H))
+        values = np.array([found.get(observations.nodes[row], np.nan) for row in rows], float)
+        if np.isfinite(values).all() and not _going_with(design, values):
+            return
+    warn(
+        f"{terms} goes with the number of partners that an individual could not meet. In a sum "
+        "such as the strength those count as 0, which makes a false effect. Use the mean weight "
+        "instead: the strength over the number of partners that it could meet."
+    )
+
+
+def beyond_chance(
+    G: nx.Graph, observations: Observations, measure: Measure, count: int, rng: np.random.Generator
+) -> Mapping[Hashable, float]:
+    """Each individual's measure as observed, less its mean over permutations of the groups."""
+    if not observations.has_effort and any(EFFORT in data for *_, data in G.edges(data=True)):
+        observations = observe(G, Settings(effort=EFFORT, earlier=observations.meaning))
+    if observations.groups is None or observations.effort is None:
+        raise InputError(
+            CONTROL,
+            " needs the groups behind the weights, as association_network and read_network keep "
+            "them. This network has none, or its weights have been changed since.",
+        )
+    known = observations.known
+    question = Question.of(observations, known.pairs)
+    observed = by_key(measure(next(as_graphs(G, question, iter([known.w])))))
+    permuted = permuted_weights(observations.groups, known.pairs, observations.effort, count, rng)
+    by_chance = [by_key(measure(H)) for H in as_graphs(G, question, permuted)]
+    return {
+        node: float(value)
+        - np.array([found.get(node, np.nan) for found in by_chance], float).mean()
+        for node, value in observed.items()
+    }
