@@ -6,6 +6,7 @@ from ._api.association_network import association_network as association_network
 from ._api.contest_network import contest_network as contest_network
 from ._api.effects import Effects as Effects
 from ._api.evaluate import evaluate as evaluate
+from ._api.explain_edge import explain_edge as explain_edge
 from ._api.four_partition import four_partition as four_partition
 from ._api.hold_out_edges import hold_out_edges as hold_out_edges
 from ._api.load_result import load_result as load_result
@@ -24,6 +25,7 @@ from ._api.tropical_trifactorize import tropical_trifactorize as tropical_trifac
 from ._drawing.charts import plot_convergence as plot_convergence
 from ._drawing.charts import plot_evaluation as plot_evaluation
 from ._drawing.effects import plot_effects as plot_effects
+from ._drawing.explanation import plot_explanation as plot_explanation
 from ._drawing.factors import plot_factors as plot_factors
 from ._drawing.intervals import plot_intervals as plot_intervals
 from ._drawing.layers import draw_four_partition as draw_four_partition

@@ -15,6 +15,8 @@ def test_nothing_is_public_by_accident():
         *("FourPartition", "TriFactorization", "TropicalEnsemble", "Evaluation"),
         *("evaluate", "hold_out_edges", "read_network", "write_network", "load_result"),
         *(
+            "explain_edge",
+            "plot_explanation",
             "read_series",
             "predict_series",
             "sample_series",

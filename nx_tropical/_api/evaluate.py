@@ -66,8 +66,8 @@ def evaluate(
     methods : iterable of str, optional
         ``"ensemble"`` is ``predict_edges(G)``, and ``"strength"`` has one factor per node.
         ``"Fast-NMTF"`` and each `method` of :func:`tropical_trifactorize` give raw values, as in
-        the paper; ``"triFastSTMF-calibrated"`` and its like are ``predict_edges(G, result)``,
-        which owes nothing to the method's factors. ``"mean"`` is always included. The default is
+        the paper; ``"triFastSTMF-calibrated"`` and its like are ``predict_edges(G, result)``.
+        ``"mean"`` is always included. The default is
         the first two and, up to 1,000 nodes, ``"triFastSTMF"``. For distances it is the ensemble
         and ``"shortest_path"``, the shortest measured route.
     test_fraction : float, optional

@@ -8,7 +8,7 @@ import math
 import networkx as nx
 import numpy as np
 
-from .._models.protocol import Model
+from .._models.protocol import FactorUse, Model, Scope
 from .._observations.dominance import looks_like_wins
 from .._observations.edges import Pairs
 from .._observations.kinds import WeightKind
@@ -115,6 +115,26 @@ def of_limits(kind: WeightKind, low: np.ndarray, high: np.ndarray) -> None:
             Option("weight_kind", kind.name),
             ", or lift the limit with ",
             Option("weight_kind", "amount" if kind.least >= 0 else "real"),
+            ".",
+        )
+
+
+def of_factors(use: FactorUse) -> None:
+    if not use.shares.any():
+        warn(
+            "The result's factors went unused, since they did not lower the error on weights that "
+            f"were held out. The estimates come from {use.instead}, and the factors' own values "
+            "are in 'factor_weight'."
+        )
+
+
+def of_sets(observations: Observations, scope: Scope) -> None:
+    gaps = observations.gaps
+    if left := int(np.sum(~scope.covers(gaps))):
+        warn(
+            f"{left:,} edges lie within a set or outside the sets, and stay without a weight, "
+            "which NetworkX takes for 1. They are estimated by ",
+            Option("ensemble", text="predict_edges(G), without a result"),
             ".",
         )
 

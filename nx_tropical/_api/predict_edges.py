@@ -94,8 +94,8 @@ def predict_edges(
         edge gets an estimate and an interval for its true rate, and keeps its `weight`.
     calibrate : bool
         False gives the tropical model's own values, and no intervals. With a `TriFactorization`,
-        True gives the best estimates for its sets and semiring, whatever its method: from annealed
-        paths as far as they explain held-out weights, and otherwise from the ensemble.
+        True blends its factors with the ensemble and with annealed paths, each as far as it
+        explains held-out weights. You are warned if the factors earn no share.
     interval : float or None
         The share of true weights that the intervals should cover; None for no intervals.
     n_jobs : int, optional
@@ -110,9 +110,11 @@ def predict_edges(
     Graph or DiGraph
         Each estimated pair is an edge with ``predicted_weight`` and ``observed``. One that is
         not observed also has the estimate as its `weight`, ``weight_low`` and ``weight_high``.
+        With a `TriFactorization`, ``factor_weight`` is the value of its own factors.
 
     See Also
     --------
+    explain_edge : Why an estimate is what it is.
     evaluate : The error to expect on your own network.
 
     Examples

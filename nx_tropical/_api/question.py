@@ -69,12 +69,16 @@ class Question:
             )
         if not len(self.pairs[0]):
             return Estimates(np.empty(0))
-        model = self.model
-        if model is None:
-            model = fit_model(observations, rng, work, only_for=self.pairs if calibrated else None)
-            if not observations.context_is_forced:
-                notices.of_context(model, observations, calibrated=calibrated)
+        model = self.fitted(rng, work, calibrated=calibrated)
         return model.estimate(observations, self.pairs, calibrated=calibrated, work=work)
+
+    def fitted(self, rng: np.random.Generator, work: Work, *, calibrated: bool) -> Model:
+        if self.model is not None:
+            return self.model
+        model = fit_model(self.observations, rng, work, only_for=self.pairs if calibrated else None)
+        if not self.observations.context_is_forced:
+            notices.of_context(model, self.observations, calibrated=calibrated)
+        return model
 
 
 def pose(G: nx.Graph, result: Any, *, ebunch: Any, settings: Settings) -> Question:
@@ -95,8 +99,9 @@ def pose(G: nx.Graph, result: Any, *, ebunch: Any, settings: Settings) -> Questi
     else:
         pairs = named_pairs(G, observations, scope, ebunch)
     if not observations.meaning.absent_is_stated:
-        by_choice = ebunch is not None or (fit is not None and not fit.meaning.is_binding)
-        notices.of_filling(G, observations, pairs, by_choice=by_choice)
+        notices.of_filling(G, observations, pairs, by_choice=ebunch is not None)
+    if ebunch is None:
+        notices.of_sets(observations, scope)
     observations = observations.asking(pairs)
     notices.of_observations(observations)
     if fit is not None:

@@ -19,6 +19,7 @@ from .._support import checks
 from .._support.errors import InputError, Option, shown
 from .._support.files import PathLike
 from ..factorization._result import multiply
+from . import tables
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,10 +77,27 @@ class TropicalEnsemble(Result):
     def __repr__(self) -> str:
         return f"<TropicalEnsemble of {self.n_members} members on {len(self.nodes)} nodes>"
 
+    def _repr_html_(self) -> str:
+        fit = self._fit
+        used = [each.label for each in fit.model.context() if fit.model.uses(each.label)]
+        facts = {
+            "nodes": f"{len(self.nodes):,}",
+            "weights learned from": f"{len(self._model.edges):,}",
+            "kind of weight": self.weight_kind + " (guessed)" * self._model.kind.is_guess,
+            "non-edges": self.absent,
+            "members": f"{self.n_members} of rank {self.rank}",
+            "also uses": ", ".join(used + ["effort"] * (fit.efforts is not None)) or "nothing",
+        }
+        return tables.as_html([("TropicalEnsemble", ""), *facts.items()], ())
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TriFactorization(Result):
-    """Factors with R ≈ G1 ⊗ S ⊗ G2; see :func:`tropical_trifactorize`."""
+    """Factors with R ≈ G1 ⊗ S ⊗ G2; see :func:`tropical_trifactorize`.
+
+    ``pd.DataFrame(result.G1, result.parts.X, result.parts.Y)`` gives a factor with its labels.
+    Latent nodes are numbered by how many best paths pass them, the busiest first.
+    """
 
     @property
     def _model(self) -> Blocks:
@@ -167,6 +185,17 @@ class TriFactorization(Result):
             f"<TriFactorization {sizes} by {self.method}; "
             f"b-norm {self.b_norm:.4g} after {self.n_iter} iterations>"
         )
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "X, Y, W, Z": " × ".join(str(len(nodes)) for nodes in self.parts.sets),
+            "inner nodes": "latent" if self.parts.latent else "real",
+            "method": self.method,
+            "semiring": self.semiring,
+            "b-norm": f"{self.b_norm:.4g}",
+            "iterations": f"{self.n_iter}, {'converged' if self.converged else 'at a limit'}",
+        }
+        return tables.as_html([("TriFactorization", ""), *facts.items()], ())
 
 
 def no_estimate(u: Node, v: Node, directed: bool) -> InputError:

@@ -118,8 +118,8 @@ class Evaluation(Mapping[str, Score]):
         ]
         if any(name.endswith("-calibrated") for name in self):
             lines.append(
-                "A calibrated method only sets the layers. Its estimates come from the ensemble "
-                "and from annealed paths."
+                "A calibrated method is blended with the ensemble and with annealed paths, which "
+                "may do all the work."
             )
         if any(score.estimated < 1 for score in self.values()):
             lines.append("A pair that a method cannot estimate gets the mean.")

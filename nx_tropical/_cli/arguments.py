@@ -17,6 +17,9 @@ EXAMPLES = {
   nx-tropical predict years.csv --wave year --times 2036 -o filled.csv
   nx-tropical predict ants.graphml --method triFastSTMF --strategy louvain
 """,
+    "explain": """\
+  nx-tropical explain matrix.csv Ada Bix --plot why.png
+""",
     "evaluate": """\
   nx-tropical evaluate contacts.csv
   nx-tropical evaluate matrix.xlsx --gaps own --repeats 10 --plot errors.png
@@ -52,6 +55,7 @@ def parser() -> Parser:
     commands = main.add_subparsers(dest="command", required=True)
     for name, summary, add_own in (
         ("predict", "estimate the unknown weights, with intervals", _add_predict),
+        ("explain", "say why a pair has its estimate", _add_explain),
         ("evaluate", "hide known weights, and print each method's error on them", _add_evaluate),
         ("measure", "give each node's strength and centrality, with bounds", _add_measure),
         ("regress", "test whether traits or other networks have an effect", _add_regress),
@@ -59,7 +63,7 @@ def parser() -> Parser:
         command = commands.add_parser(
             name,
             help=summary,
-            usage="%(prog)s FILE [options]",
+            usage=f"%(prog)s FILE{' U V' * (name == 'explain')} [options]",
             **_described(summary, EXAMPLES[name]),
         )
         command.add_argument(
@@ -75,7 +79,7 @@ def parser() -> Parser:
         _add_series(command.add_argument_group("a study with several waves"), name)
         running = command.add_argument_group("intervals and running")
         _add_running(running, interval=0.95 if name == "regress" else 0.9)
-        if name in ("predict", "evaluate"):
+        if name in ("predict", "explain", "evaluate"):
             _add_paper(command.add_argument_group("the three steps of the paper"), name)
     return main
 
@@ -127,6 +131,13 @@ def _add_predict(command: Any) -> None:
         action="store_true",
         help="estimate only the NA cells, or the edges that have no weight",
     )
+
+
+def _add_explain(command: Any) -> None:
+    add = command.add_argument
+    add("u", metavar="U", help="one node of the pair; on a digraph, the source")
+    add("v", metavar="V", help="the other")
+    add("--plot", type=Path, metavar="PICTURE", help="also draw the parts, as .png, .pdf or .svg")
 
 
 def _add_evaluate(command: Any) -> None:
@@ -213,12 +224,13 @@ def _add_regress(command: Any) -> None:
 
 def _add_paper(group: Any, command: str) -> None:
     add = group.add_argument
-    if command == "predict":
+    if command != "evaluate":
         add(
             "--method",
             help="take the three steps, with triFastSTMF, annealed or another (default: the "
             "ensemble)",
         )
+    if command == "predict":
         add(
             "--raw",
             action="store_true",

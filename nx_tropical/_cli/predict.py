@@ -17,7 +17,7 @@ from .._io.writers import writing
 from .._io.writers.edge_rows import ESTIMATE_COLUMNS
 from .._io.writers.matrix_rows import Matrix
 from .._observations.attributes import measured_weight
-from .._observations.provenance import PROBABILITY
+from .._observations.provenance import BY_FACTORS, PROBABILITY
 from .._support.errors import InputError
 from . import outputs, series
 from .flags import say
@@ -41,7 +41,7 @@ def run(options: Namespace) -> None:
 
         require_drawable(study.G)
 
-    result = _factorization(study, options)
+    result = factorization(study, options)
     H = nxt.predict_edges(
         study.G,
         result,
@@ -69,6 +69,7 @@ def _print(
         outputs.write_rows(Matrix.of(H).weights())
         return
     columns = [*ESTIMATE_COLUMNS, *[PROBABILITY] * (study.absent == "unsure")]
+    columns += [BY_FACTORS] * any(BY_FACTORS in data for *_, data in H.edges(data=True))
     rows = ([u, v, *map(H[u][v].get, columns)] for u, v in (H.edges if pairs is None else pairs))
     outputs.write_rows([["source", "target", *columns]])
     outputs.write_rows(rows)
@@ -103,7 +104,7 @@ def _count_rows(study: Study, pairs: Sequence[tuple[Any, Any]] | None) -> int:
     return len(G) * (len(G) - 1) // (1 if G.is_directed() else 2)
 
 
-def _factorization(study: Study, options: Namespace) -> nxt.TriFactorization | None:
+def factorization(study: Study, options: Namespace) -> nxt.TriFactorization | None:
     if options.method == "ensemble" and (options.strategy or options.semiring):
         say("--strategy and --semiring have no effect with --method ensemble.")
     if options.method == "ensemble" or not (options.method or options.strategy or options.semiring):

@@ -15,18 +15,23 @@ from matplotlib.ticker import MaxNLocator
 
 from .._api.results import TriFactorization
 from .._models.blocks.layers import MATRICES
+from .._models.blocks.order import uses
 from .._models.blocks.partition import FourPartition
 from .._support import checks
 from . import style
 
 UNKNOWN = "#D9D9D9"
-MOST_TICKS = 45  # along the longer of two aligned sides
+MOST_TICKS = 100
+TICK_ROOM = 0.105  # inches for each label
 
 
 def plot_factors(
     result: TriFactorization | FourPartition, *, figure: Figure | None = None
 ) -> Figure:
     """Show G1, S, G2 and R as heat maps, aligned so that each shares a side with the next.
+
+    The outer nodes of a result are grouped by the inner node that most of their best paths pass. Up
+    to a hundred nodes of each layer are named.
 
     Parameters
     ----------
@@ -43,16 +48,22 @@ def plot_factors(
     if not isinstance(result, FourPartition | TriFactorization):
         raise checks.bad_argument("result", result, "a TriFactorization or a FourPartition")
     parts = result.parts if isinstance(result, TriFactorization) else result
-    figure = figure or style.new_figure(9.5, 8)
-    m, r1, r2, n = map(len, parts.sets)
-    left = float(np.clip(r1 / n, 0.3, 1))
-    top = float(np.clip(r2 / m, 0.3, 1))
+    orders = _grouped(result)
+    # In inches, so that each label has room.
+    height, first, second, width = (
+        max(TICK_ROOM * len(nodes) * (len(nodes) <= MOST_TICKS), least)
+        for nodes, least in zip(parts.sets, (4.2, 1.5, 1.4, 4.8), strict=True)
+    )
+    figure = figure or style.new_figure(first + width + 3.6, height + second + 2.8)
+    left = first / width
+    top = second / height
     grid = figure.subplot_mosaic(
         [["S", "G2"], ["G1", "R"]], width_ratios=[left, 1], height_ratios=[top, 1]
     )
     colours = colormaps["viridis"].with_extremes(bad=UNKNOWN)
     for name, (rows, columns) in MATRICES.items():
         matrix = getattr(parts if name == "R" else result, name)
+        matrix = matrix[np.ix_(orders[rows], orders[columns])]
         title = f"{name}: {_meaning(result, name, 'XYWZ'[rows], 'XYWZ'[columns])}"
         if name == "S":  # turned, it shares Y with G1 below it and W with G2 beside it
             matrix, rows, columns = matrix.T, columns, rows
@@ -63,8 +74,8 @@ def plot_factors(
         bar.ax.set_visible(not np.isnan(matrix).all())
         ax.set_title(textwrap.fill(title, 60 if columns == 3 else 30), fontsize=9)
         ax.set(ylabel="XYWZ"[rows], xlabel="XYWZ"[columns])
-        _name_ticks(ax.yaxis, parts.sets[rows], top if rows else 1)
-        _name_ticks(ax.xaxis, parts.sets[columns], 1 if columns == 3 else left, rotation=90)
+        _name_ticks(ax.yaxis, [parts.sets[rows][k] for k in orders[rows]])
+        _name_ticks(ax.xaxis, [parts.sets[columns][k] for k in orders[columns]], rotation=90)
     figure.legend(
         handles=[Patch(color=UNKNOWN, label="unknown")], loc="outside lower right", frameon=False
     )
@@ -78,6 +89,17 @@ def plot_factors(
     return figure
 
 
+def _grouped(result: TriFactorization | FourPartition) -> list[np.ndarray]:
+    """An order for each layer. Outer nodes whose paths pass the same inner one come together."""
+    if isinstance(result, FourPartition):
+        return [np.arange(len(nodes)) for nodes in result.sets]
+    of_x, of_z = (
+        np.lexsort((-counts.max(axis=1), counts.argmax(axis=1)))
+        for counts in uses((result.G1, result.S, result.G2), result.semiring)
+    )
+    return [of_x, np.arange(len(result.S)), np.arange(len(result.G2)), of_z]
+
+
 def _meaning(result: TriFactorization | FourPartition, name: str, start: str, end: str) -> str:
     """What one cell of a matrix is."""
     between = f"from a node of {start} to one of {end}"
@@ -88,8 +110,8 @@ def _meaning(result: TriFactorization | FourPartition, name: str, start: str, en
     return f"a step {between}, fitted to R alone and on no particular scale"
 
 
-def _name_ticks(axis: Axis, nodes: Sequence[Any], length: float, **look: Any) -> None:
-    if len(nodes) <= MOST_TICKS * length:
+def _name_ticks(axis: Axis, nodes: Sequence[Any], **look: Any) -> None:
+    if len(nodes) <= MOST_TICKS:
         axis.set_ticks(
             range(len(nodes)), [style.label(node) for node in nodes], **style.as_text(7), **look
         )

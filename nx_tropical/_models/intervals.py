@@ -111,6 +111,18 @@ class Stretched:
         return np.minimum(self.factors * self.inner.draw(chance), self.ceiling)
 
 
+@dataclass(frozen=True, eq=False)
+class Shifted:
+    inner: Uncertainty
+    shifts: np.ndarray
+
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        return np.asarray(self.inner.quantiles(levels) + self.shifts)
+
+    def draw(self, chance: Chance) -> np.ndarray:
+        return np.asarray(self.inner.draw(chance) + self.shifts)
+
+
 def patched(estimates: Estimates, places: np.ndarray, patch: Estimates) -> Estimates:
     """The estimates, with those at some positions replaced."""
     assert estimates.uncertainty is not None and patch.uncertainty is not None

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from .._observations.edges import Pairs
+from .._observations.edges import NO_PAIRS, Pairs
 from .._observations.observations import Observations
 from .._observations.related import Related
 from .._observations.traits import Trait
@@ -56,6 +56,20 @@ class Predictors:
             columns.append(np.nan_to_num(_standard(np.where(related.present, strengths, np.nan))))
         table = np.array(columns).reshape(-1, self.n).T
         return _rounded(table - table.mean(axis=0))
+
+    def labels_of_pairs(self) -> list[str]:
+        """What each column of :meth:`of_pairs` is of."""
+        return [each.label for each, own in self._singly() for _ in own.of_pairs(NO_PAIRS).T]
+
+    def labels_of_nodes(self) -> list[str]:
+        return [each.label for each, own in self._singly() for _ in own.of_nodes.T]
+
+    def _singly(self) -> list[tuple[Trait | Related, Predictors]]:
+        none = replace(self, traits=(), related=())
+        return [
+            *((trait, replace(none, traits=(trait,))) for trait in self.traits),
+            *((related, replace(none, related=(related,))) for related in self.related),
+        ]
 
     def of_pairs(self, pairs: Pairs) -> np.ndarray:
         """(pairs, columns). Where a value is unknown, a usual one stands in."""

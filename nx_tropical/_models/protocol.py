@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -16,6 +16,7 @@ from .._observations.related import Related
 from .._observations.settings import Meaning
 from .._observations.traits import Trait
 from .._runtime.parallel import Work
+from .accounts import Account
 
 
 class Scope(Protocol):
@@ -46,12 +47,21 @@ class Uncertainty(Protocol):
         """One plausible weight for each pair."""
 
 
+class FactorUse(NamedTuple):
+    """What the factors of a tri-factorization gave, and how far the estimates follow them."""
+
+    values: np.ndarray
+    shares: np.ndarray
+    instead: str  # what the rest of the estimates comes from
+
+
 @dataclass(frozen=True, eq=False)
 class Estimates:
     values: np.ndarray  # one for each pair
     uncertainty: Uncertainty | None = None
     probabilities: np.ndarray | None = None  # that a pair is a tie; NaN where that is not in doubt
     whole: bool = False  # whether every weight is a whole number
+    factors: FactorUse | None = None
 
     def bounds(self, level: float) -> tuple[np.ndarray, np.ndarray] | None:
         """Intervals around the values, with as many true weights below them as above."""
@@ -94,6 +104,16 @@ class Model(Protocol):
         `observations` is the graph at hand, which may have changed since the fit.
         """
 
+    def prepared(self, work: Work) -> Model:
+        """The same model, having done once what each call would otherwise do again."""
+        return self
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        """Why one pair has its calibrated estimate. A plain guess has no parts to tell apart."""
+        return Account(estimate)
+
 
 @dataclass(frozen=True, eq=False)
 class Wrapper(Model):
@@ -112,6 +132,17 @@ class Wrapper(Model):
 
     def uses(self, label: str) -> bool:
         return self.inner.uses(label)
+
+    def prepared(self, work: Work) -> Model:
+        return replace(self, inner=self.inner.prepared(work))
+
+    def _inner_account(self, observations: Observations, pair: Pairs, work: Work) -> Account:
+        return explained(self.inner, observations, pair, work)
+
+
+def explained(model: Model, observations: Observations, pair: Pairs, work: Work) -> Account:
+    [estimate] = model.estimate(observations, pair, calibrated=True, work=work).values
+    return model.explain(observations, pair, estimate, work)
 
 
 def layers_of(model: Model) -> list[Model]:

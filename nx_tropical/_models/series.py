@@ -48,7 +48,7 @@ def fit_series(
     @cache
     def shared(*, as_recorded: bool) -> Shared:
         panel = panel_of(as_recorded=as_recorded)
-        ensemble = fit_ensemble(panel, rng, work)[0].with_rounds_kept(work)
+        ensemble = fit_ensemble(panel, rng, work)[0].prepared(work)
         return Shared(panel, ensemble, history(as_recorded=as_recorded), Drift.of(panel))
 
     @cache

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._observations.edges import Edges, Pairs, joined
 from .._observations.observations import Observations
 from .._runtime.parallel import Work
+from .accounts import ENDS, REVERSE, Account
 from .protocol import Chance, Estimates, Uncertainty, Wrapper
 
 
@@ -34,6 +35,17 @@ class WithShares(Wrapper):
         shares = Shares(found.uncertainty, place, pairs[0] < pairs[1], follows)
         there, back = np.split(found.values, 2)
         return Estimates(shares.of_arcs((there + 1 - back) / 2), shares)
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        known = observations.known
+        if known.find(*pair) < 0 <= known.find(*pair[::-1]):
+            return Account(0.5).brought_to(estimate, REVERSE)
+        there, back = (self._inner_account(observations, arc, work) for arc in (pair, pair[::-1]))
+        return replace(there.mixed_with(back.scaled(-1, 1), 0.5), usual=0.5).brought_to(
+            estimate, ENDS
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -180,6 +181,15 @@ class Observations:
     @property
     def n_missed(self) -> float:
         return self.n_ties * self.missed / (1 - self.missed)
+
+    def digest(self) -> bytes:
+        """The same for the same weights, states and meaning."""
+        digest = hashlib.sha256(repr((self.unlisted, self.kind, self.known.n)).encode())
+        for edges in (self.known, self.marks):
+            for array in (edges.u, edges.v, edges.w, np.array(len(edges))):
+                digest.update(array.tobytes())
+        digest.update(b"" if self.sides is None else self.sides.tobytes())
+        return digest.digest()
 
     def named(self, pairs: Pairs) -> Iterator[tuple[Node, Node]]:
         """The pairs, with the graph's own nodes in place of numbers."""

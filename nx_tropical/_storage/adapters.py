@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._models.accounts import Account
 from .._models.ensemble.members.member import Member
 from .._models.predictors import Predictors
 from .._models.protocol import Estimates, Wrapper
@@ -34,9 +35,16 @@ class RatesFittedOnUse(Wrapper):
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
     ) -> Estimates:
-        model = self.inner
-        if calibrated:
-            predictors = Predictors.held_by(model, len(observations.nodes), observations.directed)
-            rates = fit_rates(observations, predictors, np.random.default_rng(0), work)
-            model = WithRates(model, rates)
+        model = self._with_rates(observations, work) if calibrated else self.inner
         return model.estimate(observations, pairs, calibrated=calibrated, work=work)
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        return self._with_rates(observations, work).explain(observations, pair, estimate, work)
+
+    def _with_rates(self, observations: Observations, work: Work) -> WithRates:
+        predictors = Predictors.held_by(self.inner, len(observations.nodes), observations.directed)
+        return WithRates(
+            self.inner, fit_rates(observations, predictors, np.random.default_rng(0), work)
+        )

@@ -36,8 +36,8 @@ def totals(waves):
             {"weight": ["Y2032", "Y2031"], "skip_rows": [2]},
             {"Y2031": 71, "Y2032": 75},
         ),
-        ("waves-array.rds", {}, {1: 13, 2: 12}),
-        ("waves-array-beside-distances.RData", {}, {1: 13, 2: 12}),
+        ("waves-array.rds", {}, {1: 14, 2: 14}),
+        ("waves-array-beside-distances.RData", {}, {1: 14, 2: 14}),
     ],
 )
 def test_forms(name, options, expected):

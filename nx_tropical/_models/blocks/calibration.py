@@ -1,11 +1,13 @@
 """The best estimates for the six blocks: by paths as far as paths hold, and else by the ensemble.
 
-Whether a network is layered is learned from weights that both were made to do without. The fitted
-factors of a result play no part, since those of the paper's methods are on no particular scale.
+Whether a network is layered is learned from weights that both were made to do without. The paths
+are those of the result's own factors, if these are estimates of the real edges. Other factors get
+the share that their method earns beside the rest.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,145 +16,274 @@ from ..._observations.edges import Edges, Pairs, subset
 from ..._observations.observations import Observations
 from ..._runtime.parallel import Work
 from ..._support.errors import warn
-from ...factorization._annealed import typical_size
 from ...factorization._annealing import SPANS
+from ...factorization._descent import Factors
 from .. import intervals
+from ..accounts import FACTORS, ROUTES, Account
 from ..distances.wrapper import with_routes
-from ..intervals import Conformal, Either, patched
+from ..intervals import Conformal, Either, Shifted, patched
 from ..limits import limited
-from ..protocol import Estimates
+from ..protocol import Estimates, FactorUse, Model, explained
 from .errors import PathErrors
 from .layers import Layers
 from .paths import Paths
 from .prior import ensemble_prior, fit_background
-from .trial import CLEAR_GAIN, Budget, PathRows, Trial, is_clear, sampled
+from .trial import Budget, PathRows, Trial, mean_and_doubt
+from .verdict import LEAST_EVIDENCE, Verdict, earned_shares, judge
 
-LEAST_EVIDENCE = 10  # weights between far layers; fewer might be matched by chance
 HOPELESS = 4  # times the ensemble's squared error, past which paths get no further trial
-COMPARABLE = 1.2  # times that error, up to which they may be the true account
-UNEXPLAINED = 0.8  # of the variance of the far weights; paths that leave more explain nothing
+AS_GOOD = 1.5  # times the held-out error of paths, up to which factors' own error makes them such
+HIDDEN = 0.2  # of the weights, without which a method is fitted again
+ENOUGH_ROWS = 200  # with fewer, it is fitted once more
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
-    shares: np.ndarray  # (6,): how far each block's estimates go from the ensemble's to the paths'
-    is_doubtful: bool  # whether the other account could be right too, in an unmeasured block
+class OwnFactors:
+    factors: Factors
+    are_edges: bool  # whether they are estimates of the real edges
+    refitted: Callable[[Edges, np.random.Generator], Factors]  # by their method, to these weights
 
 
-def calibrated_estimates(
+@dataclass(frozen=True, eq=False)
+class ProvenPaths:
+    verdict: Verdict
+    fits: list[Factors]  # plausible ones
+    errors: PathErrors
+    are_own: bool  # whether the result's factors stand for them
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    layers: Layers
+    semiring: str
+    measured: Edges  # between the layers
+    own: Factors
+    background: Model | None = None  # None if the graph's own edges give all weights exactly
+    paths: ProvenPaths | None = None
+    own_shares: np.ndarray | None = None  # (6,): of factors that do not stand for the paths
+    is_unlike_ensemble: bool = False  # in the blocks that have no known weight
+
+    def _raw(self, factors: Factors, pairs: Pairs) -> np.ndarray:
+        return self.layers.raw(factors, self.semiring, *pairs)
+
+    def _exact(self, pairs: Pairs) -> np.ndarray:
+        return self._raw(tuple(self.layers.matrices(self.measured)[:3]), pairs)
+
+    def estimate(self, observations: Observations, pairs: Pairs, work: Work) -> Estimates:
+        own = self._raw(self.own, pairs)
+        if self.background is None:
+            exact = self._exact(pairs)
+            use = FactorUse(
+                own, 1.0 * np.isclose(own, exact), "the best paths over the measured edges"
+            )
+            return Estimates(
+                exact, Conformal(pairs, exact, 0 * exact, np.zeros(1), signed=True), factors=use
+            )
+        found = self.background.estimate(observations, pairs, calibrated=True, work=work)
+        blocks = self.layers.block_of(*pairs)
+        is_unmeasured = ~np.isin(blocks, self.layers.block_of(*self.measured.pairs))
+        use = FactorUse(own, np.zeros(len(own)), "the ensemble")
+        if self.paths is not None:
+            found = self._with_paths(self.paths, found, observations, pairs, is_unmeasured)
+            if self.paths.verdict.shares.any():
+                use = use._replace(instead="newly annealed paths and the ensemble")
+            if self.paths.are_own:
+                use = use._replace(shares=self._path_shares(self.paths, pairs))
+        elif self.is_unlike_ensemble:
+            found = _unlike_the_rest(found, pairs, is_unmeasured, self.measured)
+        if self.own_shares is not None and self.own_shares[blocks].any():
+            use = use._replace(shares=self.own_shares[blocks])
+            assert found.uncertainty is not None
+            shift = use.shares * (own - found.values)
+            found = Estimates(found.values + shift, Shifted(found.uncertainty, shift))
+            found = limited(found, observations.kind)
+        return replace(found, factors=use)
+
+    def _path_shares(self, paths: ProvenPaths, pairs: Pairs) -> np.ndarray:
+        """A measured weight is seen by the paths as it is, so the ensemble has nothing to add."""
+        shares = paths.verdict.shares[self.layers.block_of(*pairs)]
+        return np.where(self.measured.find(*pairs) >= 0, shares.round(), shares)
+
+    def _by_paths(self, paths: ProvenPaths, pairs: Pairs) -> tuple[np.ndarray, np.ndarray]:
+        """The values, and the doubt in them."""
+        values, doubt = mean_and_doubt([self._raw(factors, pairs) for factors in paths.fits])
+        if not paths.are_own:
+            return values, doubt
+        own = self._raw(self.own, pairs)
+        return own, np.hypot(doubt, own - values)
+
+    def _with_paths(
+        self,
+        paths: ProvenPaths,
+        estimates: Estimates,
+        observations: Observations,
+        pairs: Pairs,
+        is_unmeasured: np.ndarray,
+    ) -> Estimates:
+        values, doubt = self._by_paths(paths, pairs)
+        blocks = self.layers.block_of(*pairs)
+        shares = self._path_shares(paths, pairs)
+        signed = observations.known.range[0] < 0
+        blend = np.maximum(
+            shares * values + (1 - shares) * estimates.values, -np.inf if signed else 0
+        )
+
+        def by_paths(chosen: np.ndarray, centres: np.ndarray) -> Conformal:
+            spread = paths.errors.spread(blocks[chosen], doubt[chosen])
+            return Conformal(
+                subset(pairs, chosen), centres[chosen], spread, paths.errors.scores, signed
+            )
+
+        by_ensemble = estimates.uncertainty
+        assert by_ensemble is not None
+        chosen = np.flatnonzero(shares > 0.5)
+        combined = patched(
+            Estimates(blend, by_ensemble), chosen, Estimates(blend[chosen], by_paths(chosen, blend))
+        )
+        kind = observations.kind
+        if kind.is_guess:  # paths may be longer or shorter than any weight that was measured
+            kind = replace(kind, least=-np.inf, largest=np.inf, floor=-np.inf)
+        if not paths.verdict.is_doubtful:
+            return limited(combined, kind)
+        assert combined.uncertainty is not None
+        both = Either(by_ensemble, by_paths(np.arange(len(values)), values))
+        return limited(
+            Estimates(blend, intervals.Where(is_unmeasured, both, combined.uncertainty)), kind
+        )
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        [own] = self._raw(self.own, pair)
+        if self.background is None:
+            usual = Account(float(self.measured.w.mean()))
+            return usual.brought_to(estimate, FACTORS if np.isclose(own, estimate) else ROUTES)
+        account = explained(self.background, observations, pair, work)
+        usual = Account(account.usual)
+        last = FACTORS
+        if self.paths is not None:
+            last = FACTORS if self.paths.are_own else ROUTES
+            [value], _ = self._by_paths(self.paths, pair)
+            [share] = self._path_shares(self.paths, pair)
+            account = account.mixed_with(usual.brought_to(value, last), share)
+        if self.own_shares is not None:
+            [share] = self.own_shares[self.layers.block_of(*pair)]
+            account = account.mixed_with(usual.brought_to(own, FACTORS), share)
+        return account.brought_to(estimate, last)
+
+
+def calibrate(
     layers: Layers,
     semiring: str,
+    own: OwnFactors,
     observations: Observations,
-    pairs: Pairs,
     rng: np.random.Generator,
     work: Work,
-) -> Estimates:
+) -> Calibration:
     measured = observations.measurements(np.random.default_rng(0)).edges
     measured = measured[layers.covers(measured.pairs)]
-    if (exact := _exact(layers, semiring, measured, pairs)) is not None:
-        return Estimates(exact, Conformal(pairs, exact, 0 * exact, np.zeros(1), signed=True))
+    found = Calibration(layers, semiring, measured, own.factors)
+    if _is_exact(layers, semiring, measured):
+        return found
     ensemble, held_out = fit_background(observations, layers, rng, work)
-    model = (
-        with_routes(ensemble, observations, rng, work)
-        if observations.kind.is_distance
-        else ensemble
+    ensemble = ensemble.prepared(work)
+    is_distance = observations.kind.is_distance
+    found = replace(
+        found,
+        background=with_routes(ensemble, observations, rng, work) if is_distance else ensemble,
     )
-    estimates = model.estimate(observations, pairs, calibrated=True, work=work)
-    if (budget := Budget.of(layers, measured)) is None:
-        return estimates
-    prior = ensemble_prior(ensemble, held_out, observations, layers, work)
-    trial = Trial(Paths(layers, semiring, measured, prior, budget.steps), budget, rng, work)
-    if not trial.folds:
-        return estimates
+    held_out = held_out[measured.find(*held_out.pairs) >= 0]
+    if (budget := Budget.of(layers, measured)) is not None:
+        prior = ensemble_prior(ensemble, held_out, observations, layers, work)
+        trial = Trial(Paths(layers, semiring, measured, prior, budget.steps), budget, rng, work)
+        if trial.folds:
+            are_roles = layers.are_roles(observations.known)
+            paths, held_out = _tried(trial, budget, own, are_roles=are_roles, work=work)
+            found = replace(found, paths=paths, is_unlike_ensemble=are_roles)
+    if own.are_edges:
+        return found
+    return replace(found, own_shares=_earned(found, own, held_out, rng))
 
-    blocks = layers.block_of(*pairs)
-    is_unmeasured = ~np.isin(blocks, layers.block_of(*measured.pairs))
-    are_roles = layers.are_roles(observations.known)
+
+def _is_exact(layers: Layers, semiring: str, measured: Edges) -> bool:
+    """Whether the graph's own edges are complete, and give the far weights exactly."""
+    *factors, R = layers.matrices(measured)
+    if np.sum(~np.isnan(R)) < LEAST_EVIDENCE or any(np.isnan(F).any() for F in factors):
+        return False
+    errors = layers.raw(tuple(factors), semiring, *measured.pairs) - measured.w
+    return bool(np.abs(errors).max() <= 1e-9 * np.abs(measured.w).mean())
+
+
+def _tried(
+    trial: Trial, budget: Budget, own: OwnFactors, *, are_roles: bool, work: Work
+) -> tuple[ProvenPaths | None, Edges]:
+    """The paths, unless they fail; and the best estimates of weights that were held out."""
+    layers, measured, held_out = (
+        trial.paths.layers,
+        trial.paths.measured,
+        trial.paths.prior.held_out,
+    )
     rows = trial.first_look()
     if trial.losses(rows, rows.by_paths).sum() > HOPELESS * trial.losses(rows, rows.by_prior).sum():
-        return _unlike_the_rest(estimates, pairs, is_unmeasured & are_roles, measured)
+        return None, held_out
     [rows] = trial.rows([trial.paths], trial.folds, budget.fits)
-    verdict = _judge(trial, rows, are_roles=are_roles)
+    verdict = judge(trial, rows, are_roles=are_roles)
     if not verdict.shares.any() and not verdict.is_doubtful:
-        return _unlike_the_rest(estimates, pairs, is_unmeasured & are_roles, measured)
-    if len(rows.of_products) < LEAST_EVIDENCE and is_unmeasured.any() and are_roles:
+        return None, held_out
+    has_unmeasured = len(np.unique(layers.block_of(*measured.pairs))) < len(SPANS)
+    if len(rows.of_products) < LEAST_EVIDENCE and has_unmeasured and are_roles:
         warn(
             "Too few weights between far layers are known to show that they are best paths. The "
             "blocks without a known weight are estimated as if they were, with wide intervals."
         )
 
-    [(values, doubt)] = sampled([(trial.paths, pairs)], 4 * budget.fits, trial.seed, work)
-    shares = verdict.shares[blocks]
-    # A measured weight is seen by the paths as it is, so the ensemble has nothing to add.
-    shares = np.where(measured.find(*pairs) >= 0, shares.round(), shares)
-    signed = observations.known.range[0] < 0
-    blend = np.maximum(shares * values + (1 - shares) * estimates.values, -np.inf if signed else 0)
-    errors = PathErrors.of(rows, verdict.shares, trial.paths.noise)
-
-    def by_paths(chosen: np.ndarray, centres: np.ndarray) -> Conformal:
-        spread = errors.spread(blocks[chosen], doubt[chosen])
-        return Conformal(subset(pairs, chosen), centres[chosen], spread, errors.scores, signed)
-
-    by_ensemble = estimates.uncertainty
-    assert by_ensemble is not None
-    chosen = np.flatnonzero(shares > 0.5)
-    combined = patched(
-        Estimates(blend, by_ensemble), chosen, Estimates(blend[chosen], by_paths(chosen, blend))
+    judged = measured[np.concatenate(trial.folds)]
+    # The factors have seen these weights, so they must not do much worse than fits that have not.
+    by_own = layers.raw(own.factors, trial.paths.semiring, *judged.pairs)
+    allowed = AS_GOOD**2 * trial.losses(rows, rows.by_paths).sum() + 1e-4 * len(rows)
+    paths = ProvenPaths(
+        verdict=verdict,
+        fits=work.run(
+            Paths.factors,
+            trial.paths,
+            [(trial.seed, k) for k in range(4 * budget.fits)],
+            label="Trying paths",
+        ),
+        errors=PathErrors.of(rows, verdict.shares, trial.paths.noise),
+        are_own=own.are_edges and bool(trial.losses(rows, by_own).sum() <= allowed),
     )
-    kind = observations.kind
-    if kind.is_guess:  # paths may be longer or shorter than any weight that was measured
-        kind = replace(kind, least=-np.inf, largest=np.inf, floor=-np.inf)
-    if not verdict.is_doubtful:
-        return limited(combined, kind)
-    assert combined.uncertainty is not None
-    both = Either(by_ensemble, by_paths(np.arange(len(values)), values))
-    return limited(
-        Estimates(blend, intervals.Where(is_unmeasured, both, combined.uncertainty)), kind
-    )
+    shares = verdict.shares[rows.blocks]
+    best = shares * rows.by_paths + (1 - shares) * rows.by_prior
+    return paths, Edges.summed(judged.n, judged.directed, *judged.pairs, best)
 
 
-def _exact(layers: Layers, semiring: str, measured: Edges, pairs: Pairs) -> np.ndarray | None:
-    """The products, if the graph's own edges are complete and give the far weights exactly."""
-    *factors, R = layers.matrices(measured)
-    if np.sum(~np.isnan(R)) < LEAST_EVIDENCE or any(np.isnan(F).any() for F in factors):
-        return None
-    errors = layers.raw(tuple(factors), semiring, *measured.pairs) - measured.w
-    is_exact = np.abs(errors).max() <= 1e-9 * np.abs(measured.w).mean()
-    return layers.raw(tuple(factors), semiring, *pairs) if is_exact else None
-
-
-def _judge(trial: Trial, rows: PathRows, *, are_roles: bool) -> Verdict:
-    """Sets that are roles are believed to be layers unless the rows speak against it."""
-    gains = trial.losses(rows, rows.by_prior) - trial.losses(rows, rows.by_paths)
-    far = rows.of_products
-    if len(far) < LEAST_EVIDENCE:
-        is_possible = are_roles
-        is_proven = False
-    else:
-        means = np.bincount(far.blocks, far.truth) / np.bincount(far.blocks).clip(1)
-        by_paths = trial.losses(far, far.by_paths).sum()
-        is_possible = bool(
-            by_paths <= COMPARABLE * trial.losses(far, far.by_prior).sum()
-            and by_paths <= UNEXPLAINED * trial.losses(far, means[far.blocks]).sum()
+def _earned(
+    found: Calibration, own: OwnFactors, held_out: Edges, rng: np.random.Generator
+) -> np.ndarray:
+    """(6,): the shares of a method that is fitted again without some of the held-out weights."""
+    measured, layers = found.measured, found.layers
+    size = int(HIDDEN * len(measured))
+    order = rng.permutation(len(held_out))
+    turns = [
+        held_out[np.sort(order[first : first + size])]
+        for first in (0, size)[: 1 + (size < ENOUGH_ROWS)]
+    ]
+    if min(size, len(held_out)) < LEAST_EVIDENCE:
+        return np.zeros(len(SPANS))
+    columns = []
+    for hidden in filter(len, turns):
+        factors = own.refitted(measured[hidden.find(*measured.pairs) < 0], rng)
+        by_method = layers.raw(factors, found.semiring, *hidden.pairs)
+        columns.append(
+            [
+                measured.weights_of(*hidden.pairs),
+                hidden.w,
+                by_method,
+                layers.block_of(*hidden.pairs),
+            ]
         )
-        is_proven = is_possible and is_clear(gains)
-    is_layered = is_proven or (is_possible and are_roles)
-    shares = [_share(rows[rows.blocks == block], float(is_layered)) for block in range(len(SPANS))]
-    return Verdict(np.array(shares), is_doubtful=is_possible and not is_proven)
-
-
-def _share(rows: PathRows, expected: float) -> float:
-    """The least-squares share of the paths, drawn to what is expected as far as it is unsure."""
-    unit = typical_size(rows.by_paths - rows.by_prior)
-    if len(rows) < LEAST_EVIDENCE or not unit:
-        return expected
-    step = (rows.by_paths - rows.by_prior) / unit
-    needed = (rows.truth - rows.by_prior) / unit
-    share = np.sum(step * needed) / np.sum(step**2)
-    variance = np.sum((step * (needed - share * step)) ** 2) / np.sum(step**2) ** 2
-    surprise = (share - expected) ** 2
-    kept = max(1 - CLEAR_GAIN**2 * variance / surprise, 0) if surprise else 0.0
-    return float(np.clip(expected + kept * (share - expected), 0, 1))
+    truth, by_rest, by_method, blocks = np.hstack(columns)
+    return earned_shares(PathRows(blocks.astype(int), truth, by_rest, by_method, 0 * truth))
 
 
 def _unlike_the_rest(

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..._observations.edges import Pairs
+from ..._observations.edges import Edges, Pairs
 from ..._observations.observations import Observations
 from ..._observations.states import State
 from ..._runtime.parallel import Work
@@ -16,10 +17,12 @@ from ..._support.errors import InputError, Option
 from ...factorization._annealing import SPANS
 from ...factorization._descent import TOLERANCE, Factors, Stopping
 from ...factorization._result import ORDINARY, SIGNS
-from ..protocol import Estimates, Model, Scope
-from .calibration import calibrated_estimates
+from ..accounts import Account
+from ..protocol import Estimates, FactorUse, Model, Scope
+from .calibration import Calibration, OwnFactors, calibrate
 from .guided import fit_guided
 from .layers import MATRICES, Layers
+from .order import in_order_of_use
 from .partition import FourPartition, numbered
 from .recipe import TROPICAL_METHODS, Recipe
 from .strategies import partition
@@ -38,6 +41,7 @@ class Blocks(Model):
     times: np.ndarray
     converged: bool
     calibration_seed: int
+    _kept: dict[bytes, Calibration] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         for array in (*self.factors, self.history, self.times):
@@ -53,12 +57,39 @@ class Blocks(Model):
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
     ) -> Estimates:
-        if not calibrated:
-            return Estimates(self.layers.raw(self.factors, self.recipe.semiring, *pairs))
-        rng = checks.generator(self.calibration_seed)
-        return calibrated_estimates(
-            self.layers, self.recipe.semiring, observations, pairs, rng, work
+        if calibrated:
+            return self._calibration(observations, work).estimate(observations, pairs, work)
+        raw = self.layers.raw(self.factors, self.recipe.semiring, *pairs)
+        return Estimates(raw, factors=FactorUse(raw, np.ones(len(raw)), instead=""))
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        calibration = self._calibration(observations, work)
+        account = calibration.explain(observations, pair, estimate, work)
+        use = calibration.estimate(observations, pair, work).factors
+        if use is not None and use.shares > 0.5:
+            return replace(account, path=self.winning_path(pair[0].item(), pair[1].item()))
+        return account
+
+    def _calibration(self, observations: Observations, work: Work) -> Calibration:
+        """The last one is kept, for as long as the graph stays the same."""
+        key = observations.digest()
+        if (found := self._kept.get(key)) is None:
+            own = OwnFactors(self.factors, self.recipe.is_guided, partial(self._refitted, work))
+            rng = checks.generator(self.calibration_seed)
+            found = calibrate(self.layers, self.recipe.semiring, own, observations, rng, work)
+            self._kept.clear()
+            self._kept[key] = found
+        return found
+
+    def _refitted(self, work: Work, known: Edges, rng: np.random.Generator) -> Factors:
+        """With no more iterations than the result had, since a time limit may have ended it."""
+        was_cut = not self.converged and self.recipe.method != "annealed"
+        stopping = Stopping(
+            len(self.history) - 1 if was_cut else self.recipe.max_iter, self.recipe.tol, None
         )
+        return self.recipe.fit(self.layers.matrices(known), known, stopping, rng, work=work).factors
 
     def winning_path(self, source: int, target: int) -> list[Any]:
         """The nodes whose factor entries add up to the raw estimate of a covered pair."""
@@ -107,7 +138,7 @@ def fit_blocks(
         parts=parts,
         layers=layers,
         recipe=recipe,
-        factors=fit.factors,
+        factors=in_order_of_use(fit.factors, recipe.semiring) if parts.latent else fit.factors,
         b_norm=fit.b_norm,
         history=fit.history,
         times=fit.times,

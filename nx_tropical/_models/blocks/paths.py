@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._observations.edges import Edges, Pairs
+from ..._observations.edges import Edges
 from ...factorization._annealed import FREE, free_annealer, typical_size
 from ...factorization._annealing import (
     FACTOR_SPANS,
@@ -153,11 +153,11 @@ class Paths:
     def cooling(self) -> Cooling:
         return replace(FREE if self.layers.is_latent else GUIDED, steps=self.steps)
 
-    def sample(self, seed: int, number: int, pairs: Pairs) -> np.ndarray:
-        """What one fit of a series gives for some pairs."""
+    def factors(self, fit: tuple[int, int]) -> Factors:
+        """In the semiring's own terms. `fit` is the seed of a series, and a number in it."""
+        seed, number = fit
         [annealer] = self.annealers(seed, range(number, number + 1))
-        factors: Factors = annealer.cooled(self.cooling)
-        return SIGNS[self.semiring] * self.layers.raw(factors, "max_plus", *pairs)
+        return tuple(SIGNS[self.semiring] * factor for factor in annealer.cooled(self.cooling))
 
 
 def _deviation(errors: np.ndarray) -> float:

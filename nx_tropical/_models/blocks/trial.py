@@ -76,18 +76,19 @@ def sampled(
     """For each case, the mean and the standard deviation of its pairs over some fits."""
     tasks = [(case, number, seed) for case in range(len(cases)) for number in range(fits)]
     values = work.run(_sample, cases, tasks, label="Trying paths")
-    found = []
-    for first in range(0, len(values), fits):
-        own = np.array(values[first : first + fits])
-        unit = np.abs(own).max(initial=0) or 1.0  # so that no square overflows
-        found.append((own.mean(axis=0), unit * (own / unit).std(axis=0) / SHAKE))
-    return found
+    return [mean_and_doubt(values[first : first + fits]) for first in range(0, len(values), fits)]
+
+
+def mean_and_doubt(of_fits: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    values = np.array(of_fits)
+    unit = np.abs(values).max(initial=0) or 1.0  # so that no square overflows
+    return values.mean(axis=0), unit * (values / unit).std(axis=0) / SHAKE
 
 
 def _sample(cases: list[tuple[Paths, Pairs]], task: tuple[int, int, int]) -> np.ndarray:
     case, number, seed = task
     paths, pairs = cases[case]
-    return paths.sample(seed, number, pairs)
+    return paths.layers.raw(paths.factors((seed, number)), paths.semiring, *pairs)
 
 
 def is_clear(gains: np.ndarray) -> bool:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import betaincinv
+from scipy.special import betaincinv, expit
 
 from ..._observations.edges import Pairs
 from ..._observations.observations import Observations
 from ..._runtime import parallel
 from ..._runtime.parallel import Work
 from ..._support import checks
+from ..accounts import ENDS, OWN_RECORD, Account, of_terms
 from ..predictors import Predictors
 from ..protocol import Chance, Context, Estimates, Model, Wrapper
 from ..shares import couples_of
@@ -52,6 +54,19 @@ class Contests(Model):
         )
         return Estimates(chances.of_arcs(chances.moments[0]), chances)
 
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        """The abilities and the predictors move the odds, and the pair's own bouts do the rest."""
+        abilities = np.mean([x.abilities[pair[0]] - x.abilities[pair[1]] for x in self.samples])
+        slopes = np.mean([sample.slopes for sample in self.samples], axis=0)
+        terms = defaultdict(float, {ENDS: float(abilities)})
+        labels = self.predictors.labels_of_nodes() + self.predictors.labels_of_pairs()
+        for label, term in zip(labels, advantages(self.predictors, pair)[0] * slopes, strict=True):
+            terms[label] += term
+        has_met = observations.efforts_of(pair).any()
+        return of_terms(terms, expit).brought_to(estimate, OWN_RECORD if has_met else ENDS)
+
 
 @dataclass(frozen=True, eq=False)
 class WithContests(Wrapper):
@@ -67,6 +82,11 @@ class WithContests(Wrapper):
     ) -> Estimates:
         model = self.contests if calibrated else self.inner
         return model.estimate(observations, pairs, calibrated=calibrated, work=work)
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        return self.contests.explain(observations, pair, estimate, work)
 
 
 @dataclass(frozen=True, eq=False)

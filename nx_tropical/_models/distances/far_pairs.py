@@ -65,6 +65,13 @@ class FarPairs:
         values = combine(columns, self.shares)
         return Estimates(values, Conformal(pairs, values, columns[:, 0], self.scores, signed=False))
 
+    def causes(self, edges: Edges, pair: Pairs) -> dict[str, float]:
+        """What each related network adds to one pair, beyond the usual distance."""
+        if not self.related:
+            return {}
+        amounts = self.shares[2:] * (_columns(edges, pair, self.related)[0, 2:] - edges.w.mean())
+        return {each.label: float(x) for each, x in zip(self.related, amounts, strict=True)}
+
 
 def fit_far_pairs(
     edges: Edges, related: Sequence[Related], rng: np.random.Generator, work: Work

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import networkx as nx
 import numpy as np
 
 from ..._observations.edges import Edges, Pairs, joined, subset
 from ..._observations.observations import Observations
 from ..._runtime.parallel import Work
 from ..._support.errors import warn
+from ..accounts import ROUTES, Account
 from ..intervals import Conformal, Either, Where
 from ..limits import limited
 from ..protocol import Chance, Estimates, Model, Uncertainty, Wrapper
@@ -20,6 +23,7 @@ from .routes import TableOfRoutes, routes_of
 SMALL_TABLE = 100_000  # pairs; all of them are estimated, whichever are asked for
 MOST_OF_TABLE = 0.5  # of a larger one must be asked for, for the rest to be estimated too
 SLACK = 1e-6  # many true distances lie on a bound, and a sum of legs is rounded
+NEAR_ROUTE = 0.1  # of its length
 APART = 3  # times the longest known route, up to which two components may lie from each other
 
 
@@ -83,6 +87,26 @@ class WithRoutes(Wrapper):
             n_jobs=work.n_jobs,
         )
         return Estimates(distances.held(found.values, whole=False), distances, whole=found.whole)
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        """The path is the shortest measured route, if the estimate is about its length."""
+        edges = distances_of(observations)
+        account = Account(float(edges.w.mean()))
+        if self.far_pairs is None:
+            account = self._inner_account(observations, pair, work)
+        else:
+            for label, amount in self.far_pairs.causes(edges, pair).items():
+                account = account.plus(label, amount)
+        G = nx.DiGraph() if edges.directed else nx.Graph()
+        G.add_nodes_from(np.r_[pair].tolist())
+        G.add_weighted_edges_from(zip(edges.u.tolist(), edges.v.tolist(), edges.w, strict=True))
+        with suppress(nx.NetworkXNoPath):
+            length, route = nx.bidirectional_dijkstra(G, pair[0].item(), pair[1].item())
+            if len(route) > 2 and abs(estimate - length) <= NEAR_ROUTE * length:
+                account = replace(account, path=[observations.nodes[node] for node in route])
+        return account.brought_to(estimate, ROUTES)
 
     def _unbounded(
         self, observations: Observations, edges: Edges, pairs: Pairs, upper: np.ndarray, work: Work

@@ -15,6 +15,7 @@ from ..._observations.observations import Observations
 from ..._runtime import parallel
 from ..._runtime.parallel import Work
 from ..._support.errors import warn
+from ..accounts import ENDS, Account
 from ..blending import combine
 from ..intervals import Conformal, Either, Patchwork, Where, scores
 from ..limits import limited
@@ -24,6 +25,7 @@ from .evidence.description import Query
 from .evidence.gathering import Round, Source, gather
 from .evidence.neighbourhoods import SIMILAR
 from .evidence.sources import context_of
+from .explaining import Background, account_of
 from .features import Features, select
 from .members.member import Member
 from .practice import situations
@@ -60,7 +62,7 @@ class Ensemble(Model):
     kind: WeightKind
     kept_rounds: tuple[Round, ...] = ()  # where many calls are to come
 
-    def with_rounds_kept(self, work: Work) -> Ensemble:
+    def prepared(self, work: Work) -> Ensemble:
         return replace(self, kept_rounds=tuple(self._rounds(work)))
 
     def _rounds(self, work: Work) -> list[Round]:
@@ -106,6 +108,22 @@ class Ensemble(Model):
         if is_new.any():
             uncertainty = self._widened(uncertainty, pairs, is_new)
         return limited(Estimates(values, uncertainty), self.kind)
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        rounds = self._rounds(work)
+        [situation] = [name for name, places in self._by_situation(pair).items() if len(places)]
+        consulted = self._consulted(situation)
+        others = Background.around(pair, observations, self.edges)
+        u_is_thin = self._thin_ends(situation, pair)
+        if u_is_thin is not None:
+            u_is_thin = u_is_thin.repeat(len(others.pairs[0]))
+        query = Query(*others.pairs, self.edges.directed, u_is_thin)
+        features = self._features(query, rounds, consulted)
+        account = account_of(features, others, consulted, self.sources, rounds)
+        # Only rounding and the limits of the kind lie between the two.
+        return account.scaled(self.units.unit, self.units.origin).brought_to(estimate, ENDS)
 
     def _are_unpractised(self, pairs: Pairs) -> np.ndarray:
         found = np.zeros(len(pairs[0]), bool)
@@ -155,6 +173,22 @@ class Ensemble(Model):
             features |= mean_by_kind(self.members, (query.u, query.v), self.edges.range)
         return features
 
+    def _consulted(self, situation: str) -> list[Stack]:
+        """Practice cuts a second block beside a real one, so it is harder than the real gap.
+
+        The ordinary rounds are easier, and the two stacks err in different ways.
+        """
+        if situation == situations.BLOCK:
+            return [self.stacks[situation], self.stacks[situations.ORDINARY]]
+        return [self.stacks[situation]]
+
+    def _thin_ends(self, situation: str, pairs: Pairs) -> np.ndarray | None:
+        """Whether u is the end of which less is known. Where both are thin, it comes first."""
+        if situation in (situations.LANDMARKS, *situations.WHOLE_WAVES.values()):
+            return np.ones(len(pairs[0]), bool)
+        is_thin = situation in situations.THIN.values()
+        return situations.thinner_end(self.levels, pairs)[1] if is_thin else None
+
     def _calibrated(
         self, shared: tuple[list[Round], Pairs, Donors], task: tuple[str, np.ndarray]
     ) -> Answer:
@@ -162,16 +196,9 @@ class Ensemble(Model):
         situation, batch = task
         pairs = subset(all_pairs, batch)
         stack = self.stacks[situation]
-        is_thin = situation in situations.THIN.values()
-        u_is_thin = situations.thinner_end(self.levels, pairs)[1] if is_thin else None
-        consulted = [stack]
-        if situation == situations.BLOCK:
-            # Practice cuts a second block beside the real one, so it is harder than the real gap,
-            # and the ordinary rounds are easier. The two stacks err in different ways.
-            consulted.append(self.stacks[situations.ORDINARY])
-        query = Query(*pairs, self.edges.directed, u_is_thin)
-        if situation in (situations.LANDMARKS, *situations.WHOLE_WAVES.values()):  # both are thin
-            query = query._replace(u_is_thin=np.ones(len(batch), bool))
+        consulted = self._consulted(situation)
+        query = Query(*pairs, self.edges.directed, self._thin_ends(situation, pairs))
+        u_is_thin = query.u_is_thin if situation in situations.THIN.values() else None
         features = self._features(query, rounds, consulted)
         answers = [each.estimate(features) for each in consulted]
         values = self.units.outward(np.mean([estimates for estimates, _ in answers], axis=0))

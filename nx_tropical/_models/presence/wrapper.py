@@ -10,6 +10,7 @@ from ..._observations.edges import Pairs, subset
 from ..._observations.observations import Observations
 from ..._observations.states import State
 from ..._runtime.parallel import Work
+from ..accounts import CHANCE_OF_TIE, Account
 from ..intervals import patched
 from ..protocol import Estimates, Model, Wrapper
 from .model import Presence
@@ -38,3 +39,10 @@ class WithMissedTies(Wrapper):
             observations, subset(pairs, gaps), calibrated=True, work=work
         )
         return patched(estimates, gaps, filled)
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        if self.for_gaps is not None and observations.states(pair) == State.UNKNOWN:
+            return self.for_gaps.explain(observations, pair, estimate, work)
+        return self._inner_account(observations, pair, work).brought_to(estimate, CHANCE_OF_TIE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,12 +14,17 @@ from ..._observations.edges import Pairs, joined
 from ..._observations.observations import Observations
 from ..._runtime import parallel
 from ..._runtime.parallel import Work
+from ..accounts import ENDS, OWN_RECORD, PARTNERS, REVERSE, Account, of_terms
+from ..blending import combine
 from ..predictors import Predictors
 from ..protocol import Chance, Context, Estimates, Model
 from .bouts import Priors
 from .chain import FARTHEST, Draw, couples
+from .circles import products
 from .shared_errors import SharedErrors
 from .tally import Ruler
+
+USUAL_PAIRS = 500  # beside which a pair is explained
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +47,38 @@ class Rates(Model):
     ) -> Estimates:
         posterior = Posterior(self, observations, pairs)
         return Estimates(posterior.moments[0], posterior)
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        """The factors of the expected rate, each beside its mean over the watched pairs."""
+        watched = observations.watched()
+        rng = np.random.default_rng(0)
+        others = watched.edges[
+            rng.choice(len(watched.edges), USUAL_PAIRS, p=watched.counts / watched.counts.sum())
+        ]
+        u, v = joined(pair, others.pairs)
+        columns = self.predictors.of_pairs((u, v))
+        labels = np.array(self.predictors.labels_of_pairs(), str)
+        v = v + others.n * others.directed
+        factors: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(u)))
+        for sample in self.samples:
+            sociability = sample.phi.sum(axis=1)
+            of_ends = sociability[u] * sociability[v]
+            in_circles = products(sample.phi, sample.sizes, u, v)
+            found = {ENDS: of_ends, PARTNERS: in_circles / of_ends}
+            for label in labels.tolist():
+                found[label] = np.exp(
+                    combine(columns, sample.slopes * (labels == label)).clip(-30, 30)
+                )
+            for name, factor in found.items():
+                factors[name] += factor / factor[1:].mean() / len(self.samples)
+        terms = {name: float(np.log(factor[0])) for name, factor in factors.items()}
+        account = of_terms(terms, lambda sums: watched.mean * np.exp(sums))
+        if observations.efforts_of(pair):
+            return account.brought_to(estimate, OWN_RECORD)
+        is_returned = others.directed and observations.efforts_of(pair[::-1]).any()
+        return account.brought_to(estimate, REVERSE if is_returned else ENDS)
 
 
 def _shape_with(shortfall: np.ndarray) -> np.ndarray:

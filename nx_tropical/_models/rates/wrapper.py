@@ -9,8 +9,9 @@ import numpy as np
 from ..._observations.edges import Pairs, subset
 from ..._observations.observations import Observations
 from ..._runtime.parallel import Work
+from ..accounts import Account
 from ..intervals import Stretched
-from ..protocol import Estimates, Wrapper
+from ..protocol import Estimates, Wrapper, explained
 from .model import Rates
 
 
@@ -39,3 +40,11 @@ class WithRates(Wrapper):
         assert estimates.uncertainty is not None
         uncertainty = Stretched(estimates.uncertainty, factors, self.rates.ruler.ceiling)
         return Estimates(factors * estimates.values, uncertainty)
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        if observations.efforts_of(pair):
+            return self.rates.explain(observations, pair, estimate, work)
+        of_rates = explained(self.rates, observations, pair, work)
+        return of_rates.mixed_with(self._inner_account(observations, pair, work), 0.5)

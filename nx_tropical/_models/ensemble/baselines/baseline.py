@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ...accounts import ENDS
 from ..evidence.description import Description
 from ..evidence.known import KnownWeights
 from ..features import Feature, Features, Role
@@ -28,6 +29,11 @@ class Baseline(ABC):
 
     @abstractmethod
     def fitted(self, known: KnownWeights) -> Estimator: ...
+
+    @property
+    def topic(self) -> str:
+        """The part of an explanation that it speaks for."""
+        return ENDS
 
     def uses(self, label: str) -> bool:
         """Whether it rests on the trait or related network with this label."""

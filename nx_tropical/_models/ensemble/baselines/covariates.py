@@ -83,6 +83,14 @@ class Covariates:
             if power and each.known.range[0] >= 0 and len(np.unique(each.known.w)) > FEW_VALUES
         ]
 
+    def labels(self) -> list[str]:
+        """For each column but the constant, the network that it is of."""
+        labels = [covariate.related.label for covariate in (*self._on_scale, *self._logged)]
+        none = np.empty(0, int)
+        return labels + [
+            each.related.label for each in self._on_scale for _ in each.others(none, none)
+        ]
+
     def __call__(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
         """(pairs, columns), with the constant last."""
         columns = [covariate.own(u, v) for covariate in (*self._on_scale, *self._logged)]

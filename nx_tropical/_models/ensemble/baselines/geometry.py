@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ...accounts import ROUTES
 from ...distances.views import Views
 from ..evidence.known import KnownWeights
 from .baseline import Baseline, Estimator
@@ -14,6 +15,10 @@ class Geometry(Baseline):
     @property
     def name(self) -> str:
         return "routes"
+
+    @property
+    def topic(self) -> str:
+        return ROUTES
 
     def fitted(self, known: KnownWeights) -> Estimator:
         return Views(known.edges, are_nearest=False)

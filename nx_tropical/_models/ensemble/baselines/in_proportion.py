@@ -28,6 +28,10 @@ class InProportion(Baseline):
     def name(self) -> str:
         return f"in proportion to {self.related.label}"
 
+    @property
+    def topic(self) -> str:
+        return self.related.label
+
     def uses(self, label: str) -> bool:
         return label == self.related.label
 

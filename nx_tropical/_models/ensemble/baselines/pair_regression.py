@@ -6,7 +6,7 @@ rows and columns. How far the ends are shrunk and the reverse arc counts is lear
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,10 +14,11 @@ import numpy as np
 
 from ...._observations.edges import Edges
 from ...._observations.related import Related
+from ...accounts import REVERSE, of_terms
 from ...power_scale import PowerScale
 from ..evidence.known import KnownWeights
 from ..features import Features
-from .baseline import Baseline, Estimator
+from .baseline import Baseline
 from .covariates import Covariates
 from .mixed_model import Equations, Variances, learned_variances, misfit, solve
 
@@ -50,36 +51,63 @@ class PairRegression(Baseline):
         return any(related.label == label for related in self.related)
 
     @cached_property
-    def _covariates(self) -> Covariates:
+    def covariates(self) -> Covariates:
         return Covariates(self.related, self.scale.power, self.directed)
 
-    def fitted(self, known: KnownWeights) -> Estimator:
-        edges = known.edges
-        targets, centre, spread = _standardised(self.scale(edges.w))
-        columns = self._covariates(*edges.pairs)
+    def fitted(self, known: KnownWeights) -> FittedRegression:
+        return FittedRegression(self, known)
+
+
+class FittedRegression:
+    def __init__(self, baseline: PairRegression, known: KnownWeights) -> None:
+        self._baseline = baseline
+        self._edges = edges = known.edges
+        targets, self._centre, self._spread = _standardised(baseline.scale(edges.w))
+        columns = baseline.covariates(*edges.pairs)
         rows = Equations.of_pairs(edges, columns, targets)
-        effects = solve(rows, edges.n, self.variances).effects
-        residuals = targets - effects(*edges.pairs, columns)
-        reciprocity = self.variances.reciprocity * edges.directed
-        deviation = np.sqrt(np.mean(residuals**2))
-        highest = np.abs(edges.w).max() * max(FARTHEST, 1 / (deviation + 1e-9))
+        self._effects = solve(rows, edges.n, baseline.variances).effects
+        self._residuals = targets - self._effects(*edges.pairs, columns)
+        self._deviation = np.sqrt(np.mean(self._residuals**2))
+        highest = np.abs(edges.w).max() * max(FARTHEST, 1 / (self._deviation + 1e-9))
+        self._limits = (-highest if known.signed else 0, highest)
+        total = self._means(targets - self._residuals, self._deviation).sum()
+        self._factor = 1.0 if known.signed or not total else edges.w.sum() / total
 
-        def means(scores: np.ndarray, deviations: np.ndarray | float) -> np.ndarray:
-            """Of weights whose scores scatter around these."""
-            outcomes = self.scale.inverse(centre + spread * (scores + POINTS * deviations))
-            return np.sum(SHARES * outcomes.clip(-highest if known.signed else 0, highest), axis=0)
+    def _means(self, scores: np.ndarray, deviations: np.ndarray | float) -> np.ndarray:
+        """Of weights whose scores scatter around these."""
+        scores = self._centre + self._spread * (scores + POINTS * deviations)
+        return np.asarray(
+            np.sum(SHARES * self._baseline.scale.inverse(scores).clip(*self._limits), axis=0)
+        )
 
-        total = means(targets - residuals, deviation).sum()
-        factor = 1.0 if known.signed or not total else edges.w.sum() / total
+    def _reverse(self, u: np.ndarray, v: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What the reverse arc adds to a score, and the share of the variance that it leaves."""
+        back = self._edges.find(v, u)
+        correlation = self._baseline.variances.reciprocity * self._edges.directed * (back >= 0)
+        return correlation * self._residuals[back], 1 - correlation**2
 
-        def estimates(u: np.ndarray, v: np.ndarray) -> Features:
-            back = edges.find(v, u)
-            correlation = reciprocity * (back >= 0)
-            scores = effects(u, v, self._covariates(u, v)) + correlation * residuals[back]
-            found = means(scores, deviation * np.sqrt(1 - correlation**2))
-            return {"estimate": found * factor ** (1 - correlation**2)}
+    def _weights(self, scores: np.ndarray, left: np.ndarray) -> np.ndarray:
+        return np.asarray(self._means(scores, self._deviation * np.sqrt(left)) * self._factor**left)
 
-        return estimates
+    def __call__(self, u: np.ndarray, v: np.ndarray) -> Features:
+        returned, left = self._reverse(u, v)
+        scores = self._effects(u, v, self._baseline.covariates(u, v)) + returned
+        return {"estimate": self._weights(scores, left)}
+
+    def causes(self, u: np.ndarray, v: np.ndarray) -> Mapping[str, float]:
+        """What each related network and the reverse arc add to the estimate of one pair."""
+        covariates = self._baseline.covariates
+        columns = covariates(u, v)
+        labels = np.array([*covariates.labels(), ""])
+        bare = self._effects(u, v, columns * (labels == ""))
+        terms = {
+            label: (self._effects(u, v, columns * np.isin(labels, ["", label])) - bare).item()
+            for label in covariates.labels()
+        }
+        returned, left = self._reverse(u, v)
+        if self._edges.directed:
+            terms[REVERSE] = returned.item()
+        return of_terms(terms, lambda sums: self._weights(bare + sums, left)).parts if terms else {}
 
 
 def telling(edges: Edges, power: float, related: Sequence[Related]) -> list[Related]:

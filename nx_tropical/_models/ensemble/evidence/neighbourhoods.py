@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...._observations.edges import Edges
+from ...accounts import REVERSE
 from ...strength import offsets, signed_root, strength
 from ..features import Feature, Features, Role, estimate
 from .description import Description, Query
@@ -121,6 +122,7 @@ class WeightEvidence:
             "reverse weight": np.where(returned, self.edges.w[back], expected),
             "reverse surprise": returned * (self.edges.w[back] - self.strength(v, u)),
         }
+        pair = {Feature(name, source=REVERSE): column for name, column in pair.items()}
         if query.u_is_thin is not None:
             pair["source is thin"] = query.u_is_thin
         return features | query.arranged(Description(pair, as_source, as_target), by_role=True)

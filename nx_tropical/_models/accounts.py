@@ -1,0 +1,68 @@
+"""An estimate as a usual weight plus named parts, and how such accounts are made and combined."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+# The names of the parts. A trait or a related network is known by its label.
+ENDS = "the two ends"
+PARTNERS = "common partners"
+FACTORS = "tropical factors"
+REVERSE = "the reverse arc"
+ROUTES = "routes"
+OWN_RECORD = "its own observations"
+CHANCE_OF_TIE = "the chance of no tie"
+ORDERS = 64  # in which the parts are added, half of them backwards
+
+
+@dataclass(frozen=True)
+class Account:
+    usual: float  # the estimate for a pair of which nothing is known
+    parts: Mapping[str, float] = field(default_factory=dict)
+    path: list[Any] | None = None  # of nodes, if it gave the estimate
+
+    @property
+    def total(self) -> float:
+        return self.usual + sum(self.parts.values())
+
+    def plus(self, name: str, amount: float) -> Account:
+        return replace(self, parts={**self.parts, name: self.parts.get(name, 0.0) + float(amount)})
+
+    def brought_to(self, estimate: float, name: str) -> Account:
+        """With what is lacking given to one part."""
+        return self.plus(name, estimate - self.total)
+
+    def scaled(self, factor: float, shift: float = 0.0) -> Account:
+        parts = {name: factor * amount for name, amount in self.parts.items()}
+        return replace(self, usual=factor * self.usual + shift, parts=parts)
+
+    def mixed_with(self, other: Account, share: float) -> Account:
+        """`share` is that of the other."""
+        mixed = self.scaled(1 - share, share * other.usual)
+        for name, amount in other.parts.items():
+            mixed = mixed.plus(name, share * amount)
+        return mixed
+
+
+def by_shapley(names: list[str], value_of: Callable[[np.ndarray], np.ndarray]) -> Account:
+    """Each part is the mean of what it adds, over random orders of adding them.
+
+    `value_of` gives an estimate for each row of (rows, names), which says what is in.
+    """
+    rng = np.random.default_rng(0)
+    turns = rng.permuted(np.tile(np.arange(len(names)), (ORDERS // 2, 1)), axis=1)
+    turns = np.r_[turns, len(names) - 1 - turns]
+    are_in = turns[:, None, :] < np.arange(len(names) + 1)[:, None]
+    values = value_of(are_in.reshape(-1, len(names)).astype(float)).reshape(ORDERS, -1)
+    gains = np.take_along_axis(np.diff(values), turns, axis=1).mean(axis=0)
+    return Account(float(values[0, 0]), dict(zip(names, gains.tolist(), strict=True)))
+
+
+def of_terms(terms: Mapping[str, float], link: Callable[[np.ndarray], np.ndarray]) -> Account:
+    """For an estimate that is a function of a sum."""
+    amounts = np.array(list(terms.values()))
+    return by_shapley(list(terms), lambda are_in: link(np.sum(are_in * amounts, axis=1)))
