@@ -76,3 +76,18 @@ def test_the_relative_error_is_the_mean_over_the_hidden_weights():
     expected = np.mean(np.abs(found - scores.truth) / (found + scores.truth))
     assert scores["strength"].relative_error == pytest.approx(expected)
     assert len(scores["strength"]) == 6 and "relative" in str(scores)
+
+
+def test_a_baseline_that_the_stack_overrules_is_not_followed_past_the_known_range():
+    """Effects of the two ends would put the weights within the small class far under 0."""
+    rng = np.random.default_rng(0)
+    G = nx.complete_graph(40)
+    hidden = []
+    for u, v, data in G.edges(data=True):
+        weight = (10 if u >= 10 else 1) + rng.normal(0, 0.5)
+        if rng.random() < 0.3:
+            hidden += [(u, v, weight)] * (v < 10)
+        else:
+            data["weight"] = weight
+    H = nxt.predict_edges(G, weight_kind="real", seed=0)
+    assert np.mean([H[u][v]["weight"] - w for u, v, w in hidden]) > -0.7

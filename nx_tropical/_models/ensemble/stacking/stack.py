@@ -40,7 +40,10 @@ from .stages import (
 )
 
 CHANCE_GAIN = 4  # in rows' worth of squared error: what the mixture gains on pure noise
-AT_END = 0.8  # of the way from the mean to an end of the known range; trees stop short of the end
+#: Of the way from the mean to an end of the known range: where an estimate begins to follow the
+#: baselines past it, and where it does so fully. Trees stop short of the end.
+AT_END = (0.5, 0.8)
+EXACT = 0.01  # of the variance; errors that differ by less are alike
 LEAF = 3  # rows; larger leaves blur the heaviest edges
 
 
@@ -109,7 +112,7 @@ class Stack:
         """How far to go past an end of the known range: the more, the nearer to it one is."""
         end = self.scale.clipped(by_baselines)
         nearness = (estimates - self.mean) / np.where(end == self.mean, np.inf, end - self.mean)
-        return np.asarray(self.reach * (by_baselines - end) * (nearness / AT_END).clip(0, 1) ** 2)
+        return np.asarray(self.reach * (by_baselines - end) * np.interp(nearness, AT_END, (0, 1)))
 
 
 def layout_for(rows: Rows, *, has_context: bool = True) -> Layout:
@@ -182,7 +185,7 @@ def fit_stack(
         mean=mean,
         scale=scale,
         baselines=baselines,
-        reach=_explained(by_baselines, y, counts) if is_baseline.any() else 0.0,
+        reach=_reach(by_baselines, estimates, y, counts) if is_baseline.any() else 0.0,
         blend=blend_shares,
         stages=tuple(stages),
         shares=dict(zip(layout.mixed, shares.tolist(), strict=True)),
@@ -197,14 +200,17 @@ def _with_mean(given: Features, names: Sequence[str], mean: float) -> np.ndarray
     return np.column_stack([columns, np.full(len(columns), mean)])
 
 
-def _explained(estimates: np.ndarray, y: np.ndarray, sample_weight: np.ndarray) -> float:
-    """The share of the variance, or 0."""
-    variance = np.sum(sample_weight * (y - np.average(y, weights=sample_weight)) ** 2)
-    return (
-        float(max(1 - np.sum(sample_weight * (y - estimates) ** 2) / variance, 0))
-        if variance
-        else 0.0
+def _reach(
+    by_baselines: np.ndarray, estimates: np.ndarray, y: np.ndarray, sample_weight: np.ndarray
+) -> float:
+    """The share of the variance that the baselines explain, as far as nothing else does better."""
+    mean = np.average(y, weights=sample_weight)
+    variance, left, least = (
+        np.sum(sample_weight * (y - x) ** 2) for x in (mean, by_baselines, estimates)
     )
+    if left >= variance:
+        return 0.0
+    return float((1 - left / variance) * min((least + EXACT * variance) / (left + 1e-300), 1))
 
 
 def _trust_in_gain(squared_errors: np.ndarray, squared_deviations: np.ndarray) -> float:
