@@ -37,6 +37,7 @@ class Roughly(doctest.OutputChecker):
         "docs/weights.md",
         "docs/distances.md",
         "docs/series.md",
+        "docs/explanations.md",
     ],
 )
 def test_the_python_examples(page):
