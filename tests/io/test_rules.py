@@ -1,0 +1,151 @@
+"""Margins, codes, dates and typed cells, in tables that no sample file shows."""
+
+import json
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from support import read, refused, weights
+
+import nx_tropical as nxt
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+VISITS = pd.DataFrame([[3, 1, 2], [0, 4, 1], [2, 2, 5]], index=list("abc"), columns=list("xyz"))
+
+
+def told(table, **options):
+    with pytest.warns(UserWarning) as caught:
+        G = nxt.read_network(table, **options)
+    return G, " ".join(str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize("place", [0, 3])
+def test_a_sum_is_a_margin_wherever_it_stands(place):
+    table = VISITS.copy()
+    table.insert(place, "Summe", VISITS.sum(axis=1))
+    table.loc["alle"] = table.sum()
+    G, said = told(table)
+    assert {*G} == {*"abcxyz"} and "'alle', 'Summe' left out" in said
+    long = table.stack().rename_axis(["plant", "insect"])
+    assert {*nxt.read_network(long)} == {*"abcxyz"}
+
+
+def test_labels_with_an_affix_are_the_same_nodes_only_beside_a_hollow_diagonal():
+    flows = pd.DataFrame(VISITS.values * (1 - np.eye(3)), list("abc"), ["to_a", "to_b", "to_c"])
+    assert {*nxt.read_network(flows)} == {*"abc"}
+    with refused("bipartite=True"):
+        nxt.read_network(
+            pd.DataFrame(VISITS.values, ["oak", "elm", "ash"], ["oak moth", "elm moth", "ash moth"])
+        )
+
+
+def test_drop_and_recode_work_on_edges_too():
+    G = read(
+        "from,to,weight,old\na,b,many,1\na,c,2,1\nc,rest,9,1\n",
+        drop=["rest", "old"],
+        recode={"many": 10},
+    )
+    assert list(G.edges(data=True)) == [("a", "b", {"weight": 10}), ("a", "c", {"weight": 2})]
+    assert "drop= has no effect" in told(VISITS, drop=["q"])[1]
+    with refused("cannot go with"):
+        nxt.read_network(VISITS, recode={"9": 1}, missing=["9"])
+
+
+def test_a_recoded_weight_is_not_taken_for_another_code():
+    G = read("a,b,11\nb,c,9\n", recode={"11": 9}, missing=["9"])
+    assert list(G.edges(data="weight")) == [("a", "b", 9), ("b", "c", None)]
+
+
+def test_the_advice_for_a_row_of_units_reads_the_table():
+    text = "from,to,weight\n-,-,minutes\na,b,1\nb,c,2\n"
+    with refused(r"skip_rows=\[2\]"):
+        read(text)
+    assert read(text, skip_rows=[2]).size("weight") == 3
+
+
+def test_an_index_of_numbers_labels_a_matrix_and_not_a_table_of_edges():
+    table = pd.DataFrame(np.arange(1, 16).reshape(3, 5), index=[101, 205, 307])
+    assert {101, 205, 307} < {*nxt.read_network(table, layout="matrix")}
+    edges = pd.DataFrame([[1, 2, 5], [2, 3, 6], [3, 4, 7], [1, 4, 8]], index=[9, 17, 30, 31])
+    assert {*nxt.read_network(edges)} == {1, 2, 3, 4}
+
+
+def test_durations_truths_and_padded_labels():
+    ends = {"source": ["a ", "b"], "target": ["b", "c"]}
+    G, said = told(pd.DataFrame(ends | {"duration": pd.to_timedelta(["2min", "5s"])}))
+    assert (
+        [*weights(G).values()] == [120, 5] and "in seconds" in said and "stripped from 'a '" in said
+    )
+    assert [
+        *weights(nxt.read_network(pd.DataFrame(ends | {"weight": [True, False]}))).values()
+    ] == [1, 0]
+    assert nxt.read_network(pd.DataFrame(~np.eye(3, dtype=bool))).size("weight") == 3
+
+
+def test_what_groupby_has_counted():
+    log = pd.DataFrame({"actor": list("aab"), "receiver": list("bbc")})
+    for counted in (log.groupby(["actor", "receiver"]).size(), log.value_counts()):
+        assert nxt.read_network(counted)["a"]["b"] == {"weight": 2}
+
+
+@pytest.mark.parametrize(
+    "day", ["2031-5-13", np.datetime64("2031-05-13"), pd.Timestamp(2031, 5, 13)]
+)
+def test_a_day_selects_its_moments_however_it_is_spelled(day):
+    text = "when,from,to\n13/05/2031 09:00,a,b\n13/05/2031 17:30,b,c\n14/05/2031 08:00,c,d\n"
+    assert {*read(text, where={"when": day})} == {*"abc"}
+
+
+def test_a_row_without_a_date_can_be_left_out():
+    text = "day,flock,bird\n1,1,a\n1,1,b\nNA,2,a\n2,3,a\n"
+    options = {"group": "flock", "member": "bird", "period": "day"}
+    with refused(r"line 4.*missing=\['NA'\]"):
+        read(text, **options)
+    assert read(text, missing=["NA"], **options)["a"]["b"]["effort"] == 2
+
+
+def test_a_log_of_interactions_has_the_periods_that_both_were_there_as_its_effort():
+    text = "day,actor,receiver\n1,a,b\n1,a,b\n2,a,b\n3,a,c\n4,a,c\n4,d,c\n"
+    G = read(text, period="day", present={"b": (1, 2), "c": (3, None)})
+    assert G["a"]["b"] == {"weight": 1.5, "count": 3, "effort": 2}
+    assert G["a"]["d"] == {"weight": 0, "count": 0, "effort": 4}
+    assert G.graph["impossible"] == [("b", "c")]
+
+
+def test_strata_are_told_by_structure_and_a_sum_over_an_na_is_counted():
+    table = pd.DataFrame(
+        {"from": list("aabb"), "to": list("bbcc"), "q": [1, 2, 1, 2], "site": "north"}
+    )
+    _, said = told(table.assign(weight=[42, None, 1, 2]))
+    assert "where={'q': '1'}" in said and "for 1 pair the sum passes over an NA" in said
+    assert "where=" not in told(table.assign(q=[1, 1, 2, 2], weight=1))[1]
+
+
+def test_json_with_both_ways_of_an_undirected_pair():
+    links = [{"source": u, "target": v, "weight": 3} for u, v in ("ab", "ba")]
+    text = json.dumps({"directed": False, "nodes": [{"id": "a"}, {"id": "b"}], "links": links})
+    assert weights(read(text)) == {frozenset("ab"): 3}
+
+
+def test_our_own_matrix_whose_first_label_looks_like_html():
+    G = nx.Graph([("<b>", "c", {"weight": 2}), ("c", "d", {"weight": 1})])
+    nxt.write_network(G, "matrix.tsv", layout="matrix")
+    assert weights(nxt.read_network("matrix.tsv")) == weights(G)
+
+
+def test_a_write_protected_file_is_left_alone():
+    path = Path("kept.csv")
+    path.write_text("precious")
+    path.chmod(0o444)
+    with pytest.raises(PermissionError, match="write-protected"):
+        nxt.write_network(nx.karate_club_graph(), path)
+    assert path.read_text() == "precious"
+
+
+def test_dollar_signs_in_the_name_of_a_fit():
+    fit = nxt.factorization.fast_stmf(np.arange(12.0).reshape(3, 4), 1, seed=0)
+    ax = nxt.plot_convergence({"$5 or _$": fit})
+    ax.figure.savefig("curve.png")
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["$5 or _$"]
