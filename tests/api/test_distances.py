@@ -7,6 +7,7 @@ from support import coverage, hidden_error, refused
 
 import nx_tropical as nxt
 from nx_tropical._models.distances import routes
+from nx_tropical._models.distances.far_pairs import are_nearest
 from nx_tropical._observations.reading import observe
 
 N = 30
@@ -146,3 +147,21 @@ def test_what_cannot_be_a_distance_is_refused():
     G[0][1]["weight"] = 1
     with refused("a weight is a rate"):
         nxt.predict_edges(G, weight_kind="distance", effort="hours")
+
+
+@pytest.mark.parametrize("shape", [nx.path_graph, nx.cycle_graph, nx.star_graph])
+def test_links_that_only_join_the_places_give_routes_with_wide_bounds(shape, caplog):
+    G = shape(20)
+    nx.set_edge_attributes(G, 1.0, "weight")
+    H = nxt.predict_edges(G, weight_kind="distance", seed=0)
+    route = nx.shortest_path_length(G, 1, 10)
+    assert H[1][10]["weight"] == pytest.approx(route)
+    assert H[1][10]["weight_low"] < route / 5
+    assert "Too few distances" in caplog.text
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_nearest_pairs_are_known_in_any_unit(unit):
+    D = streets()
+    observations = observe(partly(unit * D, nearest(D))[0])
+    assert are_nearest(observations.known, observations.all_pairs)

@@ -7,7 +7,7 @@ distances are hidden, and only a formula that scales with the route is learned.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,7 @@ ENOUGH_ROWS = 2000  # after which no further turn is taken
 CARRIED = 0.8
 WIDENING = 1.25
 PULL = 10  # rows' worth of belief that the route is the distance
+SKELETON = 1.5  # measured pairs for each place; it takes 2 to fix a flat map
 
 
 def are_nearest(edges: Edges, everyone: AllPairs) -> bool:
@@ -39,6 +40,7 @@ def are_nearest(edges: Edges, everyone: AllPairs) -> bool:
     if len(edges) < LEAST_PAIRS:
         return False
     rng = np.random.default_rng(0)  # the answer is a property of the graph, not of a seed
+    edges = replace(edges, w=edges.w / (edges.range[1] or 1))  # to fit in single precision
     unknown = edges.lacking(*everyone.sample(20 * TRIED, rng))
     unknown = subset(unknown, rng.permutation(len(unknown[0]))[:TRIED])
     folds = rng.permutation(len(edges)) % max(FOLDS, len(edges) // TRIED)
@@ -54,11 +56,22 @@ def are_nearest(edges: Edges, everyone: AllPairs) -> bool:
     return bool(np.concatenate(comparisons, axis=None).mean() > FARTHER)
 
 
+def is_skeleton(edges: Edges) -> bool:
+    """Whether the measured pairs do little more than join the places, as the links of a river do."""
+    n_places = len(np.unique(np.r_[edges.pairs]))
+    return len(edges.undirected()) < max(SKELETON * n_places, LEAST_PAIRS)
+
+
 @dataclass(frozen=True, eq=False)
 class FarPairs:
     related: tuple[Related, ...]
     shares: np.ndarray  # of the route, the maps and each related network
     scores: np.ndarray  # held-out errors, as shares of the route
+
+    @classmethod
+    def unpractised(cls) -> FarPairs:
+        """The route itself. The distance may be any share of it."""
+        return cls(related=(), shares=np.array([1.0, 0.0]), scores=np.linspace(-1, 0, 50))
 
     def estimate(self, edges: Edges, pairs: Pairs) -> Estimates:
         columns = _columns(edges, pairs, self.related)
@@ -83,9 +96,9 @@ def fit_far_pairs(
     rows = np.concatenate(found)
     rows = rows[rows[:, 1] > 0]
     truth, columns = rows[:, 0] / rows[:, 1], rows[:, 1:] / rows[:, 1:2]
+    if len(rows) < LEAST_PAIRS:
+        return FarPairs.unpractised()
     shares = np.eye(columns.shape[1])[0]
-    if len(rows) < LEAST_PAIRS:  # too few to learn from: anything down to half the route may be
-        return FarPairs(related, shares, np.linspace(-0.5, 0, 50))
     ones = np.ones(len(truth))
     shares += CARRIED * (mixture(columns, truth, ones, shares, PULL) - shares)
     return FarPairs(

@@ -16,7 +16,7 @@ from ..accounts import ROUTES, Account
 from ..intervals import Conformal, Either, Where
 from ..limits import limited
 from ..protocol import Chance, Estimates, Model, Uncertainty, Wrapper
-from .far_pairs import FarPairs, are_nearest, fit_far_pairs
+from .far_pairs import FarPairs, are_nearest, fit_far_pairs, is_skeleton
 from .metric import obey_triangles, repaired
 from .routes import TableOfRoutes, routes_of
 
@@ -35,16 +35,22 @@ def with_routes(
     inner: Model, observations: Observations, rng: np.random.Generator, work: Work
 ) -> WithRoutes:
     edges = distances_of(observations)
-    if not are_nearest(edges, observations.all_pairs):
-        return WithRoutes(inner, far_pairs=None)
-    return WithRoutes(inner, fit_far_pairs(edges, observations.related, rng, work))
+    if are_nearest(edges, observations.all_pairs):
+        return WithRoutes(inner, fit_far_pairs(edges, observations.related, rng, work))
+    if is_skeleton(edges) and not observations.related:
+        warn(
+            "Too few distances are measured to learn how much shorter than a route they are. "
+            "The estimates are the shortest routes, and the truth may lie far below them."
+        )
+        return WithRoutes(inner, FarPairs.unpractised())
+    return WithRoutes(inner, far_pairs=None)
 
 
 @dataclass(frozen=True, eq=False)
 class WithRoutes(Wrapper):
     """The routes are those of the graph at hand, so a new measurement counts at once."""
 
-    far_pairs: FarPairs | None  # if only the nearest were measured
+    far_pairs: FarPairs | None  # if the known distances are unlike the unknown
 
     def uses(self, label: str) -> bool:
         if self.far_pairs is None:
