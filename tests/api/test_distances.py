@@ -152,9 +152,9 @@ def test_what_cannot_be_a_distance_is_refused():
 @pytest.mark.parametrize("shape", [nx.path_graph, nx.cycle_graph, nx.star_graph])
 def test_links_that_only_join_the_places_give_routes_with_wide_bounds(shape, caplog):
     G = shape(20)
-    nx.set_edge_attributes(G, 1.0, "weight")
+    nx.set_edge_attributes(G, 1.5, "weight")
     H = nxt.predict_edges(G, weight_kind="distance", seed=0)
-    route = nx.shortest_path_length(G, 1, 10)
+    route = nx.shortest_path_length(G, 1, 10, weight="weight")
     assert H[1][10]["weight"] == pytest.approx(route)
     assert H[1][10]["weight_low"] < route / 5
     assert "Too few distances" in caplog.text

@@ -57,7 +57,7 @@ def are_nearest(edges: Edges, everyone: AllPairs) -> bool:
 
 
 def is_skeleton(edges: Edges) -> bool:
-    """Whether the measured pairs do little more than join the places, as the links of a river do."""
+    """Whether the measured pairs do little more than join the places, like a river's links."""
     n_places = len(np.unique(np.r_[edges.pairs]))
     return len(edges.undirected()) < max(SKELETON * n_places, LEAST_PAIRS)
 
