@@ -6,13 +6,17 @@ is a mean over the other waves, in which nearer ones count more.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from .._observations.edges import Edges, pair_keys
+from .._observations.edges import AllPairs, Edges, pair_keys
 from .._observations.panel import Panel
+from .distances.far_pairs import are_nearest
+from .distances.views import BEST_MAP, Views
 from .strength import signed_root, strength
 
 #: What is left of a wave's say after one usual interval. The stack learns how to blend them.
@@ -59,7 +63,19 @@ class History:
         ends = panel.individual_of[edges.u[order]], panel.individual_of[edges.v[order]]
         totals = Edges.summed(self._n_individuals, edges.directed, *ends, say * bonds)
         self.lasting = replace(totals, w=totals.w / np.bincount(totals.find(*ends), say))
-        self._strength = strength(self.lasting, signed=self._is_signed)
+        self._of_ends = self._from_other_pairs()
+
+    def _from_other_pairs(self) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+        """The bond of two individuals, from their lasting bonds with others."""
+        if not self._panel.kind.is_distance:
+            return strength(self.lasting, signed=self._is_signed)
+        views = Views(self.lasting, are_nearest=self.has_nearest_only)
+        return lambda u, v: views(u, v)[BEST_MAP]
+
+    @cached_property
+    def has_nearest_only(self) -> bool:
+        """For distances: whether the pairs that no wave has are the far ones."""
+        return are_nearest(self.lasting, AllPairs(sides=None, impossible=self.lasting[:0]))
 
     @property
     def _n_individuals(self) -> int:
@@ -146,7 +162,7 @@ class History:
             memories ** (own - np.where(has_past, lag, 0)) * sums[:, :, side]
             for own, sums, side in zip(lags, self._sums, sides, strict=True)
         ).swapaxes(0, 1)  # type: ignore[union-attr]
-        of_ends = self._strength(self._panel.individual_of[u], self._panel.individual_of[v])
+        of_ends = self._of_ends(self._panel.individual_of[u], self._panel.individual_of[v])
         usual = self.at_level(of_ends, u), of_ends, signed_root(of_ends), of_ends**2
         weights, bonds, roots, squares = [
             np.where(has_past, total / np.maximum(say, 1e-300), otherwise)

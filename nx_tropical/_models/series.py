@@ -7,7 +7,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from .._observations.edges import Edges, Pairs
+from .._observations.edges import Edges, Pairs, subset
 from .._observations.kinds import Reverse
 from .._observations.observations import Observations
 from .._observations.panel import Panel
@@ -16,13 +16,15 @@ from .._observations.series import Series
 from .._observations.states import State
 from .._runtime.parallel import Work
 from .choice import wrapped
-from .distances.wrapper import WithRoutes
+from .distances.far_pairs import is_skeleton
+from .distances.wrapper import WithRoutes, with_routes
 from .drift import Drift
 from .ensemble.fitting import fit_ensemble
 from .ensemble.model import Ensemble
 from .history import History
+from .intervals import Either, patched
 from .limits import limited
-from .protocol import Chance, Estimates, Model, Uncertainty
+from .protocol import Chance, Estimates, Model, Uncertainty, Wrapper
 from .shares import WithShares
 
 OTHER_WAVES = "the other waves"  # as a related network, for the models that work wave by wave
@@ -43,7 +45,7 @@ def fit_series(
             else wave
             for wave in series.waves
         ]
-        return Panel.of(replace(series, waves=tuple(waves)), rng)
+        return Panel.of(replace(series, waves=tuple(waves)), rng, asked)
 
     @cache
     def shared(*, as_recorded: bool) -> Shared:
@@ -56,15 +58,18 @@ def fit_series(
         panel = panel_of(as_recorded=as_recorded)
         return History(panel, panel.known)
 
-    def view(number: int, wave: Observations) -> Model:
+    def view(number: int, wave: Observations) -> OneWave:
         return OneWave(shared(as_recorded=wave.unlisted != State.UNSURE), number)
 
     models: list[Model | None] = []
     for number, (wave, pairs) in enumerate(zip(series.waves, asked, strict=True)):
         if not len(pairs[0]):
             models.append(None)
+        elif wave.kind.is_distance:
+            models.append(_for_distances(view(number, wave), wave, rng, work))
         elif not len(wave.known):
-            models.append(_for_unwatched(view(number, wave), wave))
+            are_shares = wave.kind.reverse == Reverse.COMPLEMENT
+            models.append(WithShares(view(number, wave)) if are_shares else view(number, wave))
         else:
             if (wave.has_effort or wave.unlisted == State.UNSURE) and series.is_watched.sum() > 1:
                 others = _other_waves(panel_of(as_recorded=True), history(as_recorded=True), number)
@@ -73,10 +78,20 @@ def fit_series(
     return models
 
 
-def _for_unwatched(model: Model, wave: Observations) -> Model:
-    if wave.kind.reverse == Reverse.COMPLEMENT:
-        return WithShares(model)
-    return WithRoutes(model, far_pairs=None) if wave.kind.is_distance else model
+def _for_distances(
+    model: OneWave, wave: Observations, rng: np.random.Generator, work: Work
+) -> Model:
+    """If no wave has measured a far pair, routes are all that tells of one."""
+    panel, history = model.shared.panel, model.shared.history
+    if not (history.has_nearest_only or is_skeleton(history.lasting)):
+        return WithRoutes(model, far_pairs=None)
+    if len(wave.known):
+        return with_routes(model, wave, rng, work)
+    recalled = replace(wave, known=_other_waves(panel, history, model.number).known)
+    if not len(recalled.known):
+        return WithRoutes(model, far_pairs=None)
+    by_routes = with_routes(model, recalled, rng, work)
+    return WithRoutes(WithRecalledRoutes(model, recalled, by_routes), far_pairs=None)
 
 
 def _other_waves(panel: Panel, history: History, number: int) -> Related:
@@ -160,3 +175,25 @@ class InWave:
         return self._widened(
             self.inner.draw(Chance(chance.rng, np.pad(chance.of_nodes, self.padding)))
         )
+
+
+@dataclass(frozen=True, eq=False)
+class WithRecalledRoutes(Wrapper):
+    """For a wave that was not watched: far pairs from the near ones of the other waves."""
+
+    recalled: Observations
+    by_routes: Model
+
+    def estimate(
+        self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
+    ) -> Estimates:
+        found = self.inner.estimate(observations, pairs, calibrated=calibrated, work=work)
+        places = np.flatnonzero(self.recalled.known.find(*pairs) < 0)
+        if not calibrated or not len(places):
+            return found
+        far = subset(pairs, places)
+        by_routes = self.by_routes.estimate(self.recalled, far, calibrated=True, work=work)
+        in_time = self.inner.estimate(observations, far, calibrated=True, work=work).uncertainty
+        assert by_routes.uncertainty is not None and in_time is not None
+        either = Either(by_routes.uncertainty, in_time)
+        return patched(found, places, replace(by_routes, uncertainty=either))

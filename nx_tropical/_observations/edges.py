@@ -205,8 +205,8 @@ def product_pairs(rows: np.ndarray, columns: np.ndarray) -> Pairs:
     return np.repeat(rows, len(columns)), np.tile(columns, len(rows))
 
 
-def joined(first: Pairs, second: Pairs) -> Pairs:
-    return np.r_[first[0], second[0]], np.r_[first[1], second[1]]
+def joined(*parts: Pairs) -> Pairs:
+    return np.concatenate([u for u, _ in parts]), np.concatenate([v for _, v in parts])
 
 
 def subset(pairs: Pairs, keep: Any) -> Pairs:

@@ -13,6 +13,7 @@ import numpy as np
 
 from .edges import Edges, Pairs, subset
 from .observations import Observations
+from .pasts import Pasts
 from .states import State
 
 SHY = 0.4  # a shy node has less than this of the share of known pairs that the median node has
@@ -49,6 +50,8 @@ class Exposure:
     both_ways: float  # the share of the gaps of a digraph whose reverse is a gap too
     landmarks: np.ndarray | None  # (nodes,), if a few were measured against all and no others were
     waves: np.ndarray | None = None  # (nodes,): the wave of each, in a series
+    pasts: Pasts | None = None  # in a series, as is the next
+    without_past: Pairs | None = None  # the gaps that no wave has, if few known pairs are like them
 
     @property
     def is_uneven(self) -> bool:

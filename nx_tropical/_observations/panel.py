@@ -11,15 +11,18 @@ from functools import cached_property
 
 import numpy as np
 
-from .edges import Edges
+from .edges import Edges, Pairs, joined, subset
 from .exposure import Exposure, Level, exposure_of
 from .nodes import numbering
 from .observations import Observations
+from .pasts import Pasts
 from .recognition import recognise
 from .related import Related
 from .series import Series
 from .states import State
 from .zeros import Measurements
+
+FEW_WITHOUT_PAST = 0.25  # of the known weights; hiding at random then teaches too little of them
 
 
 def side_by_side(parts: Sequence[Edges]) -> Edges:
@@ -54,9 +57,10 @@ class Panel(Observations):
     series: Series
     counts: np.ndarray  # how many pairs each known edge stands for
     reliabilities: np.ndarray
+    asked: tuple[Pairs, ...]  # for each wave, if they are known
 
     @classmethod
-    def of(cls, series: Series, rng: np.random.Generator) -> Panel:
+    def of(cls, series: Series, rng: np.random.Generator, asked: Sequence[Pairs] = ()) -> Panel:
         """The series has one kind."""
         waves = series.waves
         measured = [
@@ -80,6 +84,7 @@ class Panel(Observations):
             related=tuple(map(_joined, zip(*(wave.related for wave in peopled), strict=True))),
             given_kind=first.kind,
             series=series,
+            asked=tuple(asked),
             counts=np.concatenate([each.counts for each in measured]),
             reliabilities=np.concatenate(
                 [wave.reliability(each.edges) for wave, each in zip(waves, measured, strict=True)]
@@ -107,6 +112,17 @@ class Panel(Observations):
         return np.array([number_of[node] for node in self.nodes])
 
     @cached_property
+    def pasts(self) -> Pasts:
+        return Pasts.of(self.known, self.individual_of)
+
+    def _asked_without_past(self) -> Pairs | None:
+        if not self.asked or self.pasts.share_without >= FEW_WITHOUT_PAST:
+            return None
+        waves = zip(self.asked, self.starts, strict=False)
+        pairs = joined(*((u + start, v + start) for (u, v), start in waves))
+        return subset(pairs, self.pasts.find(pairs) < 0)
+
+    @cached_property
     def exposure(self) -> Exposure:
         last = np.flatnonzero(self.series.is_watched)[-1]
         shares, levels, watched = [], [], []
@@ -131,6 +147,8 @@ class Panel(Observations):
             ),
             landmarks=None,
             waves=self.wave_of,
+            pasts=self.pasts,
+            without_past=self._asked_without_past(),
         )
 
 

@@ -204,3 +204,38 @@ def test_what_is_no_series_is_refused():
             nxt.predict_series(given, **options)
     with refused("predict_series"):
         nxt.predict_edges({2031: G})
+
+
+def with_the_same_gaps(tables, is_known):
+    is_known = np.triu(is_known, 1) | np.triu(is_known, 1).T
+    never = ~is_known & ~np.eye(len(is_known), dtype=bool)
+    return [nx.from_numpy_array(W * is_known) for W in tables], never
+
+
+def covered(H, W):
+    low, high = (nx.to_numpy_array(H, weight=name) for name in ("weight_low", "weight_high"))
+    return (low <= W) & (high >= W)
+
+
+def test_bounds_hold_for_pairs_that_no_wave_has_measured():
+    rng = np.random.default_rng(0)
+    bonds = rng.normal(0, 0.6, (24, 24))
+    uppers = np.triu(np.exp(bonds + rng.normal(0, 0.05, (4, 24, 24))), 1)
+    truth = uppers + uppers.swapaxes(1, 2)
+    waves, never = with_the_same_gaps(truth[:3], rng.random((24, 24)) < 0.5)
+    filled = nxt.predict_series(waves, times=[3], seed=0)
+    for time in (2, 3):
+        assert covered(filled[time], truth[time])[never].mean() > 0.8
+
+
+@pytest.mark.parametrize("design", ["random", "nearest"])
+def test_each_wave_of_distances_gets_a_map(design):
+    rng = np.random.default_rng(0)
+    places = rng.random((24, 2)) + rng.normal(0, 0.01, (3, 24, 2))
+    truth = np.linalg.norm(places[:, :, None] - places[:, None], axis=3)
+    is_near = np.argsort(np.argsort(truth[0])) <= 6
+    is_known = is_near | is_near.T if design == "nearest" else rng.random((24, 24)) < 0.5
+    waves, never = with_the_same_gaps(truth[:2], is_known)
+    filled = nxt.predict_series(waves, times=[2], weight_kind="distance", seed=0)
+    for time, most in ((1, 0.02), (2, 0.04)):
+        assert np.abs(nx.to_numpy_array(filled[time]) - truth[time])[never].mean() < most

@@ -24,6 +24,7 @@ MAPS = {"space with heights": (4, True), "map with heights": (2, True), "flat ma
 SHARES = (0.15, 0.6)  # of the way from the lower to the upper bound, at which a map begins
 ROUTE = "shortest route"
 BEST_MAP = "maps within the bounds"
+TREE = "tree"
 
 
 class Views:
@@ -76,7 +77,7 @@ class Views:
             ROUTE: upper,
             "lower bound": lower,
             "middle of the bounds": (lower + np.minimum(upper, 2 * self._longest)) / 2,
-            "tree": np.where(np.isinf(of_trees), within, of_trees.clip(lower, upper)),
+            TREE: np.where(np.isinf(of_trees), within, of_trees.clip(lower, upper)),
         }
         return {name: self._unit * view for name, view in views.items()}
 

@@ -121,7 +121,7 @@ def fit_ensemble(
         is_lost = situation == situations.LOST
         if is_lost and situations.isolates_are_ordinary(edges, exposure, observations.missed):
             continue
-        if situation in situations.WHOLE_WAVES.values():
+        if situation in situations.FROM_OTHER_WAVES:
             stack = _for_whole_waves(gaps, replace(material, sources=as_in_others), rng, work)
         else:
             is_blank = _is_blank(situation, exposure)
@@ -148,6 +148,7 @@ def fit_ensemble(
         stacks=stacks,
         unpractised=tuple(unpractised),
         kind=observations.kind,
+        pasts=exposure.pasts,
     )
     return ensemble, held_out_edges
 

@@ -12,6 +12,7 @@ import numpy as np
 from ..._observations.edges import Edges, Pairs, subset
 from ..._observations.kinds import WeightKind
 from ..._observations.observations import Observations
+from ..._observations.pasts import Pasts
 from ..._runtime import parallel
 from ..._runtime.parallel import Work
 from ..._support.errors import warn
@@ -60,6 +61,7 @@ class Ensemble(Model):
     stacks: dict[str, Stack]  # by situation
     unpractised: tuple[str, ...]  # the situations of real gaps that no round could imitate
     kind: WeightKind
+    pasts: Pasts | None = None  # in a series
     kept_rounds: tuple[Round, ...] = ()  # where many calls are to come
 
     def prepared(self, work: Work) -> Ensemble:
@@ -125,10 +127,13 @@ class Ensemble(Model):
         # Only rounding and the limits of the kind lie between the two.
         return account.scaled(self.units.unit, self.units.origin).brought_to(estimate, ENDS)
 
+    def _members_of(self, situation: str, pairs: Pairs) -> np.ndarray:
+        return situations.members_of(situation, self.edges, self.levels, pairs, self.pasts)
+
     def _are_unpractised(self, pairs: Pairs) -> np.ndarray:
         found = np.zeros(len(pairs[0]), bool)
         for name in {*self.unpractised} & {*situations.SITUATIONS}:
-            found |= situations.members_of(name, self.edges, self.levels, pairs)
+            found |= self._members_of(name, pairs)
         return found & (self.edges.find(*pairs) < 0)
 
     def _widened(self, uncertainty: Uncertainty, pairs: Pairs, is_new: np.ndarray) -> Uncertainty:
@@ -149,7 +154,7 @@ class Ensemble(Model):
         chosen = np.zeros(len(pairs[0]), int)  # the ordinary situation comes first
         unknown = self.edges.find(*pairs) < 0
         for number, name in enumerate(names[1:], start=1):
-            chosen[unknown & situations.members_of(name, self.edges, self.levels, pairs)] = number
+            chosen[unknown & self._members_of(name, pairs)] = number
         return {name: np.flatnonzero(chosen == number) for number, name in enumerate(names)}
 
     def _round(self, number: int) -> Round:
@@ -184,7 +189,7 @@ class Ensemble(Model):
 
     def _thin_ends(self, situation: str, pairs: Pairs) -> np.ndarray | None:
         """Whether u is the end of which less is known. Where both are thin, it comes first."""
-        if situation in (situations.LANDMARKS, *situations.WHOLE_WAVES.values()):
+        if situation in (situations.LANDMARKS, *situations.FROM_OTHER_WAVES):
             return np.ones(len(pairs[0]), bool)
         is_thin = situation in situations.THIN.values()
         return situations.thinner_end(self.levels, pairs)[1] if is_thin else None

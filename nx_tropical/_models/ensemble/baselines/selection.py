@@ -9,7 +9,7 @@ from ...._observations.panel import Panel
 from ...distances.far_pairs import are_nearest
 from .abilities import Abilities
 from .baseline import Baseline
-from .geometry import Geometry
+from .geometry import Geometry, GeometryOfWaves
 from .in_proportion import InProportion, is_alike
 from .other_waves import OtherWaves
 from .pair_regression import PairRegression, telling
@@ -38,7 +38,10 @@ def baselines_for(observations: Observations, edges: Edges) -> list[Baseline]:
         powers += POWERS[1:] + (POWERS_FOR_RELATED if related else ())
     baselines: list[Baseline] = [Abilities(tuple(related))] if are_shares else []
     if isinstance(observations, Panel):
-        baselines.insert(0, OtherWaves(observations))
+        others = OtherWaves(observations)
+        baselines.insert(0, others)
+        if kind.is_distance:
+            baselines.append(GeometryOfWaves(others))
     elif kind.is_distance and not are_nearest(edges, observations.all_pairs):
         baselines.append(Geometry())
     baselines += [PairRegression.learn(edges, power, related) for power in powers]

@@ -7,7 +7,7 @@ edges hidden at random teach the wrong lesson, so each *situation* of a pair has
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, cycle
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ...._observations import patterns
 from ...._observations.edges import Edges, Pairs
 from ...._observations.exposure import Exposure, Level
 from ...._observations.kinds import Reverse, WeightKind
+from ...._observations.pasts import Pasts
 from ...._observations.patterns import Gaps
 from ..features import Features
 from .folds import FOLDS
@@ -29,10 +30,25 @@ UNWEIGHED = "unweighed"
 SHY = "shy"
 SKIPPED = "skipped"  # a whole wave of a series was not watched
 AHEAD = "ahead"  # a forecast
+NO_PAST = "no past"  # no wave of a series has the pair, though both ends are watched in this one
+NO_PAST_UNWATCHED = "no past, unwatched"
 STRANGERS = "strangers"  # the ends share no measured partner, unlike those of any known pair
 THIN = {Level.LOST: LOST, Level.UNWEIGHED: UNWEIGHED, Level.SHY: SHY}  # by the thinner end's level
 WHOLE_WAVES = {Level.SKIPPED: SKIPPED, Level.AHEAD: AHEAD}
-SITUATIONS = (ORDINARY, BLOCK, LANDMARKS, MIRROR, LOST, UNWEIGHED, SHY, SKIPPED, AHEAD)
+WITHOUT_PAST = (NO_PAST, NO_PAST_UNWATCHED)
+FROM_OTHER_WAVES = (SKIPPED, AHEAD, NO_PAST_UNWATCHED)  # nothing of their own wave is used
+SITUATIONS = (
+    ORDINARY,
+    BLOCK,
+    LANDMARKS,
+    MIRROR,
+    LOST,
+    UNWEIGHED,
+    SHY,
+    SKIPPED,
+    AHEAD,
+    *WITHOUT_PAST,
+)
 
 FEW_STRANGERS = 0.01  # of the held-out edges; so few teach nothing about such pairs
 LEAST_ROWS = 50  # to tell that by
@@ -48,9 +64,16 @@ def thinner_end(levels: np.ndarray, pairs: Pairs) -> tuple[np.ndarray, np.ndarra
     return np.minimum(of_u, of_v), of_u <= of_v
 
 
-def members_of(situation: str, edges: Edges, levels: np.ndarray, pairs: Pairs) -> np.ndarray:
+def members_of(
+    situation: str, edges: Edges, levels: np.ndarray, pairs: Pairs, pasts: Pasts | None
+) -> np.ndarray:
     """Which unknown pairs are in a situation other than the ordinary one."""
     level, _ = thinner_end(levels, pairs)
+    if situation in WITHOUT_PAST:
+        assert pasts is not None
+        return np.asarray(
+            (pasts.find(pairs) < 0) & ((level == Level.WATCHED) == (situation == NO_PAST))
+        )
     if situation == MIRROR:
         return edges.find(pairs[1], pairs[0]) >= 0
     if situation in (BLOCK, LANDMARKS):
@@ -86,6 +109,8 @@ def of(
     is_mirrored = has_twin.mean() > 0.5 and kind.reverse != Reverse.COMPLEMENT
     if is_mirrored and (edges.find(edges.v, edges.u) < 0).any():
         yield MIRROR, _single_arcs(twins, rng)
+    if exposure.without_past is not None:
+        yield from _without_past(edges, leaders, exposure, rng)
 
 
 def _thinned_nodes(
@@ -124,6 +149,39 @@ def _forecasts(wave_of_edges: np.ndarray) -> Iterator[Gaps]:
     for wave in np.unique(wave_of_edges)[:0:-1][:FORECASTS]:
         hidden = wave_of_edges == wave
         yield Gaps(hidden, np.ones(hidden.sum(), bool), withheld=wave_of_edges > wave)
+
+
+def _without_past(
+    edges: Edges, leaders: np.ndarray, exposure: Exposure, rng: np.random.Generator
+) -> Iterator[tuple[str, Iterator[Gaps]]]:
+    """Pairs are hidden in all waves at once, and both ways if most arcs go with their reverse.
+
+    Each is judged in one wave only, since its other weights would give that one away to the stack.
+    """
+    pasts, asked, waves = exposure.pasts, exposure.without_past, exposure.waves
+    assert pasts is not None and asked is not None and waves is not None
+    pair = pasts.find(edges.pairs)
+    order = rng.permutation(len(edges))
+    is_judged = np.zeros(len(edges), bool)
+    is_judged[order[np.unique(pair[order], return_index=True)[1]]] = True
+    if np.mean(np.bincount(leaders)[leaders] > 1) > 0.5:
+        pair = np.maximum(pair, pasts.find((edges.v, edges.u)))
+    folds = (rng.permutation(len(pasts.counts)) % FOLDS)[pair]
+
+    def in_their_waves() -> Iterator[Gaps]:
+        for fold in range(FOLDS):
+            yield Gaps((folds == fold) & is_judged, withheld=folds == fold)
+
+    def with_a_whole_wave() -> Iterator[Gaps]:
+        for fold, wave in zip(range(FOLDS), cycle(np.unique(waves[edges.u])[::-1])):
+            is_chosen, is_in_wave = folds == fold, waves[edges.u] == wave
+            hidden, withheld = is_chosen & is_in_wave, is_chosen | is_in_wave
+            if not withheld.all():
+                yield Gaps(hidden, np.ones(hidden.sum(), bool), withheld)
+
+    for name, rounds in ((NO_PAST, in_their_waves), (NO_PAST_UNWATCHED, with_a_whole_wave)):
+        if members_of(name, edges, exposure.levels, asked, pasts).any():
+            yield name, rounds()
 
 
 def _single_arcs(twins: np.ndarray, rng: np.random.Generator) -> Iterator[Gaps]:
