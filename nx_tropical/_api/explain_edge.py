@@ -168,6 +168,12 @@ def _facts(
             facts.append(f"{name} has no such weight measured.")
             continue
         most = int(np.nanargmax(weights))
+        if np.sum(~np.isnan(weights)) == 1:
+            partner = observations.nodes[most]
+            facts.append(
+                f"The only measured weight of {name} is {weights[most]:.3g}, with {partner}."
+            )
+            continue
         facts.append(
             f"The {np.sum(~np.isnan(weights)):,} measured weights of {name} average "
             f"{np.nanmean(weights):.3g}, and the largest is {weights[most]:.3g}, with "

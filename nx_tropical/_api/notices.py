@@ -16,7 +16,7 @@ from .._observations.observations import Observations
 from .._observations.settings import has_written_zeros
 from .._observations.sightings import are_sightings
 from .._observations.states import State
-from .._support.errors import Message, Option, named, shown, warn
+from .._support.errors import Message, Option, counted, named, shown, warn
 
 EFFORT = "effort"  # the edge attribute that association_network and the reader set
 FEW = 10  # estimates that a user may well have measured and typed in
@@ -104,14 +104,14 @@ def of_limits(kind: WeightKind, low: np.ndarray, high: np.ndarray) -> None:
     if not has_guessed_limits(kind):
         return
     if kind.name == "rating":
-        cut = np.sum((high >= kind.largest) | ((low <= kind.least) & (kind.least != 0)))
+        cut = int(np.sum((high >= kind.largest) | ((low <= kind.least) & (kind.least != 0))))
     else:
-        cut = np.sum(high >= NEAR_LIMIT * kind.largest)
+        cut = int(np.sum(high >= NEAR_LIMIT * kind.largest))
     if cut:
         warn(
-            f"The weights are taken for {kind.name}s, which holds the values of {cut:,} pairs "
-            f"within {kind.least if kind.name == 'rating' else 0:g} to {kind.largest:g}. Confirm "
-            "that with ",
+            f"The weights are taken for {kind.name}s, which holds the values of "
+            f"{counted(cut, 'pair')} within {kind.least if kind.name == 'rating' else 0:g} to "
+            f"{kind.largest:g}. Confirm that with ",
             Option("weight_kind", kind.name),
             ", or lift the limit with ",
             Option("weight_kind", "amount" if kind.least >= 0 else "real"),
@@ -132,8 +132,8 @@ def of_sets(observations: Observations, scope: Scope) -> None:
     gaps = observations.gaps
     if left := int(np.sum(~scope.covers(gaps))):
         warn(
-            f"{left:,} edges lie within a set or outside the sets, and stay without a weight, "
-            "which NetworkX takes for 1. They are estimated by ",
+            f"{counted(left, 'edge')} within a set or outside the sets will stay without a weight, "
+            "which NetworkX takes for 1. Such edges are estimated by ",
             Option("ensemble", text="predict_edges(G), without a result"),
             ".",
         )

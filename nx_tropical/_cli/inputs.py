@@ -13,11 +13,11 @@ from .._api.contest_network import contest_network
 from .._io import reading
 from .._io.options import SUFFIXES, Options
 from .._io.records import EFFORT
-from .._io.request import Request, counted, listing
+from .._io.request import Request, listing
 from .._io.tables import side_tables
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.settings import Settings, has_written_zeros
-from .._support.errors import InputError, Message, Option
+from .._support.errors import InputError, Message, Option, counted
 from .flags import say
 from .side_files import beside, is_series, read_and_tell, read_related, selection, with_column
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._support.errors import Option
-from .request import Request, counted
+from .._support.errors import Option, counted
+from .request import Request
 
 NEARLY_ALL = 0.75  # of the pairs that are listed both ways
 ACCIDENT = 0.01  # the chance under which equal ways are one measurement, written twice

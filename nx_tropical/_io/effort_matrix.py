@@ -9,9 +9,9 @@ import networkx as nx
 
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.settings import WRITTEN_ZEROS
-from .._support.errors import Option, shown
+from .._support.errors import Option, counted, shown
 from .records import COUNT, EFFORT
-from .request import Request, counted, listing
+from .request import Request, listing
 
 
 def with_rates(

@@ -14,12 +14,12 @@ import networkx as nx
 from .._observations.series import in_wave
 from .._observations.settings import WRITTEN_ZEROS
 from .._support.collector import collector_paused
-from .._support.errors import Message
+from .._support.errors import Message, counted
 from .marks import note_unfound
 from .options import Options
 from .read_network import read_network
 from .reading import origin_of
-from .request import Request, counted
+from .request import Request
 from .waves import waves_in
 
 SHARED = {*inspect.signature(read_network).parameters} - {"path"}  # the names of options

@@ -15,12 +15,12 @@ from .._observations.pairs import IMPOSSIBLE
 from .._observations.provenance import OBSERVED, PREDICTED, is_estimate
 from .._support import checks
 from .._support.collector import collector_paused
-from .._support.errors import Message, Option
+from .._support.errors import Message, Option, counted
 from .._support.files import as_path
 from . import content, effort_matrix, formats, marks, names, records
 from .frames import in_memory, r_file, sparse_matrix
 from .graphs import matrix_market, pajek, ucinet, via_networkx
-from .request import Request, counted
+from .request import Request
 from .tables import (
     groups,
     layout,

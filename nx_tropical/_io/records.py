@@ -17,9 +17,9 @@ from .._observations.noted_kind import note_kind
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.provenance import is_estimate, is_ours
 from .._observations.settings import WRITTEN_ZEROS
-from .._support.errors import Option, shown
+from .._support.errors import Option, counted, shown
 from .direction import Ways, is_directed, takes_mean
-from .request import Request, counted
+from .request import Request
 
 COUNT = "count"
 EFFORT = "effort"

@@ -179,7 +179,3 @@ def listing(items: Sequence[str] | Sequence[int], most: int = 12) -> str:
     """Names or numbers for a message."""
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(shown, items[:most])) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -37,8 +37,8 @@ class Account:
         return self.plus(name, estimate - self.total)
 
     def scaled(self, factor: float, shift: float = 0.0) -> Account:
-        parts = {name: factor * amount for name, amount in self.parts.items()}
-        return replace(self, usual=factor * self.usual + shift, parts=parts)
+        parts = {name: float(factor * amount) for name, amount in self.parts.items()}
+        return replace(self, usual=float(factor * self.usual + shift), parts=parts)
 
     def mixed_with(self, other: Account, share: float) -> Account:
         """`share` is that of the other."""

@@ -28,6 +28,10 @@ def shown(value: Any) -> str:
     return _brief.repr(value.item() if isinstance(value, np.generic) else value)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 @dataclass(frozen=True)
 class Option:
     """An argument that a message speaks of, perhaps with the value that it advises."""

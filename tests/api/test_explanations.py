@@ -162,7 +162,7 @@ def test_the_three_steps_say_what_they_add_and_what_they_leave(caplog):
     nxt.predict_edges(
         G, nxt.tropical_trifactorize(G, [range(14), [14, 15], [16, 17], range(18, 34)])
     )
-    assert "which adds" in caplog.text and "1 edges lie within a set" in caplog.text
+    assert "which adds" in caplog.text and "1 edge within a set" in caplog.text
 
 
 def test_latent_nodes_come_in_the_order_of_their_use():

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._support.errors import Option
+from ..._support.errors import Option, counted
 from .. import marks
 from ..content import UNLISTED_NODES
 from ..records import Records, two_kinds, two_sides
-from ..request import Request, counted
+from ..request import Request
 
 MAX_NODES = 10_000_000
 NODES_PER_ENTRY = 20  # past that, the shape is a slip, and its empty nodes would fill the memory

@@ -12,12 +12,12 @@ import numpy as np
 from ..._observations.pairs import IMPOSSIBLE
 from ..._observations.provenance import is_ours
 from ..._observations.settings import WRITTEN_ZEROS
-from ..._support.errors import Option
+from ..._support.errors import Option, counted
 from .. import names
 from ..marks import unmarked
 from ..numbers import is_whole
 from ..records import Records, two_kinds, two_sides
-from ..request import Request, counted, listing
+from ..request import Request, listing
 from . import doubts
 from .attributes import attributes
 from .columns import Column, Columns

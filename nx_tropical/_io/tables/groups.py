@@ -11,9 +11,9 @@ import networkx as nx
 
 from ..._api.association_network import association_network
 from ..._observations.sightings import SIGHTINGS
-from ..._support.errors import InputError, Option
+from ..._support.errors import InputError, Option, counted
 from ..numbers import is_number
-from ..request import Request, counted, listing
+from ..request import Request, listing
 from . import periods, presence
 from .advice import members_in, sighting_columns
 from .columns import DATE, Column, Columns

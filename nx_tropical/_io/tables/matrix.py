@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._support.errors import Option, shown
+from ..._support.errors import Option, counted, shown
 from .. import marks, numbers
 from ..cells import NULL
 from ..records import Records, two_kinds, two_sides
-from ..request import Request, counted, listing
+from ..request import Request, listing
 from .grid import Grid, is_blank, is_nothing, require_one_label_column
 from .margins import without_margins
 from .matrix_labels import is_one_mode, labels_of

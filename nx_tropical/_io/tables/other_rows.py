@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from ..._observations.settings import WRITTEN_ZEROS
-from ..._support.errors import Option, shown
+from ..._support.errors import Option, counted, shown
 from .. import names
 from ..marks import unmarked
 from ..numbers import is_number
-from ..request import Request, counted
+from ..request import Request
 from . import doubts
 from .columns import Columns
 from .ends import Ends

@@ -9,13 +9,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress, islice, zip_longest
 
-from ..._support.errors import shown
+from ..._support.errors import counted, shown
 from .. import names
 from ..cells import Mark, normalised
 from ..content import MAX_CELLS, too_large
 from ..marks import unmarked
 from ..numbers import is_missing, is_number
-from ..request import Request, counted
+from ..request import Request
 
 DELIMITERS = "\t;|,"  # in order of preference
 WHITESPACE = " "
