@@ -119,10 +119,25 @@ def _add_leaves(
     right: np.ndarray,
     sums: np.ndarray,
 ) -> None:
+    """Many rows go down a tree side by side, so that no step waits for a branch."""
+    rows = np.empty(ROWS_AT_ONCE, np.uint64)
+    nodes = np.empty(ROWS_AT_ONCE, np.uint64)
     for first in range(0, len(features), ROWS_AT_ONCE):
+        count = min(ROWS_AT_ONCE, len(features) - first)
         for root in roots:
-            for row in range(first, min(first + ROWS_AT_ONCE, len(features))):
-                node = root
-                while feature[node] >= 0:
-                    node = node + 1 if features[row, feature[node]] <= value[node] else right[node]
-                sums[row] += value[node]
+            for k in range(count):
+                rows[k] = first + k
+                nodes[k] = root
+            walking = count
+            while walking:
+                still = np.uint64(0)
+                for k in range(walking):
+                    row = rows[k]
+                    node = nodes[k]
+                    is_split = feature[node] >= 0
+                    sums[row] += value[node] * (not is_split)
+                    goes_left = features[row, np.uint64(max(feature[node], 0))] <= value[node]
+                    rows[still] = row
+                    nodes[still] = right[node] + goes_left * (np.int64(node) + 1 - right[node])
+                    still += np.uint64(is_split)
+                walking = np.int64(still)
