@@ -67,7 +67,8 @@ class Edges:
 
     def distinct(self, u: np.ndarray, v: np.ndarray) -> Pairs:
         """Pairs as edges would hold them: each once, in order, and no node with itself."""
-        keys = np.unique(pair_keys(self.n, self.directed, u, v)[u != v])
+        keys = np.sort(pair_keys(self.n, self.directed, u, v)[u != v])
+        keys = keys[np.diff(keys, prepend=-1) > 0]  # np.unique hashes, which is many times slower
         return keys // self.n, keys % self.n
 
     def lacking(self, u: np.ndarray, v: np.ndarray) -> Pairs:
