@@ -66,16 +66,20 @@ class Work:
         )
 
 
+def _is_shown(progress: bool | None) -> bool:
+    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return watched if progress is None else progress
+
+
 def progress_bar(label: str, total: int | None, progress: bool | None) -> Any:
     """A tqdm bar. With ``progress=None`` it shows for long work on a terminal or in a notebook."""
     from tqdm.auto import tqdm
 
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     return tqdm(
         desc=label,
         total=total,
         leave=False,
-        disable=not (watched if progress is None else progress),
+        disable=not _is_shown(progress),
         delay=0 if progress else PROGRESS_DELAY,
     )
 
@@ -109,8 +113,10 @@ def run(
     ``n_jobs=None`` means what ``parallel_config`` says, or else every core. `local` keeps work
     that is not worth a journey to another process on this one's threads.
     """
+    if len(tasks) <= 1 or not _is_shown(progress):
+        return list(_results(work, shared, tasks, n_jobs, local))
     results = []
-    with progress_bar(label, len(tasks), progress if len(tasks) > 1 else False) as bar:
+    with progress_bar(label, len(tasks), progress) as bar:
         for result in _results(work, shared, tasks, n_jobs, local):
             results.append(result)
             bar.update()

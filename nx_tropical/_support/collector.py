@@ -1,4 +1,4 @@
-"""Pausing Python's search for cycles while a large graph is built."""
+"""Pausing Python's search for cycles while a large graph is built, or libraries load."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A graph is millions of objects and no cycles; searching them would double its time."""
+    """Both make very many objects and no garbage; searching them would double a graph's time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
