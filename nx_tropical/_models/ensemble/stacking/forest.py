@@ -140,4 +140,4 @@ def _add_leaves(
                     rows[still] = row
                     nodes[still] = right[node] + goes_left * (np.int64(node) + 1 - right[node])
                     still += np.uint64(is_split)
-                walking = np.int64(still)
+                walking = int(still)
