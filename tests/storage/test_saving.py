@@ -13,6 +13,7 @@ from nx_tropical._storage import archive as container
 VERSION_1 = Path(__file__).parents[1] / "version_1"
 VERSION_2 = Path(__file__).parents[1] / "version_2"
 VERSION_3 = Path(__file__).parents[1] / "version_3"
+VERSION_4 = Path(__file__).parents[1] / "version_4"
 FITS = {
     "louvain": lambda G: nxt.tropical_trifactorize(G, seed=0),
     "latent": lambda G: nxt.tropical_trifactorize(G.to_directed(), "latent", semiring="min_plus"),
@@ -129,6 +130,16 @@ def test_files_of_version_3_open_for_good(name):
         assert H.number_of_edges() == len(record["estimates"]) and not H.has_edge("A01", "A02")
         for u, v, data in record["estimates"]:
             assert H[u][v] == pytest.approx(data, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["contests", "distances", "flows", "nearest"])
+def test_files_of_version_4_open_for_good(name):
+    record = json.loads((VERSION_4 / f"{name}.json").read_text(encoding="utf-8"))
+    G = nx.node_link_graph(record["given"], edges="edges")
+    H = nxt.predict_edges(G, nxt.load_result(VERSION_4 / f"{name}.nxt"))
+    assert record["estimates"]
+    for u, v, data in record["estimates"]:
+        assert H[u][v] == pytest.approx(data, rel=1e-2)
 
 
 @pytest.mark.parametrize("folder", [VERSION_1, VERSION_2], ids=lambda folder: folder.name)
