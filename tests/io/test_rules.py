@@ -149,3 +149,12 @@ def test_dollar_signs_in_the_name_of_a_fit():
     ax = nxt.plot_convergence({"$5 or _$": fit})
     ax.figure.savefig("curve.png")
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["$5 or _$"]
+
+
+def test_a_margin_may_include_a_withheld_cell():
+    flows = np.random.default_rng(0).integers(1, 50, (5, 5)) * (1.0 - np.eye(5))
+    table = pd.DataFrame(flows, index=[*"abcde"], columns=[*"abcde"])
+    table["Leavers"] = table.sum(axis=1)
+    table.loc["Arrivals"] = table.sum()
+    table.loc["a", "b"] = np.nan
+    assert list(nxt.read_network(table)) == [*"abcde"]

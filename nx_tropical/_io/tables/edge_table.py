@@ -135,7 +135,7 @@ def _read_other_columns(
 def _missing_column(others: list[Column]) -> Column | None:
     """statnet marks the edges that were not observed."""
     flags = (c for c in others if {*map(str.lower, c.distinct)} <= {"true", "false"})
-    return next((column for column in flags if column.name == "na"), None)
+    return next((column for column in flags if column.name.lower() == "na"), None)
 
 
 def _impossible_column(others: list[Column], weights: np.ndarray, body: Table) -> Column | None:

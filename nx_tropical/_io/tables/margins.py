@@ -61,8 +61,11 @@ def _sums(values: np.ndarray, is_shared: np.ndarray) -> np.ndarray:
         others = parts[:, among].sum(axis=1)[:, None] - parts * among
         is_sum = np.isclose(others, parts, rtol=ROUNDING, atol=0) | np.isnan(values)
         several = np.count_nonzero(parts[:, among], axis=1)[:, None] - among > 1
-        is_telling = np.sum(several & (parts != 0), axis=0) >= min(LEAST_PARTS, max(len(parts), 2))
-        found |= is_sum.all(axis=0) & is_telling
+        n_telling = np.sum(is_sum & several & (parts != 0), axis=0)
+        is_telling = n_telling >= min(LEAST_PARTS, max(len(parts), 2))
+        # A sum may include cells that are withheld, as statistical offices publish it.
+        may_be = np.isnan(values[:, among]).any(axis=1)[:, None] & (parts > others)
+        found |= (is_sum | may_be).all(axis=0) & (is_sum.mean(axis=0) > 0.5) & is_telling
     return found
 
 
