@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 from .._support.errors import InputError, Option
-from . import content, marks, reading
+from . import content, marks, names, reading
 from .frames import r_file
 from .request import Report, Request, listing
 from .tables import layout, selection, workbook
@@ -80,6 +80,14 @@ def _by_time(named: Mapping[str, Wave], request: Request) -> Waves:
     return {time: named[name] for name, time in times.items()}
 
 
+def _without_totals(waves: Sequence[str], request: Request) -> list[str]:
+    totals = [wave for wave in waves if names.plain(wave) in names.TOTALS]
+    if not 0 < len(totals) < len(waves):
+        return [*waves]
+    request.say(f"{listing(totals)} taken for a sum of the waves, and left out")
+    return [wave for wave in waves if wave not in totals]
+
+
 def _of_several(source: Any, request: Request) -> Waves:
     if not isinstance(source, Mapping | list | tuple):
         source = list(_waves_first(np.asanyarray(source)))
@@ -114,7 +122,7 @@ def _of_parts(request: Request) -> Waves:
         for name, found in r_file.siblings(r_file.tables_in(saved, request), request).items():
             named[name] = Wave(_own(request), partial(_from_r, found))
     elif data.startswith(reading.ZIP) and request.options.sheet is None:
-        for title in workbook.wave_sheets(data, request):
+        for title in _without_totals(workbook.wave_sheets(data, request), request):
             named[title] = Wave(
                 _own(request, options=replace(request.options, sheet=title)), reading.read
             )
@@ -172,6 +180,9 @@ def _of_rows(table: Table, request: Request) -> dict[Hashable, Any]:
         header = header[:0]
     request.found.selecting.add(column.place)
     columns = selection.without_missing(columns, column, request)
+    cells = columns.labels(column)
+    kept = {*_without_totals([*dict.fromkeys(cells)], request)}
+    columns = replace(columns, body=columns.body.keeping([cell in kept for cell in cells]))
     cells = columns.labels(column)
     times = times_of(cells, request)
     order = list(dict.fromkeys(times.values()))

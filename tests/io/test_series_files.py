@@ -54,6 +54,12 @@ def test_a_log_is_grouped_by_its_dates():
         series("date,actor,receiver\n01/02/2031,a,b\n", wave="date", every="month")
 
 
+def test_a_total_is_no_wave():
+    rows = "year,from,to,weight\n2031,a,b,1\n2032,a,b,2\nTotal,a,b,3\n"
+    with pytest.warns(UserWarning, match="'Total' taken for a sum of the waves"):
+        assert totals(series(rows, wave="year")) == {2031: 1, 2032: 2}
+
+
 def test_sightings_by_wave():
     log = pd.DataFrame({"year": [1, 1, 1, 2, 2], "flock": [1, 1, 2, 1, 1], "bird": [7, 8, 7, 7, 9]})
     waves = nxt.read_series(log, wave="year", group="flock", member="bird")
