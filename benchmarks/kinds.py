@@ -12,8 +12,8 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 from common import geometric_mean, in_parallel, parser, print_row
+from scipy import special
 from scipy.sparse.csgraph import shortest_path
-from scipy.special import expit
 from sklearn.linear_model import PoissonRegressor
 
 import nx_tropical as nxt
@@ -64,7 +64,7 @@ def gravity(W: np.ndarray, traits: Traits) -> np.ndarray:
 def bradley_terry(W: np.ndarray, traits: Traits) -> np.ndarray:
     ability = np.zeros(W.shape[1])
     for _ in range(500):
-        chances = expit(ability[:, None] - ability)
+        chances = special.expit(ability[:, None] - ability)
         ability += 2 * (np.nansum(W[0] - chances, axis=1) - 0.2 * ability) / len(ability)
     return chances[None]
 
