@@ -44,6 +44,10 @@ class Related:
             return self.known.find(u, v) >= 0
         return self.present[u] & self.present[v] & (self.weightless.find(u, v) < 0)
 
+    @property
+    def is_complete(self) -> bool:
+        return bool((self.n_partners == self.known.n - 1).all())
+
     def among(self, nodes: np.ndarray) -> Related:
         """On some of the nodes, which are numbered anew in this order."""
         place = places(self.known.n, nodes)

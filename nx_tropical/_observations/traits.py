@@ -38,6 +38,13 @@ class Trait:
         return f"trait {self.name!r}"
 
     @property
+    def is_complete(self) -> bool:
+        return not np.isnan(self.values).any()
+
+    def is_known(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        return np.asarray(~np.isnan(self.values[u] + self.values[v]))
+
+    @property
     def is_informative(self) -> bool:
         """A constant says nothing, and nor does a category with a new value for every node."""
         values = self.values[~np.isnan(self.values)]

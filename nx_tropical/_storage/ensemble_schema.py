@@ -35,6 +35,7 @@ def encode(model: Ensemble) -> Document:
         "sources": [source_schema.encode(source) for source in model.sources],
         "unpractised": model.unpractised,
         "levels": model.levels,
+        "plain": model.plain and encode(model.plain),
         "weight_kind": _encode_kind(model.kind),
         "calibrations": {
             situation: stack_schema.encode(calibration)
@@ -66,6 +67,7 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
         kind_shares=dict(zip(kinds, shares.tolist(), strict=True)),
         sources=source_schema.decode_all(record.children("sources"), n, directed),
         kind=_decode_kind(record.child("weight_kind")),
+        plain=decode(record.child("plain"), n, directed) if record.has("plain") else None,
         unpractised=record.texts("unpractised"),
         levels=record.indices("levels", np.int8, 2, n, within=range(Level.WATCHED + 1)),
         stacks={

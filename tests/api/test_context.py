@@ -99,3 +99,26 @@ def test_bad_context(context, message):
 def test_the_papers_method_takes_no_context(society):
     with refused("traits does not apply to a TriFactorization"):
         nxt.predict_edges(society, nxt.tropical_trifactorize(society), traits=["group"])
+
+
+@pytest.mark.parametrize("gaps", ["the same pairs", "newcomers"])
+def test_bounds_hold_where_the_related_network_is_unknown_too(gaps):
+    rng = np.random.default_rng(0)
+    before = nx.complete_graph(30)
+    nx.set_edge_attributes(before, {e: rng.lognormal(0, 0.6) for e in before.edges}, "weight")
+    G = nx.complete_graph(30)
+    hidden = []
+    for u, v, data in before.edges(data=True):
+        now = data["weight"] * rng.lognormal(0, 0.05)
+        if (u < 4) if gaps == "newcomers" else (rng.random() < 0.25):
+            hidden.append((u, v, now))
+            del data["weight"]
+        else:
+            G[u][v]["weight"] = now
+    if gaps == "newcomers":
+        before.remove_nodes_from(range(4))
+    nxt.tropical_ensemble(G, related={"before": before}, n_members=10, seed=0).save("fit")
+    fit = nxt.load_result("fit")
+    assert coverage(nxt.predict_edges(G, fit), hidden) > 0.8
+    why = nxt.explain_edge(G, *hidden[0][:2], fit)
+    assert abs(why.parts.get("related 'before'", 0)) < 0.01

@@ -15,7 +15,7 @@ from ..._observations.edges import AllPairs, Edges, Pairs, subset
 from ..._observations.related import Related
 from ..._runtime.parallel import Work
 from ..blending import combine, mixture
-from ..intervals import Conformal, scores
+from ..intervals import Conformal, Either, Where, scores
 from ..protocol import Estimates
 from .routes import routes_of
 from .views import BEST_MAP, ROUTE, Views
@@ -76,7 +76,14 @@ class FarPairs:
     def estimate(self, edges: Edges, pairs: Pairs) -> Estimates:
         columns = _columns(edges, pairs, self.related)
         values = combine(columns, self.shares)
-        return Estimates(values, Conformal(pairs, values, columns[:, 0], self.scores, signed=False))
+        errors = Conformal(pairs, values, columns[:, 0], self.scores, signed=False)
+        is_lacking = np.zeros(len(values), bool)
+        for each, share in zip(self.related, self.shares[2:], strict=True):
+            is_lacking |= (share > 0) & ~each.is_known(*pairs)
+        if not is_lacking.any():
+            return Estimates(values, errors)
+        unlearned = replace(errors, scores=self.unpractised().scores)
+        return Estimates(values, Where(is_lacking, Either(errors, unlearned), errors))
 
     def causes(self, edges: Edges, pair: Pairs) -> dict[str, float]:
         """What each related network adds to one pair, beyond the usual distance."""

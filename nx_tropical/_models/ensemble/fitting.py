@@ -17,6 +17,7 @@ from ..._observations.patterns import Gaps, hidden_together
 from ..._runtime.parallel import Work
 from ..._support.errors import InputError
 from ..blending import equal_mixture
+from . import lacking
 from .baselines.other_waves import AsInOtherWaves, OtherWaves
 from .baselines.selection import baselines_for
 from .evidence.low_rank import LowRankSource
@@ -150,6 +151,11 @@ def fit_ensemble(
         kind=observations.kind,
         pasts=exposure.pasts,
     )
+    used = tuple(each for each in ensemble.context() if ensemble.uses(each.label))
+    if incomplete := lacking.with_gaps(used, observations):
+        rest = lacking.without(observations, incomplete)
+        plain, _ = fit_ensemble(rest, rng, work, n_members=n_members, rank=rank, kinds=kinds)
+        ensemble = replace(ensemble, plain=plain)
     return ensemble, held_out_edges
 
 

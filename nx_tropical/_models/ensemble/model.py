@@ -20,7 +20,8 @@ from ..accounts import ENDS, Account
 from ..blending import combine
 from ..intervals import Conformal, Either, Patchwork, Where, scores
 from ..limits import limited
-from ..protocol import Context, Estimates, Model, Uncertainty
+from ..protocol import Context, Estimates, Model, Uncertainty, explained
+from . import lacking
 from .baselines.baseline import Baseline
 from .evidence.description import Query
 from .evidence.gathering import Round, Source, gather
@@ -61,11 +62,13 @@ class Ensemble(Model):
     stacks: dict[str, Stack]  # by situation
     unpractised: tuple[str, ...]  # the situations of real gaps that no round could imitate
     kind: WeightKind
+    plain: Ensemble | None = None  # without the traits and networks that some pairs lack
     pasts: Pasts | None = None  # in a series
     kept_rounds: tuple[Round, ...] = ()  # where many calls are to come
 
     def prepared(self, work: Work) -> Ensemble:
-        return replace(self, kept_rounds=tuple(self._rounds(work)))
+        plain = self.plain and self.plain.prepared(work)
+        return replace(self, kept_rounds=tuple(self._rounds(work)), plain=plain)
 
     def _rounds(self, work: Work) -> list[Round]:
         numbers = range(min(self.rounds, FOLDS))
@@ -109,7 +112,19 @@ class Ensemble(Model):
         uncertainty: Uncertainty = Patchwork(len(values), patches)
         if is_new.any():
             uncertainty = self._widened(uncertainty, pairs, is_new)
-        return limited(Estimates(values, uncertainty), self.kind)
+        full = limited(Estimates(values, uncertainty), self.kind)
+        if self.plain is None or not (shares := self._shares_lacking(pairs)).any():
+            return full
+        plain = self.plain.estimate(
+            observations, subset(pairs, shares > 0), calibrated=True, work=work
+        )
+        return lacking.mixed(full, plain, shares)
+
+    def _shares_lacking(self, pairs: Pairs) -> np.ndarray:
+        assert self.plain is not None
+        kept = {each.label for each in self.plain.context()}
+        dropped = tuple(each for each in self.context() if each.label not in kept)
+        return lacking.shares_lacking(dropped, pairs)
 
     def explain(
         self, observations: Observations, pair: Pairs, estimate: float, work: Work
@@ -124,8 +139,11 @@ class Ensemble(Model):
         query = Query(*others.pairs, self.edges.directed, u_is_thin)
         features = self._features(query, rounds, consulted)
         account = account_of(features, others, consulted, self.sources, rounds)
+        account = account.scaled(self.units.unit, self.units.origin)
+        if self.plain is not None and (share := self._shares_lacking(pair).item()):
+            account = account.mixed_with(explained(self.plain, observations, pair, work), share)
         # Only rounding and the limits of the kind lie between the two.
-        return account.scaled(self.units.unit, self.units.origin).brought_to(estimate, ENDS)
+        return account.brought_to(estimate, ENDS)
 
     def _members_of(self, situation: str, pairs: Pairs) -> np.ndarray:
         return situations.members_of(situation, self.edges, self.levels, pairs, self.pasts)

@@ -1,0 +1,49 @@
+"""Pairs for which a trait or a related network is itself unknown.
+
+What was learned on pairs that have it would give them bounds far too narrow. So a second ensemble
+is fitted without it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._observations.edges import Pairs
+from ..._observations.observations import Observations
+from ..._observations.states import State
+from ..intervals import Either, Patchwork, Where
+from ..protocol import Context, Estimates
+
+
+def with_gaps(context: Context, observations: Observations) -> Context:
+    """The traits and networks that are unknown for some pair whose weight is unknown too."""
+    if observations.unlisted == State.UNKNOWN and observations.n_unlisted:
+        return tuple(each for each in context if not each.is_complete)
+    return tuple(each for each in context if not each.is_known(*observations.gaps).all())
+
+
+def without(observations: Observations, context: Context) -> Observations:
+    return replace(
+        observations,
+        traits=tuple(each for each in observations.traits if each not in context),
+        related=tuple(each for each in observations.related if each not in context),
+    )
+
+
+def shares_lacking(context: Context, pairs: Pairs) -> np.ndarray:
+    """For each pair, the share of the traits and networks that it lacks."""
+    return np.asarray(np.mean([~each.is_known(*pairs) for each in context], axis=0))
+
+
+def mixed(full: Estimates, plain: Estimates, shares: np.ndarray) -> Estimates:
+    """`plain` is for the pairs with a share above 0. Of two accounts, the bounds allow for both."""
+    assert full.uncertainty is not None and plain.uncertainty is not None
+    places = np.flatnonzero(shares)
+    values = full.values.copy()
+    values[places] += shares[places] * (plain.values - values[places])
+    parts = [(np.arange(len(values)), full.uncertainty), (places, plain.uncertainty)]
+    where_lacking = Patchwork(len(values), parts)
+    either = Either(full.uncertainty, where_lacking)
+    return replace(full, values=values, uncertainty=Where(shares == 1, where_lacking, either))
