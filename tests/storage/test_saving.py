@@ -90,8 +90,9 @@ def test_files_of_version_1_open_for_good(saved):
     assert H.number_of_edges() == expected.number_of_edges()
     for u, v, data in expected.edges(data=True):
         if saved.stem == "latent":  # calibrated on use, so its estimates may improve
-            assert H[u][v].keys() == data.keys()
+            assert H[u][v].keys() - {"factor_weight"} == data.keys()
             continue
+        H[u][v].pop("factor_weight", None)
         assert H[u][v] == pytest.approx(data, rel=1e-4)
 
 
@@ -104,7 +105,7 @@ def test_files_of_version_2_open_for_good(name):
     assert H.number_of_edges() == len(record["estimates"])
     if name == "trifactorization":  # calibrated on use, so its estimates may improve
         pairs = [(H[u][v], data) for u, v, data in record["estimates"]]
-        assert all(new.keys() == old.keys() for new, old in pairs)
+        assert all(new.keys() - {"factor_weight"} == old.keys() for new, old in pairs)
         return
     if name == "effort":  # its rates come from the model that replaced the stored one
         old, new = np.array(
