@@ -76,13 +76,16 @@ class FarPairs:
     def estimate(self, edges: Edges, pairs: Pairs) -> Estimates:
         columns = _columns(edges, pairs, self.related)
         values = combine(columns, self.shares)
-        errors = Conformal(pairs, values, columns[:, 0], self.scores, signed=False)
+        routes = columns[:, 0]
+        around = Conformal(pairs, values, routes, self.scores, signed=False)
+        # A map of near pairs may curl up over long distances, which no hidden near pair shows.
+        errors = Either(around, replace(around, estimates=np.maximum(routes, values)))
         is_lacking = np.zeros(len(values), bool)
         for each, share in zip(self.related, self.shares[2:], strict=True):
             is_lacking |= (share > 0) & ~each.is_known(*pairs)
         if not is_lacking.any():
             return Estimates(values, errors)
-        unlearned = replace(errors, scores=self.unpractised().scores)
+        unlearned = replace(around, scores=self.unpractised().scores)
         return Estimates(values, Where(is_lacking, Either(errors, unlearned), errors))
 
     def causes(self, edges: Edges, pair: Pairs) -> dict[str, float]:
