@@ -165,3 +165,13 @@ def test_nearest_pairs_are_known_in_any_unit(unit):
     D = streets()
     observations = observe(partly(unit * D, nearest(D))[0])
     assert are_nearest(observations.known, observations.all_pairs)
+
+
+def test_the_bounds_of_far_pairs_on_a_globe_reach_their_routes():
+    places = np.random.default_rng(0).normal(size=(40, 3))
+    places /= np.linalg.norm(places, axis=1)[:, None]
+    D = np.arccos((places @ places.T).clip(-1, 1))
+    G, hidden = partly(D, nearest(D, count=20))
+    assert (
+        coverage(nxt.predict_edges(G, nxt.tropical_ensemble(G, n_members=2, seed=0)), hidden) > 0.85
+    )

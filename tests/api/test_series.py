@@ -8,6 +8,7 @@ import pytest
 from support import refused
 
 import nx_tropical as nxt
+from nx_tropical._models.ensemble.baselines.other_waves import AsInOtherWaves
 from nx_tropical._models.history import MEMORIES, History
 from nx_tropical._observations.panel import Panel, with_one_kind
 from nx_tropical._observations.series import observe_series
@@ -239,3 +240,25 @@ def test_each_wave_of_distances_gets_a_map(design):
     filled = nxt.predict_series(waves, times=[2], weight_kind="distance", seed=0)
     for time, most in ((1, 0.02), (2, 0.04)):
         assert np.abs(nx.to_numpy_array(filled[time]) - truth[time])[never].mean() < most
+
+
+def test_a_wave_whose_places_have_moved_is_mapped_from_its_own_distances():
+    rng = np.random.default_rng(0)
+    places = rng.random((24, 2)) + rng.normal(0, 0.1, (2, 24, 2))
+    truth = np.linalg.norm(places[:, :, None] - places[:, None], axis=3)
+    waves, never = with_the_same_gaps(truth, rng.random((24, 24)) < 0.6)
+    H = nxt.predict_series(waves, weight_kind="distance", seed=0)[1]
+    assert np.abs(nx.to_numpy_array(H) - truth[1])[never].mean() < 0.015
+
+
+def test_a_forecast_is_practised_without_any_later_wave(monkeypatch):
+    seen = []
+    fitted = AsInOtherWaves.fitted
+
+    def spying(self, known):
+        seen.append({*self.others.panel.wave_of[known.edges.u].tolist()})
+        return fitted(self, known)
+
+    monkeypatch.setattr(AsInOtherWaves, "fitted", spying)
+    nxt.predict_series(graphs(history()), times=[4], n_jobs=1, seed=0)
+    assert seen[:3] == [{0, 1, 2}, {0, 1}, {0}]
