@@ -158,4 +158,5 @@ def _joined(parts: Sequence[Related]) -> Related:
         known=side_by_side([part.known for part in parts]),
         weightless=side_by_side([part.weightless for part in parts]),
         present=np.concatenate([part.present for part in parts]),
+        lists_all=any(part.lists_all for part in parts),
     )

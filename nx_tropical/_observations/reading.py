@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -19,7 +20,7 @@ from .nodes import numbering
 from .noted_kind import NotedKind
 from .observations import Observations
 from .pairs import read_impossible
-from .related import read_related, related_graphs
+from .related import read_related, related_graphs, with_shared_gaps
 from .settings import Meaning, Settings, has_written_zeros
 from .sightings import read_groups
 from .states import NON_EDGES, State, decide
@@ -90,6 +91,9 @@ def observe(
         traits=tuple(read_trait(G, nodes, name) for name in trait_names(settings.traits)),
         related=tuple(read_related(H, name, G, index, weight) for name, H in related.items()),
     )
+    if related and (absent == "unknown" or not observations.n_unlisted):
+        each = (with_shared_gaps(x, related[x.name], known) for x in observations.related)
+        observations = replace(observations, related=tuple(each))
     if meaning.stated_kind == "share" and absent == "zero" and len(known):
         _require_decided_zeros(observations)
     return observations

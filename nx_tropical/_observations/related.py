@@ -13,9 +13,12 @@ import numpy as np
 from .._support import checks
 from .._support.errors import InputError, Message, shown, warn
 from .attributes import Node, edge_table, numeric_attributes
-from .edges import Edges, joined, places
+from .edges import Edges, joined, places, subset
 from .pairs import IMPOSSIBLE, impossible_in, numbered
 from .provenance import is_ours
+
+FEW_ON_NON_EDGES = 0.03  # of the known pairs that chance would put on a related network's non-edges
+BY_CHANCE = 10  # such pairs; the lack of fewer says nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +97,28 @@ def read_related(
     if isinstance(given, str):
         return _from_attribute(given, name, G, index, weight)
     return _from_graph(given, name, index, weight)
+
+
+def with_shared_gaps(related: Related, given: nx.Graph | str, known: Edges) -> Related:
+    """If a network has edges just where ours was measured, its non-edges are gaps and no zeros."""
+    if isinstance(given, str) or given.graph.get("absent") is not None:
+        return related
+    theirs = related.known
+    pairs = known.pairs
+    if theirs.directed and not known.directed:
+        pairs = joined(pairs, (known.v, known.u))
+    pairs = subset(pairs, related.is_known(*pairs))
+    zeros = theirs.lacking(*pairs)
+    n_pairs = related.n_partners[0].sum() / (1 if theirs.directed else 2)
+    by_chance = len(pairs[0]) * (1 - len(theirs) / max(n_pairs, 1))
+    if by_chance < BY_CHANCE or len(zeros[0]) > FEW_ON_NON_EDGES * by_chance:
+        return related
+    warn(
+        f"The related network {related.name!r} has an edge wherever a weight is known, so its "
+        "non-edges are taken for unknown too. If they are true zeros, set its graph['absent'] to "
+        "'zero'."
+    )
+    return replace(related, known=theirs.plus(zeros, 0.0), lists_all=True)
 
 
 def _from_attribute(

@@ -101,7 +101,7 @@ def test_the_papers_method_takes_no_context(society):
         nxt.predict_edges(society, nxt.tropical_trifactorize(society), traits=["group"])
 
 
-@pytest.mark.parametrize("gaps", ["the same pairs", "newcomers"])
+@pytest.mark.parametrize("gaps", ["the same pairs", "non-edges", "newcomers"])
 def test_bounds_hold_where_the_related_network_is_unknown_too(gaps):
     rng = np.random.default_rng(0)
     before = nx.complete_graph(30)
@@ -117,6 +117,8 @@ def test_bounds_hold_where_the_related_network_is_unknown_too(gaps):
             G[u][v]["weight"] = now
     if gaps == "newcomers":
         before.remove_nodes_from(range(4))
+    if gaps == "non-edges":
+        before.remove_edges_from(hidden)
     nxt.tropical_ensemble(G, related={"before": before}, n_members=10, seed=0).save("fit")
     fit = nxt.load_result("fit")
     assert coverage(nxt.predict_edges(G, fit), hidden) > 0.8
