@@ -16,7 +16,6 @@ from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
-from .._support.collector import collector_paused
 from . import simd
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,7 +31,6 @@ def _callees_checksum(function: Callable[..., Any]) -> int:
 class _ForgivingCache(FunctionCache):
     """A full disk, or a file that one has left cut short, only costs another compilation."""
 
-    @collector_paused()
     def load_overload(self, signature: Any, context: Any) -> Any:
         """numba would first register all that it can compile, at the cost of a small fit."""
         try:
