@@ -61,7 +61,7 @@ def test_with_effort_known_weights_vary_too():
 def test_one_fit_serves_draws_that_are_made_one_at_a_time(society, monkeypatch):
     result = nxt.tropical_trifactorize(society, "latent", seed=0)
     draws = nxt.sample_networks(society, result, count=10**12, seed=0)
-    monkeypatch.setattr("nx_tropical._models.blocks.model.calibrated_estimates", None)
+    monkeypatch.setattr("nx_tropical._models.blocks.model.Blocks.estimate", None)
     first, second = next(draws), next(draws)
     first["A01"]["A02"]["weight"] = -1
     assert nx.density(first) == 1 and weights(first) != weights(second)

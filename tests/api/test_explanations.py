@@ -144,10 +144,10 @@ def test_a_method_gets_the_share_that_it_earns(monkeypatch):
     """Without a trial of paths, its factors alone know that the weights are a tropical product."""
     monkeypatch.setattr("nx_tropical._models.blocks.calibration.Budget.of", lambda *_: None)
     rng = np.random.default_rng(0)
-    R = nxt.algebra.max_plus(rng.uniform(0, 9, (30, 2)), rng.uniform(0, 9, (2, 30)))
-    whole = nx.Graph((x, 30 + z, {"weight": w}) for (x, z), w in np.ndenumerate(R))
+    R = nxt.algebra.max_plus(rng.uniform(0, 9, (60, 3)), rng.uniform(0, 9, (3, 60)))
+    whole = nx.Graph((x, 60 + z, {"weight": w}) for (x, z), w in np.ndenumerate(R))
     G, hidden = nxt.hold_out_edges(whole, 0.2, seed=0)
-    parts = nxt.four_partition(G, "latent", outer=(range(30), range(30, 60)), ranks=(3, 3))
+    parts = nxt.four_partition(G, "latent", outer=(range(60), range(60, 120)), ranks=(4, 4))
     H = nxt.predict_edges(G, nxt.tropical_trifactorize(G, parts, method="annealed", seed=0))
     alone = estimates(nxt.predict_edges(G, ebunch=hidden, seed=0))
     errors = [

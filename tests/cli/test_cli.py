@@ -51,7 +51,8 @@ def test_only_some_pairs(run, flags, header):
 def test_the_papers_method_into_a_workbook(run):
     status, out, _ = run("predict in.csv --method lrconsecutive --strategy latent --raw -o o.xlsx")
     edge = read(Path("o.xlsx").read_bytes())["A01"]["A02"]
-    assert (status, out, {*edge}) == (0, "", {"weight", "predicted_weight", "observed"})
+    assert (status, out) == (0, "")
+    assert {*edge} == {"weight", "predicted_weight", "factor_weight", "observed"}
 
 
 def test_evaluate_with_a_picture(run):

@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from support import refused
 
 import nx_tropical as nxt
+from nx_tropical._drawing import style
 
 AWKWARD = {"A01": "$x_{$", "A02": "Жанна"}
 
@@ -49,13 +50,17 @@ def test_layers_with_a_winning_path(result):
 
 
 def test_factors_are_aligned_and_unknown_entries_masked(result):
-    images = {
-        ax.get_title().partition(":")[0]: ax.images[0].get_array()
-        for ax in nxt.plot_factors(result).axes
-        if ax.images
-    }
-    assert (images["S"] == result.S.T).all() and (images["G1"] == result.G1).all()
-    assert (images["R"].mask == np.isnan(result.parts.R)).all()
+    axes = {ax.get_title().partition(":")[0]: ax for ax in nxt.plot_factors(result).axes}
+    images = {name: axes[name].images[0].get_array() for name in ("G1", "S", "R")}
+    rows, columns = (
+        [[*map(style.label, nodes)].index(tick.get_text()) for tick in ticks]
+        for nodes, ticks in (
+            (result.parts.X, axes["R"].get_yticklabels()),
+            (result.parts.Z, axes["R"].get_xticklabels()),
+        )
+    )
+    assert (images["S"] == result.S.T).all() and (images["G1"] == result.G1[rows]).all()
+    assert (images["R"].mask == np.isnan(result.parts.R[np.ix_(rows, columns)])).all()
     assert len(nxt.plot_factors(result.parts).axes) == 8
 
 
