@@ -29,6 +29,7 @@ def plot_explanation(explanation: Explanation, *, ax: Axes | None = None) -> Axe
     reached = explanation.usual + np.r_[0, np.cumsum(amounts)]
     last = len(amounts) + 1
     ax = style.axes(ax, 7, 1.6 + 0.4 * last)
+    ax.use_sticky_edges = False
     colours = [style.BLUE if amount > 0 else style.VERMILION for amount in amounts]
     ax.barh(np.arange(1, last), amounts, 0.6, left=reached[:-1], color=colours)
     ax.vlines(reached, np.arange(last), np.arange(1, last + 1), style.GREY, linewidth=0.8)
@@ -42,7 +43,6 @@ def plot_explanation(explanation: Explanation, *, ax: Axes | None = None) -> Axe
         ax.annotate(text, (1.02, place), xycoords=("axes fraction", "data"), va="center", size=9)
     names = ["a usual pair", *explanation.parts, "the estimate"]
     ax.set_yticks(range(last + 1), names, **style.as_text(10))
-    ax.use_sticky_edges = False
     ax.set(xlabel="weight", ylim=(last + 0.6, -0.6))
     ax.set_title(
         " – ".join(map(style.label, explanation.path or explanation.pair)), **style.as_text(11)
