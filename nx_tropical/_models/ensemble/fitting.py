@@ -26,7 +26,7 @@ from .evidence.ties import TieSource
 from .features import select, source_of
 from .members.descent import TERMS
 from .members.member import KINDS, Member, MemberKind
-from .model import Ensemble
+from .model import EDGES_FOR_THREADS, Ensemble
 from .practice import situations
 from .practice.folds import FOLDS, Folds
 from .practice.rounds import Material, perform_rounds, pooled, stacked
@@ -39,7 +39,6 @@ from .units import Units
 
 RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 gains little
 MAX_MEMORY = 16e9  # bytes of members; past it a request is more likely a slip than a plan
-EDGES_FOR_THREADS = 400  # with fewer, one thread is faster
 SMALL_GRAPH = 4_000  # edges; a graph half or a third this size is folded twice or three times
 LARGE_GRAPH = 80_000  # edges; past this, fewer folds already hold enough to calibrate on
 LEAST_ROUNDS = 3

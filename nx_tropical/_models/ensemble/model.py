@@ -38,6 +38,7 @@ from .stacking.stack import Stack
 from .units import Units
 
 PAIRS_AT_ONCE = 65_536  # fewer would save memory, and repeat more of the evidence's work
+EDGES_FOR_THREADS = 400  # with fewer, one thread is faster
 WIDENING = 2  # times the spread of the known weights, for gaps that could not be practised
 
 
@@ -71,6 +72,8 @@ class Ensemble(Model):
         return replace(self, kept_rounds=tuple(self._rounds(work)), plain=plain)
 
     def _rounds(self, work: Work) -> list[Round]:
+        if len(self.edges) < EDGES_FOR_THREADS:
+            work = work.for_short_tasks()
         numbers = range(min(self.rounds, FOLDS))
         return [*self.kept_rounds] or work.run(Ensemble._round, self, numbers, local=True)
 
