@@ -44,14 +44,15 @@ def look_like_distances(edges: Edges) -> bool:
         return False
     rng = np.random.default_rng(0)  # the answer is a property of the graph, not of a seed
     weights = edges.w / edges.range[1]
+    allowed = MOST_EXCESS if len(np.unique(weights)) > FEW_VALUES else 0.0
     detours = _detours(edges, rng, WALKS // 10)
-    if len(detours.direct) >= LEAST_DETOURS and detours.excess(weights) > 2 * MOST_EXCESS:
+    if len(detours.direct) >= LEAST_DETOURS and detours.excess(weights) > 2 * allowed:
         return False  # as for most societies, and cheaply
     detours = _detours(edges, rng, WALKS)
     if len(np.unique(detours.direct[detours.legs[2] < 0])) < LEAST_DETOURS:
         return False
     excess = detours.excess(weights)
-    if excess > MOST_EXCESS * (len(np.unique(weights)) > FEW_VALUES):
+    if excess > allowed:
         return False
     around_ends = min(
         np.mean([detours.excess(shuffle(rng)) for _ in range(SHUFFLES)])
