@@ -11,6 +11,7 @@ import numpy as np
 from .._models.protocol import FactorUse, Model, Scope
 from .._observations.dominance import looks_like_wins
 from .._observations.edges import Pairs
+from .._observations.exposure import Level, exposure_of
 from .._observations.kinds import WeightKind
 from .._observations.observations import Observations
 from .._observations.settings import has_written_zeros
@@ -196,6 +197,23 @@ def of_context(model: Model, observations: Observations, *, calibrated: bool = T
             warn(f"The related network {related.name!r} is not used, since it has no tie.")
         elif not model.uses(related.label):
             warn(f"The related network {related.name!r} {useless}")
+
+
+def of_unmeasured_classes(observations: Observations) -> None:
+    """Practice hides nodes among others of their class, so it cannot show how a class differs."""
+    categories = [trait for trait in observations.traits if trait.categorical]
+    if not categories:
+        return
+    is_measured = exposure_of(observations).levels.max(axis=0) >= Level.SHY
+    for trait in categories:
+        is_unlike = ~np.isnan(trait.values) & ~np.isin(trait.values, trait.values[is_measured])
+        sizes = np.bincount(trait.values[is_unlike].astype(int), minlength=1)
+        if sizes.max() > 1:
+            warn(
+                f"No weight is known of the {sizes.max():,} nodes whose {trait.name!r} is "
+                f"{shown(trait.levels[sizes.argmax()])}. They are estimated as if they were like "
+                "the others. If they are not, their estimates and bounds are both wrong."
+            )
 
 
 def of_draws(

@@ -78,6 +78,7 @@ class Question:
         model = fit_model(self.observations, rng, work, only_for=self.pairs if calibrated else None)
         if not self.observations.context_is_forced:
             notices.of_context(model, self.observations, calibrated=calibrated)
+            notices.of_unmeasured_classes(self.observations)
         return model
 
 

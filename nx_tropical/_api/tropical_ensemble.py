@@ -85,4 +85,5 @@ def tropical_ensemble(
     notices.of_observations(observations)
     model = fit_model(observations, rng, work, n_members=n_members, rank=rank)
     notices.of_context(model, observations)
+    notices.of_unmeasured_classes(observations)
     return TropicalEnsemble(described(model, observations))

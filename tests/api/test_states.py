@@ -190,3 +190,16 @@ def test_the_interval_of_a_doubtful_negative_tie_holds_zero():
 def test_an_argument_without_effect_is_announced(call, told, caplog):
     call(nxt.association_network(map(list, ["ab", "bc", "abd", "cd"] * 2)))
     assert re.search(told, caplog.text)
+
+
+@pytest.mark.parametrize("fit", [nxt.predict_edges, nxt.tropical_ensemble])
+@pytest.mark.parametrize(("lost", "is_warned"), [(4, True), (3, False)])
+def test_a_class_without_any_weight_is_named(fit, lost, is_warned, caplog):
+    rng = np.random.default_rng(0)
+    G = nx.complete_graph(16)
+    nx.set_node_attributes(G, {u: "young" if u < 4 else "adult" for u in G}, "age")
+    for u, _, data in G.edges(data=True):
+        if u >= lost:
+            data["weight"] = rng.poisson(2)
+    fit(G, traits=["age"], seed=0)
+    assert ("the 4 nodes whose 'age' is 'young'" in caplog.text) == is_warned
