@@ -158,3 +158,42 @@ def test_a_margin_may_include_a_withheld_cell():
     table.loc["Arrivals"] = table.sum()
     table.loc["a", "b"] = np.nan
     assert list(nxt.read_network(table)) == [*"abcde"]
+
+
+def web(seed=0):
+    counts = np.random.default_rng(seed).poisson(1.5, (9, 6))
+    return pd.DataFrame(counts, [f"bee {k}" for k in range(9)], [f"plant {k}" for k in range(6)])
+
+
+@pytest.mark.parametrize("is_turned", [False, True])
+def test_a_web_may_end_in_several_summaries(is_turned):
+    visits = web()
+    table = visits.assign(Arten=(visits > 0).sum(axis=1), Mittel=visits.mean(axis=1).round(1))
+    table["Besuche"] = visits.sum(axis=1)
+    G, said = told(table.T if is_turned else table)
+    assert {*G} == {*visits.index, *visits.columns}
+    assert "'Arten', 'Mittel', 'Besuche' left out" in said
+
+
+def test_what_stands_beside_a_summary_is_asked_about():
+    visits = web()
+    table = visits.assign(Besuche=visits.sum(axis=1), Anteil=np.linspace(5, 20, 9))
+    with refused(r"drop=\['Anteil'\]"):
+        nxt.read_network(table)
+    assert len(nxt.read_network(table, drop=["Anteil"])) == 15
+    assert "Anteil" in nxt.read_network(table, bipartite=True)
+
+
+def test_scores_beside_a_square_of_counts_are_asked_about():
+    wins = pd.DataFrame(web().values[:6] * (1 - np.eye(6)), [*"abcdef"], [*"abcdef"])
+    table = wins.assign(DS=np.linspace(2.5, -2.5, 6), Elo=range(1100, 500, -100))
+    with refused(r"drop=\['DS', 'Elo'\]"):
+        nxt.read_network(table)
+    assert len(nxt.read_network(table, bipartite=False)) == 8
+
+
+def test_no_column_of_an_ordinary_web_is_taken_for_a_summary():
+    for seed in range(200):
+        assert len(nxt.read_network(web(seed))) == 15
+    products = pd.DataFrame(np.outer(range(1, 10), range(1, 7)), web().index, web().columns)
+    assert len(nxt.read_network(products.iloc[:, [0, 1, 3, 4]])) == 13

@@ -16,6 +16,9 @@ from ..request import Request, listing
 from .grid import is_blank, is_nothing
 
 LEAST_PARTS = 3  # rows whose sums agree; fewer might by chance
+LEAST_SUMMARISED = 5  # the same for means and numbers of partners, which chance hits more easily
+MOST_MARGINS = 4  # at the end of a table
+DECIMAL = 0.051  # by which a mean of whole numbers may be rounded
 ROUNDING = 0.005  # of a sum, by which it may miss its rounded parts
 
 
@@ -30,20 +33,27 @@ def without_margins(
     sum_columns = _sums(values[np.ix_(kept_rows, kept_columns)], is_shared[1][kept_columns])
     kept_rows[kept_rows] = ~sum_rows
     kept_columns[kept_columns] = ~sum_columns
-    if (sum_rows.any() or sum_columns.any()) and min(map(np.sum, is_shared)) > 2:
-        odd = [
-            *np.array(rows)[kept_rows & ~is_shared[0]],
-            *np.array(columns)[kept_columns & ~is_shared[1]],
-        ]
-        if odd and request.bipartite is None:
-            raise request.error(
-                f"the matrix has margins, and {listing([*map(str, odd)])} may be more of them. "
-                "Leave them out with ",
-                Option("drop", [*map(str, odd)]),
-                ", or if they are nodes say ",
-                Option("bipartite", False),
-                ".",
-            )
+    has_sums = sum_rows.any() or sum_columns.any()
+
+    doubtful: list[str] = []
+    for labels, kept, across, table, shared in (
+        (rows, kept_rows, kept_columns, values.T, is_shared[0]),
+        (columns, kept_columns, kept_rows, values, is_shared[1]),
+    ):
+        body = table[np.ix_(across, kept)]
+        is_summary, is_beyond = _summaries(body, shared[kept])
+        if shared.sum() > 2 and (has_sums or _has_scores(body, shared[kept])):
+            is_beyond = ~shared[kept]
+        doubtful += map(str, np.array(labels)[kept][is_beyond & ~is_summary])
+        kept[kept] = ~is_summary
+    if doubtful and request.bipartite is None:
+        raise request.error(
+            f"the matrix seems to have margins, such as {listing(doubtful)}. Leave them out with ",
+            Option("drop", doubtful),
+            ", or if they are nodes say ",
+            Option("bipartite", not is_shared[0].any()),
+            ".",
+        )
     return kept_rows, kept_columns
 
 
@@ -67,6 +77,42 @@ def _sums(values: np.ndarray, is_shared: np.ndarray) -> np.ndarray:
         may_be = np.isnan(values[:, among]).any(axis=1)[:, None] & (parts > others)
         found |= (is_sum | may_be).all(axis=0) & (is_sum.mean(axis=0) > 0.5) & is_telling
     return found
+
+
+def _summaries(values: np.ndarray, is_shared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Which of the last columns summarise those before some place, and which lie beyond it.
+
+    A summary is a row's sum, its mean or its number of partners.
+    """
+    places = np.arange(values.shape[1])
+    first = max(len(places) - MOST_MARGINS, LEAST_PARTS, *(places[is_shared] + 1))
+    for cut in places[first:]:
+        is_known = np.isfinite(values[:, :cut])
+        parts = np.where(is_known, values[:, :cut], 0)
+        rest = values[:, cut:]
+        sums = parts.sum(axis=1, keepdims=True)
+        partners = np.count_nonzero(parts, axis=1, keepdims=True)
+        means = sums / np.maximum(is_known.sum(axis=1, keepdims=True), 1)
+        slack = DECIMAL * (_have_fractions(rest) & ~_have_fractions(parts).any())
+        is_telling = (partners > 1) & (np.ptp(parts, axis=1, keepdims=True) > 0) & np.isfinite(rest)
+        found = np.zeros(rest.shape[1], bool)
+        for figure, rounding in ((sums, 0), (means, slack), (partners, 0)):
+            agrees = np.abs(rest - figure) <= ROUNDING * np.abs(figure) + rounding
+            found |= (agrees | np.isnan(rest)).all(axis=0) & (len(np.unique(figure)) > 1)
+        found &= is_telling.sum(axis=0) >= LEAST_SUMMARISED
+        if found.any():
+            return np.r_[np.zeros(cut, bool), found], places >= cut
+    return np.zeros(len(places), bool), np.zeros(len(places), bool)
+
+
+def _has_scores(values: np.ndarray, is_shared: np.ndarray) -> bool:
+    """Beside a square of counts, a column of scores shows by its signs or its fractions."""
+    are_counts = ~(_have_fractions(values) | (values < 0).any(axis=0))
+    return bool(are_counts[is_shared].all() and not are_counts.all())
+
+
+def _have_fractions(values: np.ndarray) -> np.ndarray:
+    return np.asarray((values > np.floor(values)).any(axis=0))
 
 
 def summing_nodes(records: Records) -> set[Any]:
