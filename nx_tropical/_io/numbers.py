@@ -11,6 +11,7 @@ import numpy as np
 from .._support.errors import Option, Part, shown
 from .request import Request, listing
 
+MOST_STRAYS = 4  # texts among numbers; more are no codes
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>"})
 _NUMBER = re.compile(
     r"[-+−]?(?:(?:\d+(?:[.,'\s]\d+)*[.,]?|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I
@@ -73,7 +74,9 @@ def parse(
         if None in known.values():
             k = next(k for k, cell in enumerate(cells) if known[cell] is None)
             place = f", in column {shown(str(column(k)))}" if column else ""
-            advice = on_second_header(lines[k]) if lines[k] == lines[0] > 0 else ()
+            strays = [str(cell) for cell, value in known.items() if value is None]
+            is_first = lines[k] == lines[0] > 0
+            advice = on_second_header(lines[k]) if is_first else _on_strays(strays)
             raise request.error(
                 f"{shown(str(cells[k]))} is not a number{place}. An unknown weight is blank or NA.",
                 *advice,
@@ -84,6 +87,18 @@ def parse(
         unit = "in row" if request.found.has_types else "on line"
         request.say(f"infinite weights, which cannot be fitted, {unit} {listing(infinite)}")
     return values
+
+
+def _on_strays(texts: list[str]) -> tuple[Part, ...]:
+    if len(texts) > MOST_STRAYS:
+        return ()
+    return (
+        " If such cells are unknown too, say ",
+        Option("missing", sorted(texts)),
+        "; if they stand for numbers, give those with ",
+        Option("recode"),
+        ".",
+    )
 
 
 def on_second_header(line: int) -> tuple[Part, ...]:

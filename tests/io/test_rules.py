@@ -197,3 +197,10 @@ def test_no_column_of_an_ordinary_web_is_taken_for_a_summary():
         assert len(nxt.read_network(web(seed))) == 15
     products = pd.DataFrame(np.outer(range(1, 10), range(1, 7)), web().index, web().columns)
     assert len(nxt.read_network(products.iloc[:, [0, 1, 3, 4]])) == 13
+
+
+def test_a_stray_text_among_numbers_names_the_options():
+    text = "from,to,weight\na,b,12\nb,c,<5\na,c,30\n"
+    with refused(r"missing=\['<5'\]"):
+        read(text)
+    assert read(text, missing=["<5"])["b"]["c"] == {}
