@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from argparse import Namespace
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -61,15 +62,20 @@ def read_series_study(options: Namespace) -> SeriesStudy:
     return SeriesStudy(graphs, keywords | {"seed": options.seed, "n_jobs": options.jobs}, everyone)
 
 
-def added_times(options: Namespace) -> list[Hashable] | None:
-    return options.times and list(times_of(options.times, Request(options.file)).values())
+def added_times(options: Namespace, study: SeriesStudy) -> list[Hashable] | None:
+    """As names, numbers or dates, like the waves that were read."""
+    first = next(iter(study.graphs))
+    if not options.times or isinstance(first, str):
+        return options.times and [*options.times]
+    are_dates = isinstance(first, datetime.date)
+    return [*times_of(options.times, Request(options.file), of_rows=are_dates).values()]
 
 
 def predict(options: Namespace, layout: str) -> None:
     study = read_series_study(options)
     filled = nxt.predict_series(
         study.graphs,
-        times=added_times(options),
+        times=added_times(options, study),
         ebunch=options.pairs and inputs.read_pairs(options.pairs, options, study.everyone),
         interval=options.interval,
         **study.keywords,
@@ -87,7 +93,7 @@ def measure(options: Namespace, names: tuple[str, ...], measure_of: Any) -> None
     """`measure_of` gives a number for each of the `names` and each node."""
     study = read_series_study(options)
     draws = nxt.sample_series(
-        study.graphs, count=options.draws, times=added_times(options), **study.keywords
+        study.graphs, count=options.draws, times=added_times(options, study), **study.keywords
     )
     measured = [{time: measure_of(H) for time, H in history.items() if len(H)} for history in draws]
     found: Any = nxt.measure_intervals(

@@ -74,7 +74,7 @@ def _own(request: Request, **changes: Any) -> Request:
 
 
 def _by_time(named: Mapping[str, Wave], request: Request) -> Waves:
-    times = times_of(named, request)
+    times = times_of(named, request, of_rows=False)
     if len({*times.values()}) < len(times):
         raise request.error(f"some of the waves {listing([*named])} have the same time.")
     return {time: named[name] for name, time in times.items()}
@@ -184,7 +184,7 @@ def _of_rows(table: Table, request: Request) -> dict[Hashable, Any]:
     kept = {*_without_totals([*dict.fromkeys(cells)], request)}
     columns = replace(columns, body=columns.body.keeping([cell in kept for cell in cells]))
     cells = columns.labels(column)
-    times = times_of(cells, request)
+    times = times_of(cells, request, of_rows=True)
     order = list(dict.fromkeys(times.values()))
     if not 0 < len(order) <= MOST_WAVES:
         raise request.error(

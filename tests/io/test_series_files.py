@@ -131,3 +131,36 @@ def test_a_related_file_must_not_hold_the_answer(years, capsys):
     assert main(command) == main([*command, "--related-where", "year=2032"]) == 1
     assert "the very weights" in capsys.readouterr().err
     assert main([*command, "--related-where", "year=2031"]) == 0
+
+
+def labelled(labels):
+    rows = "".join(f"{label},a,b,{place}\n" for place, label in labels)
+    return series("period,from,to,weight\n" + rows, wave="period")
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["2009/10", "2010/11", "2011/12"],
+        ["1990-1995", "1995-2000", "2000-2005"],
+        ["Q4 2030", "Q1 2031", "Q2 2031"],
+        ["2030-W52", "2031-W2", "2031-W10"],
+        ["winter 2030", "spring 2031", "autumn 2032"],
+        ["wave 2", "wave 9", "wave 10"],
+    ],
+)
+def test_names_are_sorted_by_their_years_and_numbers(labels):
+    waves = labelled(reversed([*enumerate(labels)]))
+    assert [*totals(waves).items()] == [*zip(labels, range(3), strict=True)]
+
+
+@pytest.mark.parametrize(
+    "labels", [["203101", "203012"], ["20310101", "20301201"], ["Jan 2031", "Dec 2030"]]
+)
+def test_months_and_days_without_separators_are_dates(labels):
+    assert [*labelled(enumerate(labels))] == [datetime.date(2030, 12, 1), datetime.date(2031, 1, 1)]
+
+
+def test_an_order_that_only_the_rows_give_is_told():
+    with pytest.warns(UserWarning, match="in the order 'post', 'pre'"):
+        labelled(enumerate(["post", "pre"]))
