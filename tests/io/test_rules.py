@@ -204,3 +204,22 @@ def test_a_stray_text_among_numbers_names_the_options():
     with refused(r"missing=\['<5'\]"):
         read(text)
     assert read(text, missing=["<5"])["b"]["c"] == {}
+
+
+DEER = ["Ailsa", "Bryn", "Cy", "Dougal", "Effie", "Fergus"]
+
+
+@pytest.mark.parametrize("columns", [[*"123456"], ["Ai", "Brn", "Cy", "Do", "EF", "F."]])
+def test_columns_may_number_or_abbreviate_the_rows(columns):
+    wins = np.random.default_rng(0).integers(1, 9, (6, 6))
+    assert len(nxt.read_network(pd.DataFrame(wins, DEER, columns), bipartite=True)) == 12
+    np.fill_diagonal(wins, 0)
+    G = nxt.read_network(pd.DataFrame(wins, DEER, columns))
+    assert [*G] == DEER and np.array_equal(nx.to_numpy_array(G), wins)
+
+
+def test_an_empty_diagonal_in_a_sparse_square_is_only_mentioned():
+    table = pd.DataFrame(np.eye(6, k=1) * range(6), DEER, [*"123456"])
+    G, said = told(table)
+    assert len(G) == 12 and "bipartite=False if the columns number the rows" in said
+    assert [*nxt.read_network(table, bipartite=False)] == DEER

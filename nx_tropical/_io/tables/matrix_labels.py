@@ -12,12 +12,14 @@ from ..._support.errors import Option
 from .. import names
 from ..numbers import is_number, is_whole
 from ..request import Request, listing
-from .grid import Grid, is_hollow, is_nothing, is_symmetric
+from .grid import Grid, are_serial, is_hollow, is_nothing, is_symmetric
 
 ALIKE = 0.8  # the share of matching letters from which two labels may be one, mistyped
 BETWEEN_WORDS = re.compile(r"(?=[\W_])|(?<=[\W_])")
 FEW_SHARED = 0.1  # of the shorter side; a label such as "unidentified" may be on both by chance
 LEAST_SYMMETRIC = 5  # rows; a smaller square may be symmetric by chance
+LEAST_SHORTENED = 4  # rows; fewer may fit the columns by chance
+BY_CHANCE = 0.001  # under which an empty diagonal shows that rows and columns are the same nodes
 MOST_COMPARED = 200  # odd labels on each side; a matrix with more has no mere typo
 
 
@@ -85,6 +87,13 @@ def _as_rows(
     if columns == [f"V{k + 1}" for k in range(len(rows))] and not request.bipartite:
         request.say("R's columns V1, V2, ... taken to be in the order of the rows")
         return rows
+    if not request.bipartite and _are_short_for_rows(grid, rows, columns, request):
+        request.say(
+            f"columns matched to rows in their order, as {columns[0]!r} to {rows[0]!r} (",
+            Option("bipartite", True),
+            " if they are other nodes)",
+        )
+        return rows
     if request.bipartite is None and {*rows}.isdisjoint(columns) and _is_clearly_symmetric(grid):
         request.say(
             "it is symmetric, so its columns are taken for its rows under other labels (",
@@ -93,6 +102,33 @@ def _as_rows(
         )
         return rows
     return columns
+
+
+def _are_short_for_rows(
+    grid: Grid, rows: Sequence[str], columns: Sequence[str], request: Request
+) -> bool:
+    """Whether the columns number or abbreviate the rows, as a printed table does to save room."""
+    if len(rows) < LEAST_SHORTENED or not _has_hollow_diagonal(grid, rows, rows):
+        return False
+    if all(map(_abbreviates, columns, rows)):
+        return True
+    if not are_serial(columns) or any(map(is_number, rows)):
+        return False
+    cells = [*chain(*grid.cells.rows)]
+    chance = (sum(map(is_nothing, cells)) / len(cells)) ** len(rows)
+    if chance < BY_CHANCE or request.bipartite is False:
+        return True
+    request.say(
+        "the diagonal is empty (", Option("bipartite", False), " if the columns number the rows)"
+    )
+    return False
+
+
+def _abbreviates(short: str, label: str) -> bool:
+    """As "Mo" and "Mrg" do "Morag"."""
+    short = short.casefold().replace(".", "")
+    letters = iter(label.casefold())
+    return short[:1] == label[:1].casefold() and all(letter in letters for letter in short)
 
 
 def _within_longer_labels(rows: Sequence[str], columns: Sequence[str]) -> list[str] | None:
