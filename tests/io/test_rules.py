@@ -223,3 +223,8 @@ def test_an_empty_diagonal_in_a_sparse_square_is_only_mentioned():
     G, said = told(table)
     assert len(G) == 12 and "bipartite=False if the columns number the rows" in said
     assert [*nxt.read_network(table, bipartite=False)] == DEER
+
+
+def test_the_headers_of_pasted_files_are_no_edges():
+    G = read("actor,recipient\na,b\nb,c\nactor,recipient\na,b\n")
+    assert [*G.edges(data="weight")] == [("a", "b", 2), ("b", "c", 1)]

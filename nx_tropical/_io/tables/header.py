@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ..._support.errors import Option, shown
+from ..._support.errors import Option, counted, shown
 from .. import names
 from ..marks import unmarked
 from ..numbers import is_missing, is_number, mostly_numbers, whole
@@ -31,7 +31,7 @@ def split_header(table: Table, request: Request, *, has_header: bool | None = No
         table = table[1:]
     if _has_header(table, request) if has_header is None else has_header:
         header = [*unmarked(table.rows[0])]
-        body = table[1:]
+        body = _without_repeated_header(table, request)
         if body.rows and min(map(len, body.rows)) == len(header) + 1 and _are_row_names(body):
             header.insert(0, "")
         if names.plain(header[0] or "") in ("", "unnamed0") and len(header) > 2:
@@ -58,6 +58,16 @@ def split_header(table: Table, request: Request, *, has_header: bool | None = No
                     line=line,
                 )
     return Columns.of(header, body)
+
+
+def _without_repeated_header(table: Table, request: Request) -> Table:
+    """Files that were pasted together each bring their header."""
+    header, body = table.rows[0], table[1:]
+    if header not in body.rows or any(map(is_number, header)):
+        return body
+    kept = body.keeping([row != header for row in body.rows])
+    request.say(f"{counted(len(body.rows) - len(kept.rows), 'repeated header')} skipped")
+    return kept
 
 
 def _is_size_line(table: Table) -> bool:
