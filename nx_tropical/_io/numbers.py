@@ -16,6 +16,7 @@ MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>"})
 _NUMBER = re.compile(
     r"[-+−]?(?:(?:\d+(?:[.,'\s]\d+)*[.,]?|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I
 )
+DURATION = re.compile(r"\d+:[0-5]\d:[0-5]\d(?:\.\d+)?")
 _WHOLE = re.compile(r"-?\d+(?:\.0+)?")
 _CODE = re.compile(r"-9{2,}(?:[.,]0+)?")
 #: Unknown, could not meet, and a tie by design.
@@ -72,6 +73,8 @@ def parse(
         decimal = request.options.decimal or _decimal_mark(cells, lines, request, delimiter)
         known = {cell: _value(cell, decimal) for cell in set(cells)}
         if None in known.values():
+            known = _with_durations(known, request)
+        if None in known.values():
             k = next(k for k, cell in enumerate(cells) if known[cell] is None)
             place = f", in column {shown(str(column(k)))}" if column else ""
             strays = [str(cell) for cell, value in known.items() if value is None]
@@ -87,6 +90,16 @@ def parse(
         unit = "in row" if request.found.has_types else "on line"
         request.say(f"infinite weights, which cannot be fitted, {unit} {listing(infinite)}")
     return values
+
+
+def _with_durations(known: dict[str, float | None], request: Request) -> dict[str, float | None]:
+    """Hours, minutes and seconds as seconds, unless a bare number leaves the unit in doubt."""
+    present = [cell for cell in known if not is_missing(cell)]
+    if not all(map(DURATION.fullmatch, present)):
+        return known
+    request.say("durations read as seconds")
+    parts = {cell: map(float, cell.split(":")) for cell in present}
+    return known | {cell: 3600 * h + 60 * m + s for cell, (h, m, s) in parts.items()}
 
 
 def _on_strays(texts: list[str]) -> tuple[Part, ...]:

@@ -228,3 +228,13 @@ def test_an_empty_diagonal_in_a_sparse_square_is_only_mentioned():
 def test_the_headers_of_pasted_files_are_no_edges():
     G = read("actor,recipient\na,b\nb,c\nactor,recipient\na,b\n")
     assert [*G.edges(data="weight")] == [("a", "b", 2), ("b", "c", 1)]
+
+
+def test_hours_minutes_and_seconds_are_a_weight_when_named():
+    text = "from,to,duration\na,b,1:20:00\nb,c,00:00:30.5\na,c,NA\n"
+    with refused("weight='duration'"):
+        read(text)
+    G = read(text, weight="duration")
+    assert [*G.edges(data="weight")] == [("a", "b", 4800), ("a", "c", None), ("b", "c", 30.5)]
+    with refused("is not a number"):
+        read(text + "c,d,12\n", weight="duration")

@@ -117,6 +117,15 @@ def _refuse_units(columns: Columns, candidates: list[Column], request: Request) 
     for column in candidates:
         is_duration = column.holds_moments and "duration" in names.words(column.name)
         has_unit = bool(column.values) and all(map(WITH_UNIT.fullmatch, column.distinct))
+        if is_duration and all(map(numbers.DURATION.fullmatch, column.distinct)):
+            raise columns.refusal(
+                request,
+                f"{column.name!r} seems to hold the weights. Add up their seconds with ",
+                Option("weight", column.as_option),
+                ", or count the rows with ",
+                Option("count", True),
+                ".",
+            )
         if is_duration or (has_unit and not column.is_time):
             raise columns.refusal(
                 request,
