@@ -238,3 +238,10 @@ def test_hours_minutes_and_seconds_are_a_weight_when_named():
     assert [*G.edges(data="weight")] == [("a", "b", 4800), ("a", "c", None), ("b", "c", 30.5)]
     with refused("is not a number"):
         read(text + "c,d,12\n", weight="duration")
+
+
+def test_notes_below_a_matrix_can_be_left_out_as_advised():
+    text = ",a,b,c\na,0,1,2\nb,1,0,3\nc,2,3,0\n\nCounts of bouts\n"
+    with refused(r"skip_rows=\[6\]"):
+        read(text)
+    assert len(read(text, skip_rows=[6])) == 3

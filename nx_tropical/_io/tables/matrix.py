@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._support.errors import Option, counted, shown
+from ..._support.errors import Option, Part, counted, shown
 from .. import marks, numbers
 from ..cells import NULL
 from ..records import Records, two_kinds, two_sides
@@ -160,11 +160,19 @@ def _rectangle(table: Table, width: int, request: Request) -> np.ndarray:
         if any(row[width:]) or (len(row) < width and not ragged):
             raise request.error(
                 f"{shown(list(row))} has {len(row)} values; the matrix has {width} columns.",
+                *_on_notes(table, i),
                 line=line,
             )
         first = width - len(row) if steps == {-1} and table.delimiter in (WHITESPACE, ",") else 0
         cells[i, first : first + len(row)] = row[:width]
     return cells
+
+
+def _on_notes(table: Table, first: int) -> tuple[Part, ...]:
+    """Advice, if nothing but lines of text remains."""
+    if any(table.rows[first:]):
+        return ()
+    return " If the rest are notes, say ", Option("skip_rows", [*table.lines[first:]]), "."
 
 
 def _with_diagonal(cells: np.ndarray, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
