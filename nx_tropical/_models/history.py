@@ -17,6 +17,7 @@ from .._observations.edges import AllPairs, Edges, pair_keys
 from .._observations.panel import Panel
 from .distances.far_pairs import are_nearest
 from .distances.views import BEST_MAP, Views
+from .seasons import Seasons
 from .strength import signed_root, strength
 
 #: What is left of a wave's say after one usual interval. The stack learns how to blend them.
@@ -58,6 +59,8 @@ class History:
         values = np.array(
             [say, say * weights, say * bonds, say * signed_root(bonds), say * bonds**2]
         )
+        self.seasons_of_weights = Seasons(self._pairs, self._waves, weights, panel.series.positions)
+        self.seasons_of_bonds = Seasons(self._pairs, self._waves, bonds, panel.series.positions)
         self._sums = [self._running_sums(values, step) for step in (1, -1)]
 
         ends = panel.individual_of[edges.u[order]], panel.individual_of[edges.v[order]]
@@ -134,6 +137,13 @@ class History:
         """Each pair's last weight before its wave, or else its first after it, or NaN."""
         before, after = self._sides(u, v)
         return np.asarray(self._weights[np.where(before >= 0, before, after)])
+
+    def in_season(
+        self, seasons: Seasons, u: np.ndarray, v: np.ndarray, *, otherwise: np.ndarray
+    ) -> np.ndarray:
+        """Each pair's mean over the waves that are most like its own."""
+        means = seasons.means(self._panel.wave_of[u], self._sides(u, v))
+        return np.where(np.isnan(means), otherwise, means)
 
     def _sides(self, u: np.ndarray, v: np.ndarray) -> list[np.ndarray]:
         """The place of each pair's nearest edge in an earlier wave and in a later one, or -1."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...._observations.edges import Edges
 from ...._observations.panel import Panel
 from ...history import MEMORIES, History, Recalled
 from ...strength import offsets
@@ -17,12 +18,24 @@ from ..features import Features
 from .baseline import Baseline, Estimator
 from .in_proportion import row_and_column_factors
 
+SAME_SEASON = "same season"
 LONGEST_LAG = 4  # usual intervals; a pair without a past counts as one more
 
 
 @dataclass(frozen=True, eq=False)
 class OtherWaves(Baseline):
     panel: Panel
+    bonds_recur: bool
+    weights_recur: bool  # as they also do where only the level has seasons
+
+    @classmethod
+    def learn(cls, panel: Panel, edges: Edges) -> OtherWaves:
+        history = History(panel, edges)
+        return cls(
+            panel,
+            bonds_recur=history.seasons_of_bonds.recur,
+            weights_recur=history.seasons_of_weights.recur,
+        )
 
     @property
     def name(self) -> str:
@@ -37,18 +50,25 @@ class OtherWaves(Baseline):
 
     def fitted(self, known: KnownWeights) -> Estimator:
         history = known.derived(self.history)
-        edges = known.edges
-        changes = [
-            _with_changes_of_ends(known, history.at_level(bonds, edges.u))
-            for bonds in history(*edges.pairs).bonds
-        ]
+
+        def usual(past: Recalled, u: np.ndarray, v: np.ndarray) -> Features:
+            bonds = dict(zip(MEMORIES, past.bonds, strict=True))
+            if self.bonds_recur:
+                seasons = history.seasons_of_bonds
+                bonds[SAME_SEASON] = history.in_season(seasons, u, v, otherwise=past.bonds[0])
+            return {name: history.at_level(each, u) for name, each in bonds.items()}
+
+        pairs = known.edges.pairs
+        changes = {
+            name: _with_changes_of_ends(known, at_level)
+            for name, at_level in usual(history(*pairs), *pairs).items()
+        }
 
         def estimates(u: np.ndarray, v: np.ndarray) -> Features:
             past = history(u, v)
             found = {}
-            for name, bonds, with_changes in zip(MEMORIES, past.bonds, changes, strict=True):
-                at_level = history.at_level(bonds, u)
-                found[f"{name}, scaled"] = with_changes(at_level, u, v)
+            for name, at_level in usual(past, u, v).items():
+                found[f"{name}, scaled"] = changes[name](at_level, u, v)
                 found[name] = at_level
             found["individuals"] = history.at_level(past.of_ends, u)
             return found
@@ -87,7 +107,11 @@ class AsInOtherWaves(Baseline):
         def estimates(u: np.ndarray, v: np.ndarray) -> Features:
             past = history(u, v)
             found = dict(zip(MEMORIES, past.weights, strict=True))
-            return found | {"individuals": history.at_level(past.of_ends, u)}
+            found["individuals"] = history.at_level(past.of_ends, u)
+            if self.others.weights_recur:
+                seasons = history.seasons_of_weights
+                found[SAME_SEASON] = history.in_season(seasons, u, v, otherwise=past.weights[0])
+            return found
 
         return estimates
 

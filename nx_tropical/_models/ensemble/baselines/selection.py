@@ -38,7 +38,7 @@ def baselines_for(observations: Observations, edges: Edges) -> list[Baseline]:
         powers += POWERS[1:] + (POWERS_FOR_RELATED if related else ())
     baselines: list[Baseline] = [Abilities(tuple(related))] if are_shares else []
     if isinstance(observations, Panel):
-        others = OtherWaves(observations)
+        others = OtherWaves.learn(observations, edges)
         baselines.insert(0, others)
         if kind.is_distance:
             baselines.append(GeometryOfWaves(others))

@@ -20,7 +20,7 @@ from .stack import Stack
 from .stages import BLEND
 
 # These were set on the repeated studies of the benchmarks.
-PRIOR = (0.5, 0.25, 0.25, 0.0)  # of the recent, the nearest and all waves, and of the individuals
+PRIOR = (0.5, 0.25, 0.25)  # of the recent, the nearest and all waves; other means begin with none
 WAVE_PULL = 0.5  # waves' worth of belief in it
 FEW_WAVES = 0.5  # over the number practised, by which the next wave may be more surprising
 
@@ -36,7 +36,7 @@ def fit_wave_stack(rows: Rows, limits: Limits) -> Stack:
 
     # One more row, as heavy as all others together, asks that the shares add up to 1.
     size = np.sqrt(np.sum(weights * y**2))
-    prior = np.array(PRIOR)
+    prior = np.pad(PRIOR, (0, len(names) - len(PRIOR)))
     found = mixture(
         np.vstack([means, np.full(len(names), size)]),
         np.r_[y, size],
