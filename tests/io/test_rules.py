@@ -245,3 +245,15 @@ def test_notes_below_a_matrix_can_be_left_out_as_advised():
     with refused(r"skip_rows=\[6\]"):
         read(text)
     assert len(read(text, skip_rows=[6])) == 3
+
+
+@pytest.mark.parametrize("columns", [[*"123456"], [name.upper() for name in DEER]])
+@pytest.mark.parametrize("has_both", [False, True])
+def test_a_margin_does_not_hide_that_rows_and_columns_are_the_same(columns, has_both):
+    wins = np.random.default_rng(0).integers(1, 9, (6, 6)) * (1 - np.eye(6))
+    table = pd.DataFrame(wins, DEER, columns)
+    if has_both:
+        table["Wins"] = table.sum(axis=1)
+    table.loc["Losses"] = table.sum()
+    G = nxt.read_network(table)
+    assert [*G] == DEER and np.array_equal(nx.to_numpy_array(G), wins)

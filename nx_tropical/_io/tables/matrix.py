@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from ..records import Records, two_kinds, two_sides
 from ..request import Request, listing
 from .grid import Grid, is_blank, is_nothing, require_one_label_column
 from .margins import without_margins
-from .matrix_labels import is_one_mode, labels_of
+from .matrix_labels import as_rows, is_one_mode, labels_of
 from .table import WHITESPACE, Table
 
 
@@ -35,6 +36,9 @@ def read(grid: Grid, request: Request) -> Records:
     columns = np.array(columns, object)[kept_columns].tolist()
     cells = cells[np.ix_(kept_rows, kept_columns)]
     lines = lines[kept_rows]
+    if not (kept_rows.all() and kept_columns.all()):  # margins may have hidden a square
+        inner = replace(grid, cells=Table(cells.tolist(), lines.tolist(), table.delimiter))
+        columns = as_rows(inner, rows, columns, request)
 
     one_mode = is_one_mode(grid, rows, columns, request)
     if not one_mode:

@@ -56,15 +56,15 @@ def labels_of(grid: Grid, height: int, width: int, request: Request) -> list[Seq
             )
         found.append(labels)
     rows, columns = found
-    if height == width and {*rows} != {*columns}:
-        columns = _as_rows(grid, rows, columns, request)
-    return [rows, columns]
+    return [rows, as_rows(grid, rows, columns, request)]
 
 
-def _as_rows(
+def as_rows(
     grid: Grid, rows: Sequence[str], columns: Sequence[str], request: Request
 ) -> Sequence[str]:
     """The columns of a square under the labels of its rows, if they are the same nodes."""
+    if len(rows) != len(columns) or {*rows} == {*columns}:
+        return columns
     spellings = {"letter case or R's changes to names": _r_name}
     if not request.bipartite:
         spellings["leading or trailing zeros"] = _as_number
@@ -112,7 +112,7 @@ def _are_short_for_rows(
         return False
     if all(map(_abbreviates, columns, rows)):
         return True
-    if not are_serial(columns) or any(map(is_number, rows)):
+    if not are_serial([label.removesuffix(".0") for label in columns]) or any(map(is_number, rows)):
         return False
     cells = [*chain(*grid.cells.rows)]
     chance = (sum(map(is_nothing, cells)) / len(cells)) ** len(rows)
