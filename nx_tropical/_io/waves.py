@@ -174,10 +174,7 @@ def _of_rows(table: Table, request: Request) -> dict[Hashable, Any]:
     assert request.options.wave is not None
     columns = split_header(table, request)
     column = columns.chosen("wave", request.options.wave, request)
-    header = table[: len(table.rows) - len(columns.body.rows)][-1:]
-    request.found.header = any(each.is_named for each in columns.listed)
-    if not request.found.header:
-        header = header[:0]
+    request.found.header = columns.header_row is not None
     request.found.selecting.add(column.place)
     columns = selection.without_missing(columns, column, request)
     cells = columns.labels(column)
@@ -195,7 +192,8 @@ def _of_rows(table: Table, request: Request) -> dict[Hashable, Any]:
         )
     time_of = {line: times[cell] for line, cell in zip(columns.body.lines, cells, strict=True)}
     parts = {
-        time: _under(header, rows) for time, rows in _parted(columns.body, time_of, order).items()
+        time: columns.under_header(rows)
+        for time, rows in _parted(columns.body, time_of, order).items()
     }
     largest = max(parts.values(), key=lambda part: len(part.rows))
     if reading.lists_groups(largest, request):
@@ -213,7 +211,9 @@ def _of_rows(table: Table, request: Request) -> dict[Hashable, Any]:
             for time, part in parts.items()
         }
 
-    whole = EdgeTable.of(_under(header, columns.body).marked(marks.marks_for(request)), request)
+    whole = EdgeTable.of(
+        columns.under_header(columns.body).marked(marks.marks_for(request)), request
+    )
     measures = find_measures(whole.columns, whole.ends, request)
     aside = [each for each in whole.columns.listed if each.place == column.place]
     return {
@@ -230,10 +230,6 @@ def _parted(
         parts[time_of[line]].rows.append(row)
         parts[time_of[line]].lines.append(line)
     return parts
-
-
-def _under(header: Table, body: Table) -> Table:
-    return Table(header.rows + body.rows, header.lines + body.lines, body.delimiter)
 
 
 def _without_absent(matrix: Table) -> Table:

@@ -257,3 +257,17 @@ def test_a_margin_does_not_hide_that_rows_and_columns_are_the_same(columns, has_
     table.loc["Losses"] = table.sum()
     G = nxt.read_network(table)
     assert [*G] == DEER and np.array_equal(nx.to_numpy_array(G), wins)
+
+
+PASTED = "year,from,to,n\n2031,a,b,1\n2031,b,c,2\nyear,from,to,n\n2032,a,b,30\n2032,a,c,40\n"
+
+
+def test_rows_are_chosen_rightly_past_a_repeated_header():
+    G = read(PASTED, where={"year": 2032})
+    assert [*G.edges(data="weight")] == [("a", "b", 30), ("a", "c", 40)]
+
+
+def test_each_wave_keeps_the_header_past_a_repeated_one():
+    Path("pasted.csv").write_text(PASTED)
+    waves = nxt.read_series("pasted.csv", wave="year", weight="n")
+    assert {year: G.size("weight") for year, G in waves.items()} == {2031: 3, 2032: 70}

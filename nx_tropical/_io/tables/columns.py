@@ -112,6 +112,7 @@ class Columns:
     body: Table
     listed: list[Column]
     width: int
+    header_row: Table | None = None  # as the file has it, if it names a column
 
     @classmethod
     def of(cls, header: Sequence[str | None], body: Table) -> Columns:
@@ -128,6 +129,11 @@ class Columns:
             if name is not None
         ]
         return cls(body, listed, len(header))
+
+    def under_header(self, rows: Table) -> Table:
+        """A table of some of the body's rows, which can be read anew."""
+        above = self.header_row or rows[:0]
+        return Table(above.rows + rows.rows, above.lines + rows.lines, rows.delimiter)
 
     @property
     def names(self) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 
 from ..._support.errors import Option, counted, shown
 from .. import names
@@ -57,7 +58,8 @@ def split_header(table: Table, request: Request, *, has_header: bool | None = No
                     ".",
                     line=line,
                 )
-    return Columns.of(header, body)
+    columns = Columns.of(header, body)
+    return replace(columns, header_row=table[:1]) if any(header) else columns
 
 
 def _without_repeated_header(table: Table, request: Request) -> Table:

@@ -32,10 +32,8 @@ def chosen_rows(table: Table, request: Request) -> Table:
         raise request.error("no row has all the values of ", named("where"), ".")
     request.say(f"{sum(kept):,} of {len(kept):,} rows chosen")
 
-    n_above = len(table.rows) - len(body.rows)
-    has_header = n_above > 0 and any(column.is_named for column in columns.listed)
-    request.found.header = has_header
-    chosen = table.keeping([has_header] * n_above + kept)
+    request.found.header = columns.header_row is not None
+    chosen = columns.under_header(body.keeping(kept))
     chosen.comments = table.comments
     return without_selecting(chosen, columns, request) if request.options.transpose else chosen
 
