@@ -120,6 +120,18 @@ def mixture(
     return solved(pull * np.mean(weights * (combine(estimates, reference) - truth) ** 2))
 
 
+def mixture_near_one(
+    estimates: np.ndarray, truth: np.ndarray, weights: np.ndarray, prior: np.ndarray, pull: float
+) -> np.ndarray:
+    """A :func:`mixture` whose shares add up to about 1.
+
+    One more row, as heavy as all others together, asks for that.
+    """
+    size = np.sqrt(np.sum(weights * truth**2))
+    rows = np.vstack([estimates, np.full(estimates.shape[1], size)])
+    return mixture(rows, np.r_[truth, size], np.r_[weights, 1], prior, pull)
+
+
 def ridge(
     columns: np.ndarray, targets: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

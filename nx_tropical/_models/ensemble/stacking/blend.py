@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...._observations.edges import Pairs
-from ...blending import PULL, combine, equal_mixture, mixture
+from ...blending import PULL, combine, equal_mixture, mixture, mixture_near_one
 from .rows import Rows, parts
 from .scale import ErrorScale
 
@@ -76,8 +76,5 @@ class Blender:
             return mixture(X, self.y, weights, prior, pull)
         leverage = weights * X.var(axis=1) + 1e-300
         weights = weights * np.minimum(MOST_LEVERAGE * leverage.mean() / leverage, 1)
-        # One more row, as heavy as all others together, asks that the shares add up to 1.
-        size = np.sqrt(np.sum(weights * self.y**2))
-        rows = np.vstack([X, np.full(X.shape[1], size)])
-        found = mixture(rows, np.r_[self.y, size], np.r_[weights, 1], prior, pull)
+        found = mixture_near_one(X, self.y, weights, prior, pull)
         return self.credence * found + (1 - self.credence) * prior

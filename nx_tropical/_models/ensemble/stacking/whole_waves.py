@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...blending import combine, mixture
+from ...blending import combine, mixture_near_one
 from ..features import Role, role_of, select, source_of, table
 from .blend import BASELINE_PULL
 from .errors import fit_errors
@@ -34,16 +34,8 @@ def fit_wave_stack(rows: Rows, limits: Limits) -> Stack:
     scale = replace(scale, is_anchored=True)
     weights = counts / np.sqrt(scale.size(means[:, 0]))
 
-    # One more row, as heavy as all others together, asks that the shares add up to 1.
-    size = np.sqrt(np.sum(weights * y**2))
     prior = np.pad(PRIOR, (0, len(names) - len(PRIOR)))
-    found = mixture(
-        np.vstack([means, np.full(len(names), size)]),
-        np.r_[y, size],
-        np.r_[weights, 1],
-        prior,
-        BASELINE_PULL,
-    )
+    found = mixture_near_one(means, y, weights, prior, BASELINE_PULL)
     n_waves = len(np.unique(rows.rounds))
     shares = prior + n_waves / (n_waves + WAVE_PULL) * (found - prior)
     blend = combine(means, shares)
