@@ -94,12 +94,9 @@ def _forecasts(
             real = replace(real, unlisted=State.MEASURED)
         truth = as_written(real.measurements(rng), real).edges
         place = np.array([future.index.get(node, -1) for node in real.nodes])
-        truth = truth[(place[truth.u] >= 0) & (place[truth.v] >= 0)]
-        if not len(truth):
+        hidden = truth.renumbered(place, len(future.nodes))
+        if not len(hidden):
             raise InputError(f"The wave {series.times[number]} shares no pair with the one before.")
-        hidden = Edges.summed(
-            len(future.nodes), truth.directed, place[truth.u], place[truth.v], truth.w
-        )
         yield past, [*(wave.known[:0] for wave in past.waves[:-1]), hidden]
 
 

@@ -87,6 +87,11 @@ class Edges:
         u, v = self.distinct(*pairs)
         return replace(self, u=u, v=v, w=np.ones(len(u)))
 
+    def renumbered(self, place: np.ndarray, n: int) -> Edges:
+        """Among n other nodes. `place` has each node's new number, or -1 to leave it out."""
+        kept = self[(place[self.u] >= 0) & (place[self.v] >= 0)]
+        return Edges.summed(n, self.directed, place[kept.u], place[kept.v], kept.w)
+
     def random_neighbours(self, nodes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """For each of some nodes that have an edge, the other end of a random one."""
         ends = np.r_[self.u, self.v]

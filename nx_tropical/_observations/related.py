@@ -54,15 +54,10 @@ class Related:
     def among(self, nodes: np.ndarray) -> Related:
         """On some of the nodes, which are numbered anew in this order."""
         place = places(self.known.n, nodes)
-
-        def kept(edges: Edges) -> Edges:
-            edges = edges[(place[edges.u] >= 0) & (place[edges.v] >= 0)]
-            return Edges.summed(len(nodes), edges.directed, place[edges.u], place[edges.v], edges.w)
-
         return replace(
             self,
-            known=kept(self.known),
-            weightless=kept(self.weightless),
+            known=self.known.renumbered(place, len(nodes)),
+            weightless=self.weightless.renumbered(place, len(nodes)),
             present=self.present[nodes],
         )
 
