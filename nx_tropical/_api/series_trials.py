@@ -143,7 +143,4 @@ def _trial(
 
 
 def _as_in_last_wave(panel: Panel, asked: list[Pairs]) -> np.ndarray:
-    u, v = np.hstack(
-        [np.array(pairs) + start for pairs, start in zip(asked, panel.starts, strict=False)]
-    )
-    return History(panel, panel.known).latest(u, v)
+    return History(panel, panel.known).latest(*panel.pairs_of(asked))

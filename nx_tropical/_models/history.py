@@ -45,8 +45,9 @@ class History:
         self._panel = panel
         self._is_signed = panel.kind.is_signed
         self._n_waves = len(panel.series.waves)
-        order = np.argsort(self._keys(*edges.pairs))
-        self._sorted_keys = self._keys(*edges.pairs)[order]
+        keys = self._keys(*edges.pairs)
+        order = np.argsort(keys)
+        self._sorted_keys = keys[order]
         self._pairs, self._waves = np.divmod(self._sorted_keys, self._n_waves)
         weights = edges.w[order]
         say = panel.reliability(edges)[order]

@@ -115,11 +115,15 @@ class Panel(Observations):
     def pasts(self) -> Pasts:
         return Pasts.of(self.known, self.individual_of)
 
+    def pairs_of(self, by_wave: Sequence[Pairs]) -> Pairs:
+        """The pairs of each wave, together and by the panel's numbers."""
+        waves = zip(by_wave, self.starts, strict=False)
+        return joined(*((u + start, v + start) for (u, v), start in waves))
+
     def _asked_without_past(self) -> Pairs | None:
         if not self.asked or self.pasts.share_without >= FEW_WITHOUT_PAST:
             return None
-        waves = zip(self.asked, self.starts, strict=False)
-        pairs = joined(*((u + start, v + start) for (u, v), start in waves))
+        pairs = self.pairs_of(self.asked)
         return subset(pairs, self.pasts.find(pairs) < 0)
 
     @cached_property
