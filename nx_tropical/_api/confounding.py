@@ -18,7 +18,7 @@ from .._observations.sightings import SIGHTINGS
 from .._support.errors import InputError, Option, warn
 from .draws import as_graphs
 from .measure_intervals import by_key
-from .notices import EFFORT
+from .notices import EFFORT, has_unused_effort
 from .question import Question
 
 Measure = Callable[[nx.Graph], Any]
@@ -72,7 +72,7 @@ def beyond_chance(
     G: nx.Graph, observations: Observations, measure: Measure, count: int, rng: np.random.Generator
 ) -> Mapping[Hashable, float]:
     """Each individual's measure as observed, less its mean over permutations of the groups."""
-    if not observations.has_effort and any(EFFORT in data for *_, data in G.edges(data=True)):
+    if has_unused_effort(G, observations):
         observations = observe(G, Settings(effort=EFFORT, earlier=observations.meaning))
     if observations.groups is None or observations.effort is None:
         raise InputError(

@@ -150,7 +150,7 @@ def _partners(observations: Observations, u: int, v: int) -> list[tuple[Node, fl
         _weights_of(observations, u, as_source=True),
         _weights_of(observations, v, as_source=False),
     )
-    are_lengths = observations.kind.is_distance or observations.meaning.by_shortest
+    are_lengths = observations.has_lengths
     closeness = -(first + second) if are_lengths else np.minimum(first, second)
     common = np.flatnonzero(~np.isnan(closeness) & (are_lengths | (first * second != 0)))
     best = common[np.argsort(-closeness[common], kind="stable")[:MOST_PARTNERS]]

@@ -141,8 +141,8 @@ def of_sets(observations: Observations, scope: Scope) -> None:
 
 
 def of_negative_lengths(observations: Observations, values: np.ndarray) -> None:
-    are_lengths = observations.kind.is_distance or observations.meaning.by_shortest
-    if are_lengths and np.all(observations.known.w >= 0) and (count := np.sum(values < 0)):
+    could_be_routed = observations.has_lengths and np.all(observations.known.w >= 0)
+    if could_be_routed and (count := np.sum(values < 0)):
         warn(
             f"{count:,} of the raw values are negative, and Dijkstra's method fails on such "
             "lengths. Leave out ",
@@ -216,11 +216,14 @@ def of_unmeasured_classes(observations: Observations) -> None:
             )
 
 
+def has_unused_effort(G: nx.Graph, observations: Observations) -> bool:
+    return not observations.has_effort and any(EFFORT in data for *_, data in G.edges(data=True))
+
+
 def of_draws(
     G: nx.Graph, observations: Observations, n_uncertain: int, *, expects_doubt: bool = True
 ) -> None:
-    has_effort = any(EFFORT in data for *_, data in G.edges(data=True))
-    if not observations.has_effort and has_effort:
+    if has_unused_effort(G, observations):
         warn(
             "The known weights are taken as exact",
             ", so all draws are the same" * (not n_uncertain),

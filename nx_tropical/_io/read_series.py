@@ -20,7 +20,7 @@ from .options import Options
 from .read_network import read_network
 from .reading import origin_of
 from .request import Request
-from .waves import waves_in
+from .waves import is_several, waves_in
 
 SHARED = {*inspect.signature(read_network).parameters} - {"path"}  # the names of options
 
@@ -84,8 +84,7 @@ def series_in(
     """The graphs, a line on how they were understood, and the request of the first."""
     is_list = isinstance(weight, Iterable) and not isinstance(weight, str)
     options = Options.checked(weight=None if is_list else weight, **given)
-    is_several = isinstance(data, Mapping | list | tuple) or getattr(data, "ndim", 2) == 3
-    origin = data if is_several else origin_of(data, "source")
+    origin = data if is_several(data) else origin_of(data, "source")
     while True:
         request = Request(origin, options)
         waves = waves_in(request, [*weight] if is_list else [])
@@ -132,7 +131,7 @@ def _summary(
             choices.setdefault(
                 pattern, choice if pattern == str(choice) else Message(f"in {time}, ", choice)
             )
-    first, *_, last = *graphs, [*graphs][-1]
+    first, last = next(iter(graphs)), [*graphs][-1]
     direction = "directed" if any(G.is_directed() for G in graphs.values()) else "undirected"
     reading = (
         f"{whole.name} read as {counted(len(graphs), 'wave')} from {first} to {last}, the first "

@@ -35,10 +35,15 @@ class Wave(NamedTuple):
 Waves: TypeAlias = dict[Hashable, Wave]
 
 
+def is_several(source: Any) -> bool:
+    """Whether it holds a file or a table for each wave."""
+    return isinstance(source, Mapping | list | tuple) or getattr(source, "ndim", 2) == 3
+
+
 def waves_in(request: Request, weights: Sequence[Any]) -> Waves:
     """`weights` are the columns of a table that has one for each wave."""
     source = request.origin
-    if isinstance(source, Mapping | list | tuple) or getattr(source, "ndim", 2) == 3:
+    if is_several(source):
         if request.options.wave is not None or weights:
             raise InputError(
                 "With several files or tables, each is one wave, and no column says which."

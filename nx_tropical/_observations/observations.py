@@ -75,6 +75,11 @@ class Observations:
             efforts=efforts,
         )
 
+    @property
+    def has_lengths(self) -> bool:
+        """Whether a small weight means that two are close."""
+        return self.kind.is_distance or self.meaning.by_shortest
+
     def to_recognise(self) -> tuple[Edges, int, np.ndarray | None]:
         """The weights that show the kind, the number of zeros beside them, and their efforts."""
         edges = self._with_reverse_zeros if self.unlisted == State.MEASURED else self._learned
