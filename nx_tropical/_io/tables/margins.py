@@ -80,29 +80,36 @@ def _sums(values: np.ndarray, is_shared: np.ndarray) -> np.ndarray:
 
 
 def _summaries(values: np.ndarray, is_shared: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Which of the last columns summarise those before some place, and which lie beyond it.
-
-    A summary is a row's sum, its mean or its number of partners.
-    """
+    """Which of the last columns summarise those before some place, and which lie beyond it."""
     places = np.arange(values.shape[1])
     first = max(len(places) - MOST_MARGINS, LEAST_PARTS, *(places[is_shared] + 1))
     for cut in places[first:]:
-        is_known = np.isfinite(values[:, :cut])
-        parts = np.where(is_known, values[:, :cut], 0)
-        rest = values[:, cut:]
-        sums = parts.sum(axis=1, keepdims=True)
-        partners = np.count_nonzero(parts, axis=1, keepdims=True)
-        means = sums / np.maximum(is_known.sum(axis=1, keepdims=True), 1)
-        slack = DECIMAL * (_have_fractions(rest) & ~_have_fractions(parts).any())
-        is_telling = (partners > 1) & (np.ptp(parts, axis=1, keepdims=True) > 0) & np.isfinite(rest)
-        found = np.zeros(rest.shape[1], bool)
-        for figure, rounding in ((sums, 0), (means, slack), (partners, 0)):
-            agrees = np.abs(rest - figure) <= ROUNDING * np.abs(figure) + rounding
-            found |= (agrees | np.isnan(rest)).all(axis=0) & (len(np.unique(figure)) > 1)
-        found &= is_telling.sum(axis=0) >= LEAST_SUMMARISED
+        found = _summarise(values[:, cut:], values[:, :cut])
         if found.any():
             return np.r_[np.zeros(cut, bool), found], places >= cut
     return np.zeros(len(places), bool), np.zeros(len(places), bool)
+
+
+def _summarise(candidates: np.ndarray, body: np.ndarray) -> np.ndarray:
+    """Which candidate columns hold the sum, the mean or the number of partners of each row."""
+    is_known = np.isfinite(body)
+    parts = np.where(is_known, body, 0)
+    sums = parts.sum(axis=1, keepdims=True)
+    means = sums / np.maximum(is_known.sum(axis=1, keepdims=True), 1)
+    partners = np.count_nonzero(parts, axis=1, keepdims=True)
+
+    def match(figure: np.ndarray, slack: np.ndarray | float = 0.0) -> np.ndarray:
+        agrees = np.abs(candidates - figure) <= ROUNDING * np.abs(figure) + slack
+        varies = len(np.unique(figure)) > 1
+        return np.asarray((agrees | np.isnan(candidates)).all(axis=0) & varies)
+
+    may_be_rounded = _have_fractions(candidates) & ~_have_fractions(parts).any()
+    found = match(sums) | match(means, DECIMAL * may_be_rounded) | match(partners)
+
+    # A row with one partner, or with equal weights, would agree with an ordinary column too.
+    is_telling = (partners > 1) & (np.ptp(parts, axis=1, keepdims=True) > 0)
+    n_telling = np.sum(is_telling & np.isfinite(candidates), axis=0)
+    return np.asarray(found & (n_telling >= LEAST_SUMMARISED))
 
 
 def _has_scores(values: np.ndarray, is_shared: np.ndarray) -> bool:
