@@ -55,14 +55,12 @@ def cross_validate(
     work: Work,
     *,
     label: str = "Fitting",
-    trainings: Sequence[Training] = (),
     n_repeated: int = 0,
 ) -> list[FoldResult]:
     """For each fold, the learners' columns for its hidden edges, from fits that did not see them.
 
     A random learner is a task with its own seed. The others share a task, and what they derive.
-    That stays in the `trainings` of the first folds, if they are given. The last `n_repeated`
-    folds hide edges once more, and are for the random learners alone.
+    The last `n_repeated` folds hide edges once more, and are for the random learners alone.
     """
     groups = [[learner] for learner in learners if learner.is_random]
     if others := [learner for learner in learners if not learner.is_random]:
@@ -75,7 +73,7 @@ def cross_validate(
     ]
     seeds = checks.draw_seeds(rng, len(jobs))
     tasks = [_Task(*job, seed) for job, seed in zip(jobs, seeds, strict=True)]
-    done = work.run(_fit_and_predict, (sample, folds, groups, trainings), tasks, label=label)
+    done = work.run(_fit_and_predict, (sample, folds, groups), tasks, label=label)
     results = [FoldResult(fold) for fold in folds]
     for task, part in zip(tasks, done, strict=True):
         results[task.fold].features |= part.features
@@ -84,17 +82,16 @@ def cross_validate(
 
 
 def _fit_and_predict(
-    shared: tuple[Sample, Sequence[Fold], list[list[Learner]], Sequence[Training]], task: _Task
+    shared: tuple[Sample, Sequence[Fold], list[list[Learner]]], task: _Task
 ) -> FoldResult:
     """An object, since Dask would make plain text of the names in a bare dict."""
-    sample, folds, groups, trainings = shared
+    sample, folds, groups = shared
     fold = folds[task.fold]
     learners = groups[task.group]
     hidden = sample.edges[fold.hidden]
     query = Query(hidden.u, hidden.v, hidden.directed, fold.u_is_thin)
     if not learners[0].is_random:
-        training = trainings[task.fold] if task.fold < len(trainings) else sample.training(fold)
-        return FoldResult(fold, predict(learners, [training], query))
+        return FoldResult(fold, predict(learners, [sample.training(fold)], query))
     fit = learners[0].fit(sample.training(fold, task.seed))
     return FoldResult(fold, fit(query), [fit])
 

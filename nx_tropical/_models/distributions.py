@@ -16,6 +16,7 @@ from .protocol import Distribution, Estimates, Randomness
 MAX_RESIDUALS = 4001  # more held-out errors than this are summarised by as many quantiles
 #: Of a pair's error, the part that belongs to each end, for a model that has not measured it.
 USUAL_SHARE = 0.1
+ROUNDING = 3e-7  # of an estimate from features in single precision; no bound lies nearer
 
 
 def standardised_residuals(
@@ -43,7 +44,9 @@ class Conformal:
         if self.has_tails and count > 1:
             residual += _past_the_largest(self.residuals, 1 - levels)
             residual -= _past_the_largest(-self.residuals[::-1], levels)
-        weights = self.estimates + residual * self.spread
+        rounding = np.sign(levels - 0.5) * ROUNDING * np.abs(self.estimates)
+        errors = residual * self.spread
+        weights = self.estimates + np.where(np.abs(errors) < np.abs(rounding), rounding, errors)
         return weights if self.signed else np.maximum(weights, 0)
 
     def draw(self, randomness: Randomness) -> np.ndarray:

@@ -138,13 +138,7 @@ def fit_model(
         if stacked_for is not None:
             return stacked_for(observations)
         ensemble, _ = fit_ensemble(
-            observations,
-            rng,
-            work,
-            n_members=n_members,
-            rank=rank,
-            is_asked_at_once=only_for is not None,
-            only_for=only_for,
+            observations, rng, work, n_members=n_members, rank=rank, only_for=only_for
         )
         return ensemble
 

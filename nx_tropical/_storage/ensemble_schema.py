@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -17,18 +19,20 @@ from .._observations.kinds import KINDS, Reverse, WeightKind
 from .._observations.patterns import FOLDS, RandomFolds
 from . import edges_schema, learner_schema, stack_schema
 from .archive import Document
+from .frozen.averaging import FoldAveragingEnsemble
 from .record import Record
 
 
 def encode(model: Ensemble) -> Document:
-    return {
+    of_folds: Document = {}
+    if isinstance(model, FoldAveragingEnsemble):
+        of_folds = {"folds": model.folds.numbers, "rounds": model.n_averaged}
+    return of_folds | {
         "edges": edges_schema.encode(model.edges),
         "origin": model.units.origin,
         "unit": model.units.unit,
         "least": model.units.least,
         "largest": model.units.largest,
-        "folds": model.folds.numbers,
-        "rounds": model.n_averaged,
         "members": [encode_member(member) for member in model.members],
         "kinds": list(model.kind_shares),
         "kind_shares": np.array(list(model.kind_shares.values())),
@@ -48,13 +52,17 @@ def encode(model: Ensemble) -> Document:
 def decode(record: Record, n: int, directed: bool) -> Ensemble:
     edges = edges_schema.decode(record.child("edges"), n, directed)
     record.require(len(edges), "edges", "is empty")
-    folds = record.indices("folds", np.int8, None, len(edges), within=range(FOLDS))
+    make: Callable[..., Ensemble] = Ensemble
+    if record.has("folds"):
+        folds = record.indices("folds", np.int8, None, len(edges), within=range(FOLDS))
+        rounds = record.integer("rounds", least=1, most=FOLDS * len(folds))
+        make = partial(FoldAveragingEnsemble, folds=RandomFolds(folds), n_averaged=rounds)
     members = tuple(decode_member(member, n) for member in record.children("members"))
     kinds = record.texts("kinds")
     record.require({*kinds} == {member.kind for member in members} != set(), "kinds", "do not fit")
     shares = record.array("kind_shares", float, len(kinds))
     calibrations = record.child("calibrations")
-    return Ensemble(
+    return make(
         edges=edges,
         units=Units(
             origin=record.number("origin"),
@@ -62,8 +70,6 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
             least=record.number("least"),
             largest=record.number("largest"),
         ),
-        folds=RandomFolds(folds),
-        n_averaged=record.integer("rounds", least=1, most=FOLDS * len(folds)),
         members=members,
         kind_shares=dict(zip(kinds, shares.tolist(), strict=True)),
         sources=learner_schema.decode_all(record.children("sources"), n, directed),

@@ -201,3 +201,8 @@ def from_version_4(document: Document) -> Document:
         elif isinstance(part, dict):
             new[name] = from_version_4(part)
     return new
+
+
+def from_version_5(document: Document) -> Document:
+    """Its ensembles have `folds`, by which `frozen` knows them."""
+    return document

@@ -32,13 +32,14 @@ from .archive import Document
 from .record import Record
 
 FORMAT = "nx_tropical result"
-VERSION = 5
+VERSION = 6
 #: From each earlier version to the next.
 MIGRATIONS = {
     1: migrations.from_version_1,
     2: migrations.from_version_2,
     3: migrations.from_version_3,
     4: migrations.from_version_4,
+    5: migrations.from_version_5,
 }
 
 #: What zipfile, json and NumPy raise on a damaged file, and a migration on a field that it lacks.

@@ -162,3 +162,14 @@ def test_a_large_graph_keeps_its_members_only_where_they_gain(G, monkeypatch):
     result = nxt.tropical_ensemble(dense, seed=0)
     assert result.n_members == 2
     assert estimates(nxt.predict_edges(dense, result, ebunch=dense.edges, calibrate=False))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_an_arc_that_equals_its_reverse_is_recovered_within_its_bounds(seed):
+    rng, D = np.random.default_rng(seed), nx.DiGraph()
+    for u, v in nx.grid_2d_graph(10, 10).edges:
+        D.add_edges_from([(u, v), (v, u)][: 1 + (rng.random() < 0.8)], weight=rng.lognormal(0, 0.5))
+    hidden = [(u, v, D[u][v].pop("weight")) for u, v in D.edges if rng.random() < 0.2]
+    mirrored = [(u, v, w) for u, v, w in hidden if "weight" in D.get_edge_data(v, u, {})]
+    H = nxt.predict_edges(D, ebunch=hidden, seed=0)
+    assert hidden_error(H, mirrored) < 1e-5 and coverage(H, mirrored) > 0.9

@@ -205,9 +205,8 @@ class Calibration(Model):
         by_ensemble = estimates.distribution
         assert by_ensemble is not None
         chosen = np.flatnonzero(shares > 0.5)
-        combined = patched(
-            Estimates(blend, by_ensemble), chosen, Estimates(blend[chosen], by_paths(chosen, blend))
-        )
+        around_blend = Estimates(blend, Shifted(by_ensemble, blend - estimates.values))
+        combined = patched(around_blend, chosen, Estimates(blend[chosen], by_paths(chosen, blend)))
         if not paths.verdict.is_doubtful:
             return combined
         assert combined.distribution is not None

@@ -22,7 +22,7 @@ from ..gap_patterns import NODE_FOLDS, PATTERNS, RANDOM, Design, GapPattern, Inf
 from ..kinds import rules_of
 from ..learners.descent import TERMS
 from ..learners.features import select
-from ..learners.learner import Learner, Training
+from ..learners.learner import Learner
 from ..learners.members import KINDS, MemberKind, MemberLearner, Members
 from ..learners.selection import TRIAL_GRAPH, Learners, learners_for
 from ..least_squares import equal_mixture
@@ -32,7 +32,7 @@ from ..stack.screening import judged_anchors, members_pay, screened
 from ..stack.stack import INDEPENDENT, Stack, fit_stack, layout_for
 from ..transforms import Units
 from . import lacking
-from .model import EDGES_FOR_THREADS, STRANGERS, Ensemble, has_no_strangers
+from .model import STRANGERS, Ensemble, has_no_strangers
 
 RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 gains little
 MAX_MEMORY = 16e9  # bytes of members; past it a request is more likely a slip than a plan
@@ -40,7 +40,7 @@ SMALL_GRAPH = 4_000  # edges; on a graph of half this size, members get a second
 MOST_REPEATS = 2  # of the folds; a third gains nothing, and nor does a second for other learners
 LARGE_GRAPH = 80_000  # edges; past this, fewer folds already hold enough to calibrate on
 LEAST_FOLDS = 3
-AVERAGED_FOLDS = 5  # over which an estimate averages its features, unless the graph is small
+EDGES_FOR_THREADS = 400  # with fewer, one thread is faster
 STEPS = 120  # of a member's descent
 SMALL_GRAPH_STEPS = 180  # the longer descent gains half a percent
 MAX_ROWS = 100_000  # held-out edges that the stack for random gaps learns from
@@ -59,14 +59,12 @@ def fit_ensemble(
     n_members: int | None = None,
     rank: int = RANK,
     kinds: tuple[MemberKind, ...] = KINDS,
-    is_asked_at_once: bool = False,
     only_for: Pairs | None = None,
 ) -> tuple[Ensemble, Edges]:
     """The ensemble, and its out-of-fold estimates of known weights.
 
-    With no `kinds` of member, the other learners stand alone. If it `is_asked_at_once`, it keeps
-    the learners of its folds, which a saved or pickled one fits again. With `only_for`, far pairs
-    get a stack only if there is one among those.
+    With no `kinds` of member, the other learners stand alone. With `only_for`, far pairs get a
+    stack only if there is one among those.
     """
     given = observations
     observations, sample, units, scales = _standardised(given, rng)
@@ -89,10 +87,6 @@ def fit_ensemble(
     )
     both_ways = min(exposure.both_ways, MOST_BOTH_WAYS)
     folds = RandomFolds.deal(hidden_together(edges, kind, both_ways, rng), n_folds, rng)
-    n_averaged = min(n_folds, FOLDS if len(edges) < SMALL_GRAPH else AVERAGED_FOLDS)
-    trainings = []
-    if is_asked_at_once and len(edges) <= LARGE_GRAPH:
-        trainings = [sample.training(Fold(folds.left_out(k))) for k in range(n_averaged)]
     results = _at_random(
         sample=sample,
         dealt=folds,
@@ -100,7 +94,6 @@ def fit_ensemble(
         members=member_learners,
         learners=learners,
         n_members=n_members,
-        trainings=trainings,
         rng=rng,
         work=work,
     )
@@ -128,8 +121,6 @@ def fit_ensemble(
     ensemble = Ensemble(
         edges=edges,
         units=units,
-        folds=folds,
-        n_averaged=n_averaged,
         members=tuple(member for fit in fits for member in fit.members),
         kind_shares=_member_shares(rows, [each.name for each in kinds]),
         sources=learners.sources,
@@ -139,7 +130,6 @@ def fit_ensemble(
         kind=given.kind,
         scales=scales,
         pasts=exposure.pasts,
-        kept_trainings=(*trainings, Training(edges, signed=kind.is_signed)) if trainings else (),
     )
     used = tuple(each for each in ensemble.context() if ensemble.uses(each.label))
     if incomplete := lacking.with_gaps(used, observations):
@@ -189,7 +179,6 @@ def _at_random(
     members: list[MemberLearner],
     learners: Learners,
     n_members: int | None,
-    trainings: list[Training],
     rng: np.random.Generator,
     work: Work,
 ) -> list[FoldResult]:
@@ -201,12 +190,7 @@ def _at_random(
     results = []
     if n_members is None and members and len(sample.edges) > TRIAL_GRAPH:
         results = cross_validate(
-            sample,
-            folds[:1],
-            learners.able(Information.ALL, members),
-            rng,
-            work,
-            trainings=trainings,
+            sample, folds[:1], learners.able(Information.ALL, members), rng, work
         )
         rows = HeldOut.by_edge(sample, results)
         if not members_pay(rows, [each.name for each in members], KnownRange(*sample.edges.range)):
@@ -214,13 +198,7 @@ def _at_random(
     able = learners.able(Information.ALL, members)
     done = len(results)
     results += cross_validate(
-        sample,
-        folds[done:],
-        able,
-        rng,
-        work,
-        trainings=trainings[done:],
-        n_repeated=max(n_folds - FOLDS, 0),
+        sample, folds[done:], able, rng, work, n_repeated=max(n_folds - FOLDS, 0)
     )
     if n_members and (spare := members[: n_members - n_folds * len(members)]):
         results += cross_validate(sample, [Fold(dealt.left_out(n_folds))], spare, rng, work)

@@ -12,7 +12,6 @@ from ..._observations.edges import Edges, Pairs, subset
 from ..._observations.exposure import Pasts
 from ..._observations.kinds import WeightKind
 from ..._observations.observations import Observations
-from ..._observations.patterns import FOLDS, RandomFolds
 from ..._runtime.parallel import Work
 from ..._support.errors import counted, warn
 from .. import priors
@@ -43,8 +42,7 @@ from . import lacking
 from .explaining import Background, account_of
 
 PAIRS_AT_ONCE = 65_536  # fewer would save memory, and repeat more of the learners' work
-EDGES_FOR_THREADS = 400  # with fewer, one thread is faster
-PAIRS_FOR_THREADS = 4000  # the same for the pairs to estimate
+PAIRS_FOR_THREADS = 4000  # with fewer, one thread is faster
 # Pairs whose ends share no measured partner, where hardly any known pair is like that. It is saved.
 STRANGERS = "strangers"
 FEW_STRANGERS = 0.01  # of the held-out edges; so few teach nothing about such pairs
@@ -63,8 +61,6 @@ class Answer(NamedTuple):
 class Ensemble(Model):
     edges: Edges  # what it learned from, in its own units
     units: Units
-    folds: RandomFolds
-    n_averaged: int  # an estimate averages its features over so many of the first ten
     members: tuple[Member, ...]
     kind_shares: dict[str, float]  # in the uncalibrated estimate
     sources: tuple[Source, ...]
@@ -91,19 +87,21 @@ class Ensemble(Model):
         return replace(self, kept_trainings=tuple(self._trainings(work)), plain=plain)
 
     def _trainings(self, work: Work) -> list[Training]:
-        """The training edges of the folds over which features are averaged, and last all edges."""
-        if self.kept_trainings:
-            return [*self.kept_trainings]
-        if len(self.edges) < EDGES_FOR_THREADS:
-            work = work.for_short_tasks()
-        numbers = range(min(self.n_averaged, FOLDS))
-        of_folds = work.run(Ensemble._training, self, numbers, local=True)
-        return [*of_folds, Training(self.edges, signed=self._is_signed)]
+        """What the learners are fitted to, to describe the asked pairs: all known edges.
 
-    def _training(self, fold: int) -> Training:
-        training = Training(self.folds.training(self.edges, fold), signed=self._is_signed)
+        A held-out row was described by one fit too. A mean over folds would give features that no
+        row had, such as a reverse arc that is nine tenths known.
+        """
+        return [*self.kept_trainings] or [self._training(self.edges)]
+
+    def _training(self, edges: Edges) -> Training:
+        training = Training(edges, signed=self._is_signed)
         Surroundings().fit(training)  # now, so that no two threads make it later
         return training
+
+    def _suiting(self, stacks: list[Stack], trainings: list[Training]) -> list[Training]:
+        """Those of the trainings whose features some stacks expect."""
+        return trainings
 
     def context(self) -> Context:
         return context_of(self.sources)
@@ -171,7 +169,7 @@ class Ensemble(Model):
         standing = Standing(observations, self.edges, self.levels, self.pasts)
         [pattern] = [name for name, own in self._by_pattern(pair, standing).items() if len(own)]
         consulted = self._consulted(pattern)
-        trainings = _suiting(consulted, self._trainings(work))
+        trainings = self._suiting(consulted, self._trainings(work))
         others = Background.around(pair, observations, self.edges)
         u_is_thin = self._thin_ends(pattern, pair)
         if u_is_thin is not None:
@@ -262,15 +260,20 @@ class Ensemble(Model):
         consulted = self._consulted(pattern)
         query = Query(*pairs, self.edges.directed, self._thin_ends(pattern, pairs))
         u_is_thin = query.u_is_thin if isinstance(PATTERNS.get(pattern), ThinNodes) else None
-        features = self._features(query, _suiting(consulted, trainings), consulted)
+        features = self._features(query, self._suiting(consulted, trainings), consulted)
         answers = [each.estimate(features) for each in consulted]
         values = self.units.outward(np.mean([estimates for estimates, _ in answers], axis=0))
-        distribution = self._distribution(consulted[0], pairs, *answers[0], u_is_thin, donors)
+        centres, spread = self._centres(answers), answers[0][1]
+        distribution = self._distribution(consulted[0], pairs, centres, spread, u_is_thin, donors)
         if pattern != RANDOM and PATTERNS[pattern].extrapolates:
             # What the blend takes off its first baseline may not carry over, so bounds reach that.
             first = self.units.outward(features[consulted[0].ingredients[0]].astype(float))
             distribution = Either(distribution, Shifted(distribution, (first - values).clip(0)))
         return Answer(values, distribution, _are_strangers(features))
+
+    def _centres(self, answers: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+        """(pairs,): what the bounds lie around, which is the estimate that is returned."""
+        return np.asarray(np.mean([estimates for estimates, _ in answers], axis=0))
 
     def _distribution(
         self,
@@ -281,7 +284,7 @@ class Ensemble(Model):
         u_is_thin: np.ndarray | None,
         donors: Donors,
     ) -> Distribution:
-        """The distribution around the stack's own estimates, whose residuals it knows."""
+        """The stack's residuals, around some estimates."""
         intervals = Conformal(
             pairs=pairs,
             estimates=self.units.outward(estimates),
@@ -301,14 +304,6 @@ class Ensemble(Model):
             u_is_thin=u_is_thin,
             donors=donors,
         )
-
-
-def _suiting(stacks: list[Stack], trainings: list[Training]) -> list[Training]:
-    """The training edges for some stacks.
-
-    Stages need features that look as they did in the folds. A blend alone gets all edges.
-    """
-    return trainings[:-1] if any(stack.stages for stack in stacks) else trainings[-1:]
 
 
 def _are_strangers(features: Features) -> np.ndarray:

@@ -44,7 +44,7 @@ def fit_series(
 
     @cache
     def shared() -> Shared:
-        ensemble = fit_ensemble(panel, rng, work, is_asked_at_once=True)[0].prepared(work)
+        ensemble = fit_ensemble(panel, rng, work)[0].prepared(work)
         return Shared(panel, ensemble, History(panel, panel.known), drift)
 
     @cache

@@ -1,5 +1,4 @@
-"""The parts of models that only files of formats 1 to 4 hold.
+"""The parts of models that only files of formats 1 to 5 hold.
 
-Only `_storage` imports them, and only for such a file. They keep those files' estimates, so they
-never change.
+Only `_storage` imports them. They keep those files' estimates, so they never change.
 """
