@@ -1,5 +1,6 @@
 """Settings for the tests and for the examples in docstrings."""
 
+import warnings
 from pathlib import Path
 
 import matplotlib
@@ -27,6 +28,21 @@ settings.load_profile("quick")
 def _own_folder(doctest_namespace, tmp_path, monkeypatch):
     doctest_namespace.update(nx=nx, np=np, nxt=nxt, Path=Path)
     monkeypatch.chdir(tmp_path)
+
+
+class Said(list):
+    @property
+    def text(self):
+        return "\n".join(self)
+
+
+@pytest.fixture
+def said():
+    """The texts of the package's warnings so far."""
+    texts = Said()
+    with warnings.catch_warnings(action="always", category=nxt.TropicalWarning):
+        warnings.showwarning = lambda warning, *_: texts.append(str(warning))
+        yield texts
 
 
 @pytest.fixture(scope="session")

@@ -37,5 +37,6 @@ from ._io.read_network import read_network as read_network
 from ._io.read_series import read_series as read_series
 from ._io.writers.writing import write_network as write_network
 from ._models.blocks.partition import FourPartition as FourPartition
+from ._support.errors import TropicalWarning as TropicalWarning
 
 __version__: str

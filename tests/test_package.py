@@ -12,7 +12,7 @@ def test_nothing_is_public_by_accident():
     assert {*nxt.__all__} == {
         *("algebra", "datasets", "factorization", "metrics"),
         *("four_partition", "tropical_trifactorize", "tropical_ensemble", "predict_edges"),
-        "predict_links",
+        *("predict_links", "TropicalWarning"),
         *("FourPartition", "TriFactorization", "TropicalEnsemble", "Evaluation"),
         *("evaluate", "hold_out_edges", "read_network", "write_network", "load_result"),
         *(

@@ -1,4 +1,4 @@
-"""What has changed in the data since a result was fitted, which its estimates cannot follow."""
+"""Refusing a result whose data have changed since it was fitted."""
 
 from __future__ import annotations
 
@@ -14,13 +14,14 @@ from .._observations.related import Related, read_related, related_graphs
 from .._observations.settings import Settings
 from .._observations.states import State
 from .._observations.traits import Trait, read_trait
-from .._support.errors import warn
+from .._support.errors import InputError, warn
 
 ROUNDING = 1e-5  # of a value or of the usual one; an ensemble keeps its weights in float32
+TOLERANCE = 0.005  # of a value, by which a file may have rounded it
 REFIT = "Fit again to the data as they are now."
 
 
-def report(
+def require_as_fitted(
     fit: Fit, G: nx.Graph, observations: Observations, pairs: Pairs, given: Settings
 ) -> None:
     known = observations.known
@@ -35,34 +36,36 @@ def report(
     is_learned = ~np.isnan(fit.model.learned_weights(pairs))
     is_learned &= observations.kind.completed(known).find(*pairs) < 0
     if leaked := np.sum(is_learned & (observations.states(pairs) != State.MEASURED)):
-        warn(
+        raise InputError(
             f"The result was fitted with {leaked:,} of these pairs as measured, so their "
-            "estimates are too close to those weights. Make them edges without a weight "
+            "estimates would be too close to those weights. Make them edges without a weight "
             "before fitting."
         )
     if not fit.meaning.is_binding:
         return  # a tri-factorization is calibrated on the graph at hand
     is_new = np.isnan(learned) & (observations.set_aside.find(*known.pairs) < 0)
     if new := np.sum(is_new & (known.w != 0)):
-        warn(f"The result has not learned from {new:,} of the known weights. {REFIT}")
+        warn(f"The result has not learned from {new:,} of the known weights.")
     if (~np.isnan(fit.model.learned_weights(observations.marked(State.IMPOSSIBLE)))).any():
-        warn(f"The result has learned from pairs that are impossible now, as zeros. {REFIT}")
+        raise InputError(
+            f"The result has learned from pairs that are impossible now, as zeros. {REFIT}"
+        )
     _compare_context(fit.model.context(), G, observations, given)
 
 
 def _compare(what: str, now: np.ndarray, then: np.ndarray) -> None:
     now, then = now[~np.isnan(then)], then[~np.isnan(then)]
     usual = np.abs(then).mean() if len(then) else 0.0
-    differs = ~np.isclose(now, then, rtol=ROUNDING, atol=ROUNDING * usual)
+    differs = ~np.isclose(now, then, rtol=TOLERANCE, atol=ROUNDING * usual)
     if not differs.any():
         return
     unit = ""
     factor = np.abs(now).mean() / usual if usual else 0.0
     if factor and np.allclose(now, factor * then, rtol=100 * ROUNDING):
         unit = f" They are {factor:.3g} times as large, as if in another unit."
-    warn(
+    raise InputError(
         f"{differs.sum():,} of the {len(now):,} {what} are not those that the result was fitted "
-        f"to, so its estimates do not suit them.{unit} {REFIT}"
+        f"to.{unit} {REFIT}"
     )
 
 
@@ -94,7 +97,7 @@ def _compare_context(
         else:
             continue
         if not is_same:
-            warn(f"{subject} is not as it was when the result was fitted, and is ignored. {REFIT}")
+            raise InputError(f"{subject} is not as it was when the result was fitted. {REFIT}")
 
 
 def _same_trait(now: np.ndarray, then: np.ndarray, categorical: bool) -> bool:

@@ -14,20 +14,20 @@ from .._inference.permutations import permuted_weights
 from .._inference.pooling import regressed
 from .._observations.attributes import numeric_attributes
 from .._observations.edges import Edges, subset
+from .._observations.effort import EFFORT
 from .._observations.observations import Observations
-from .._observations.reading import observe
 from .._observations.related import Related, related_graphs
 from .._observations.settings import Settings
 from .._observations.sightings import SIGHTINGS
 from .._runtime.parallel import Work
-from .._support.errors import InputError, Option, warn
+from .._support.errors import InputError, Option
 from .draws import as_graphs, drawn_weights
 from .measure_intervals import by_key
-from .notices import EFFORT, has_unused_effort
 from .question import Question, pose
 
 Measure = Callable[[nx.Graph], Any]
 CONTROL = Option("control", "sightings")
+NO_CONTROL = Option("control", "none")
 LEVEL = 0.05  # the p-value under which a predictor goes with something
 MOST_PAIRS = 200_000  # of the even network on which a measure is tried
 
@@ -37,20 +37,22 @@ def _going_with(design: Design, values: np.ndarray) -> str:
     return " and ".join(repr(name) for name, effect in effects.items() if effect.p_value < LEVEL)
 
 
-def note_sightings(G: nx.Graph, nodes: list[Hashable], design: Design) -> None:
+def require_equal_sightings(G: nx.Graph, nodes: list[Hashable], design: Design) -> None:
     seen = [G.nodes[node].get(SIGHTINGS) for node in nodes]
     if not all(isinstance(count, int | float) and count >= 0 for count in seen):
         return
     if terms := _going_with(design, np.sqrt(np.array(seen, float))):
-        warn(
+        raise InputError(
             f"{terms} goes with how often an individual was seen. Sightings cannot tell being seen "
-            "less from being less sociable, so the effect may come from the watching. ",
+            "less from being less sociable, so choose. ",
             CONTROL,
-            " gives the effect beyond that, but also removes a real difference in gregariousness.",
+            " gives the effect beyond that, and also removes a real difference in gregariousness. ",
+            NO_CONTROL,
+            " gives the whole effect, which may come from the watching.",
         )
 
 
-def note_absences(
+def require_equal_chances(
     G: nx.Graph, observations: Observations, measure: Measure, rows: np.ndarray, design: Design
 ) -> None:
     """The measure is tried on a network in which all who could meet are equally close."""
@@ -66,10 +68,13 @@ def note_absences(
         values = np.array([found.get(observations.nodes[row], np.nan) for row in rows], float)
         if np.isfinite(values).all() and not _going_with(design, values):
             return
-    warn(
+    raise InputError(
         f"{terms} goes with the number of partners that an individual could not meet. In a sum "
         "such as the strength those count as 0, which makes a false effect. Use the mean weight "
-        "instead: the strength over the number of partners that it could meet."
+        "instead: the strength over the number of partners that it could meet. To test the sum all "
+        "the same, say ",
+        NO_CONTROL,
+        ".",
     )
 
 
@@ -77,8 +82,6 @@ def beyond_chance(
     G: nx.Graph, observations: Observations, measure: Measure, count: int, rng: np.random.Generator
 ) -> Mapping[Hashable, float]:
     """Each individual's measure as observed, less its mean over permutations of the groups."""
-    if has_unused_effort(G, observations):
-        observations = observe(G, Settings(effort=EFFORT, earlier=observations.meaning))
     if observations.groups is None or observations.effort is None:
         raise InputError(
             CONTROL,
@@ -143,7 +146,7 @@ def _expected(
     work: Work,
 ) -> Denoised:
     """Its model knows the other predictors, or these would take up a part of its effect."""
-    question = pose(H, None, ebunch=None, settings=settings).for_draws()
+    question = pose(H, None, None, settings, rng, work).for_draws()
     own = question.observations
     place = np.array([observations.index[node] for node in own.nodes])
     own = replace(

@@ -11,10 +11,9 @@ from scipy.special import ndtri
 
 from .._models.protocol import Distribution, Randomness
 from .._observations.attributes import Node
-from .._observations.copies import result_copy
+from .._observations.copies import drop_likely_edges, result_copy
 from .._observations.provenance import forget_estimate
 from .._observations.settings import WEIGHT, Settings
-from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
@@ -24,7 +23,6 @@ from .question import Question, pose
 from .results import TriFactorization, TropicalEnsemble
 
 STRATA = 100  # the default number of draws
-USUAL_DRAWS = 0.9  # the share of a pair's draws for which a guessed limit is looked at
 
 
 def drawn_weights(
@@ -67,16 +65,19 @@ def as_graphs(G: nx.Graph, question: Question, draws: Iterator[np.ndarray]) -> I
     """Copies of G as it is now, each with one draw on the question's pairs."""
     observations = question.observations
     template = result_copy(G, observations)
+    if question.is_about_all:
+        drop_likely_edges(template, but=observations.named(question.pairs))
     for *_, data in template.edges(data=True):
         forget_estimate(data, observations.weight)
     pairs = list(observations.named(question.pairs))
     attributes = [template.get_edge_data(u, v, {}) for u, v in pairs]
     template.remove_edges_from(pairs)
+    is_always_edge = ~question.may_be_no_ties
 
     @collector_paused()
     def graph(weights: np.ndarray) -> nx.Graph:
         H = template.copy()
-        is_edge = (weights != 0) | (observations.unlisted == State.UNKNOWN)
+        is_edge = (weights != 0) | is_always_edge
         kept = zip(np.flatnonzero(is_edge).tolist(), weights[is_edge].tolist(), strict=True)
         H.add_edges_from(
             (*pairs[k], attributes[k] | {observations.weight: drawn}) for k, drawn in kept
@@ -129,10 +130,9 @@ def sample_networks(
     Returns
     -------
     iterator of Graph or DiGraph
-        Each is a new copy of G with a drawn weight on every unknown pair. Known weights are kept,
-        unless `effort` makes them uncertain too. Where ``absent`` is ``"zero"`` or ``"unsure"``,
-        a pair that is drawn as 0 has no edge. The zeros of a matrix from :func:`read_network` stay
-        zeros.
+        Each is a new copy of G with a drawn weight on the pairs that :func:`predict_edges` would
+        estimate. One that has a probability is an edge in that share of the draws. Known weights
+        are kept, unless their effort makes them uncertain too. The zeros of a matrix stay zeros.
 
     See Also
     --------
@@ -148,21 +148,9 @@ def sample_networks(
     count = checks.integer("count", count)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(
-        absent=absent,
-        missed=missed,
-        impossible=impossible,
-        traits=traits,
-        related=related,
-        effort=effort,
-        weight=weight,
-        weight_kind=weight_kind,
-        fills_written_zeros=False,
-    )
-    question = pose(G, result, ebunch=ebunch, settings=settings)
-    question = question.for_draws()
-    notices.of_draws(G, question.observations, len(question.pairs[0]))
+    settings = Settings.of(locals())
+    question = pose(G, result, ebunch, settings, rng, work).for_draws()
+    n_uncertain = len(question.pairs[0])
+    notices.of_draws(G, settings, question.observations, n_uncertain, has_result=result is not None)
     estimates = question.answer(rng, work, calibrated=True)
-    if notices.has_guessed_limits(question.kind) and (bounds := estimates.bounds(USUAL_DRAWS)):
-        notices.of_limits(question.kind, *bounds)
     return as_graphs(G, question, drawn_weights(question, estimates.distribution, count, rng))

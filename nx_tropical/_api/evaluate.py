@@ -10,10 +10,11 @@ import networkx as nx
 from .._models.methods import SHORTEST_ROUTE, WITHOUT_CONTEXT, all_methods, is_factorization
 from .._observations.attributes import Node
 from .._observations.copies import result_copy
-from .._observations.hiding import GAPS, choose_hidden, stays_as_edge
+from .._observations.held_out import record_held_out
+from .._observations.hiding import GAPS, choose_hidden, default_gaps, stays_as_edge
 from .._observations.observations import Observations
 from .._observations.reading import observe
-from .._observations.settings import Settings, has_written_zeros
+from .._observations.settings import Settings
 from .._observations.sightings import SEEN_IN
 from .._observations.states import State
 from .._observations.timeline import is_series
@@ -21,11 +22,11 @@ from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
 from .._support.errors import named, warn
-from ..factorization._result import SIGNS
 from . import notices
 from .link_trials import evaluate_links
 from .links import is_unweighted, observe_ties, require_ties_only
 from .tables import Evaluation
+from .three_steps import semiring_for
 from .trials import Plan, evaluate_series, remarks, run_repeat, summarised
 
 TEST_FRACTION = 0.2
@@ -39,9 +40,9 @@ def evaluate(
     test_fraction: float | None = None,
     repeats: int = 3,
     strategy: Any = "louvain",
-    semiring: str = "max_plus",
+    semiring: str | None = None,
     interval: float = 0.9,
-    gaps: str = "random",
+    gaps: str | None = None,
     absent: str | None = None,
     missed: float | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
@@ -84,8 +85,9 @@ def evaluate(
     strategy, semiring
         For the paper's methods; see :func:`four_partition` and :func:`tropical_trifactorize`.
         Their raw values have no estimate for a pair inside one set, which gets the mean.
-    gaps : {"random", "nodes", "own", "next"}
-        What to hide; see :func:`hold_out_edges`. Choose what is most like your real gaps.
+    gaps : {"random", "nodes", "own", "next"}, optional
+        What to hide; see :func:`hold_out_edges`. By default it is ``"own"`` if the graph has gaps
+        that are far from random, and otherwise ``"random"``.
         ``"next"`` forecasts each of the last `repeats` waves of a series from those before it.
     absent, missed, impossible, traits, related, effort, weight, weight_kind
         As in :func:`predict_edges`.
@@ -103,17 +105,7 @@ def evaluate(
     >>> scores["ensemble"].rmse_p < scores["mean"].rmse_p
     True
     """
-    settings = Settings(
-        absent=absent,
-        missed=missed,
-        impossible=impossible,
-        traits=traits,
-        related=related,
-        effort=effort,
-        weight=weight,
-        weight_kind=weight_kind,
-        by_shortest=semiring == "min_plus",
-    )
+    settings = Settings.of(locals(), by_shortest=semiring == "min_plus")
     repeats = checks.integer("repeats", repeats)
     work = Work(checks.jobs(n_jobs), progress)
     if is_series(G):
@@ -130,7 +122,7 @@ def evaluate(
         )
     G = cast(nx.Graph, G)
     if is_unweighted(G, weight):
-        require_ties_only(settings, gaps=gaps != "random")
+        require_ties_only(settings, gaps=gaps not in (None, "random"))
         return evaluate_links(
             observe_ties(G, settings),
             methods,
@@ -140,10 +132,10 @@ def evaluate(
             work=work,
         )
     observations = observe(G, settings)
-    gaps = checks.choice("gaps", gaps, GAPS)
+    gaps = default_gaps(observations) if gaps is None else checks.choice("gaps", gaps, GAPS)
     offered = all_methods(
         strategy=getattr(strategy, "sets", strategy),
-        semiring=checks.choice("semiring", semiring, SIGNS),
+        semiring=semiring_for(semiring, G, settings),
     )
     names = [checks.choice("methods", name, offered) for name in _names(methods, observations)]
     if "ensemble" in names and (observations.traits or observations.related):
@@ -163,8 +155,7 @@ def evaluate(
     seeds = checks.draw_seeds(checks.generator(seed), repeats)
     trials = work.run(run_repeat, plan, seeds, label="Evaluating")
 
-    fills_zeros = has_written_zeros(G) and observations.unlisted == State.UNKNOWN
-    return summarised(trials, plan.interval, remarks(plan, trials, fills_zeros=fills_zeros))
+    return summarised(trials, plan.interval, remarks(plan, trials))
 
 
 def _names(methods: Any, observations: Observations) -> list[Any]:
@@ -194,11 +185,11 @@ def _fraction(test_fraction: float | None, missed: float | None) -> float:
 
 
 def _note_unused(
-    names: list[str], observations: Observations, *, strategy: Any, semiring: str
+    names: list[str], observations: Observations, *, strategy: Any, semiring: str | None
 ) -> None:
     for_factors = {
         "strategy": not (isinstance(strategy, str) and strategy == "louvain"),
-        "semiring": semiring != "max_plus",
+        "semiring": semiring is not None,
     }
     for_ensemble = {"traits": observations.traits, "related": observations.related}
     for options, is_used, user in (
@@ -248,7 +239,8 @@ def hold_out_edges(
     Returns
     -------
     training : Graph or DiGraph
-        A copy of G with all its nodes, and without the hidden weights.
+        A copy of G with all its nodes, and without the hidden weights. It records which pairs
+        were hidden, so that :func:`predict_edges` estimates those.
     hidden : list of (u, v, weight)
         Also fit to be passed as `ebunch`.
 
@@ -261,7 +253,7 @@ def hold_out_edges(
     fraction = checks.fraction("fraction", fraction)
     gaps = checks.choice("gaps", gaps, GAPS)
     rng = checks.generator(seed)
-    observations = observe(G, Settings(absent=absent, impossible=impossible, weight=weight))
+    observations = observe(G, Settings.of(locals(), effort=False))
     chosen = choose_hidden(observations, fraction, gaps, rng)
 
     pairs = list(observations.named(chosen.pairs))
@@ -271,4 +263,6 @@ def hold_out_edges(
         data.pop(SEEN_IN, None)  # the groups would give the hidden weights away
     if stays_as_edge(observations, gaps):
         training.add_edges_from(pairs)
+    elif observations.unlisted != State.UNSURE:
+        record_held_out(training, [*observations.named(observations.requested), *pairs])
     return training, [(u, v, w) for (u, v), w in zip(pairs, chosen.w.tolist(), strict=True)]

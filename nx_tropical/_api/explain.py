@@ -10,7 +10,8 @@ from typing import cast
 import networkx as nx
 import numpy as np
 
-from .._models.accounts import OTHER_FIT, UNEXPLAINED
+from .._models.accounts import CHANCE_OF_TIE, OTHER_FIT, UNEXPLAINED
+from .._models.links.likely import LIKELY
 from .._models.protocol import Estimates, Model
 from .._observations.attributes import Node
 from .._observations.edges import Pairs, joined
@@ -27,7 +28,7 @@ from .._support.checks import Seed
 from .._support.errors import InputError, counted, shown
 from . import notices
 from .predict import INTERVAL
-from .question import MAX_PAIRS, ORIGINS, Question, default_pairs, pose
+from .question import MAX_PAIRS, ORIGINS, Question, default_pairs, pose, with_chance_of_tie
 from .results import TriFactorization, TropicalEnsemble
 
 NEGLIGIBLE = 0.02  # of the sum of the parts' sizes; smaller parts are not printed
@@ -43,6 +44,7 @@ class Explanation:
     estimate: float
     low: float | None
     high: float | None
+    probability: float | None
     usual: float
     parts: dict[str, float]  # the largest first
     path: list[Node] | None
@@ -117,6 +119,8 @@ def explain_edge(
 
         ``estimate``, ``low``, ``high``
             As :func:`predict_edges` reports them. An exactly measured pair has no bounds.
+        ``probability``
+            For a non-edge that may be no tie, the probability that it is one; otherwise None.
         ``usual``
             The estimate for a pair of which nothing is known.
         ``parts``
@@ -139,20 +143,11 @@ def explain_edge(
     interval = checks.fraction("interval", interval)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(
-        absent=absent,
-        missed=missed,
-        impossible=impossible,
-        traits=traits,
-        related=related,
-        effort=effort,
-        weight=weight,
-        weight_kind=weight_kind,
-    )
+    settings = Settings.of(locals(), asks_for_ties=True)
     require_graph(G)
     in_hand = _estimate_in(G, u, v, settings)
     origin = _origin_of(G, u, v, settings) if in_hand and result is None else None
-    question = origin or pose(G, result, ebunch=[(u, v)], settings=settings)
+    question = origin or pose(G, result, [(u, v)], settings, rng, work)
     if not len(question.pairs[0]):
         raise InputError(f"The pair ({shown(u)}, {shown(v)}) has no estimate to explain.")
     if seed is not None and result is not None:
@@ -167,6 +162,8 @@ def explain_edge(
         everyone = joined(pair, default_pairs(observations, observations.all_pairs))
         question = replace(question, pairs=observations.known.distinct(*everyone))
     [place] = np.flatnonzero((question.pairs[0] == pair[0]) & (question.pairs[1] == pair[1]))[:1]
+    if origin is None:
+        question = with_chance_of_tie(question, pair, rng, work)
     model = cast(Model, question.with_model(rng, work, calibrated=True).model).prepared(work)
     found = replace(question, model=model).answer(rng, work, calibrated=True)
     estimate = float(found.values[place])
@@ -174,10 +171,17 @@ def explain_edge(
     if question.is_uncertain[place] and (bounds := found.bounds(interval)):
         low, high = float(bounds[0][place]), float(bounds[1][place])
 
-    account = model.explain(observations, pair, estimate, work)
+    chance = None
+    if found.probabilities is not None and not np.isnan(found.probabilities[place]):
+        chance = float(found.probabilities[place])
+    if question.as_ties or not chance:
+        account = model.explain(observations, pair, estimate, work)
+    else:
+        account = model.explain(observations, pair, estimate / chance, work)
+        account = account.brought_to(estimate, CHANCE_OF_TIE)
     partners = _partners(observations, first, second)
     facts = [
-        *_assumptions(observations, pair, found),
+        *_assumptions(question, pair, found, chance),
         *_facts(observations, first, second, partners),
     ]
     if in_hand is not None:
@@ -194,6 +198,7 @@ def explain_edge(
         estimate=estimate,
         low=low,
         high=high,
+        probability=chance,
         usual=account.usual,
         parts=dict(sorted(account.parts.items(), key=lambda part: -abs(part[1]))),
         path=account.path and (account.path if account.path[0] == u else account.path[::-1]),
@@ -228,12 +233,25 @@ def _origin_of(G: nx.Graph, u: Node, v: Node, settings: Settings) -> Question | 
     return origin if observations.known.only(origin.pairs).find(*ends) >= 0 else None
 
 
-def _assumptions(observations: Observations, pair: Pairs, found: Estimates) -> list[str]:
+def _assumptions(
+    question: Question, pair: Pairs, found: Estimates, chance: float | None
+) -> list[str]:
     """Sentences on what the estimate takes for granted, or leaves unused."""
     sentences = []
+    observations = question.observations
     kind = observations.kind
     could_be_zero = not (kind.is_distance or kind.reverse == Reverse.COMPLEMENT)
-    if could_be_zero and not observations.has_zeros and observations.states(pair) == State.UNKNOWN:
+    if chance is not None and question.as_ties and observations.unlisted != State.UNSURE:
+        verdict = "" if chance > LIKELY else ", so by default they get no edge"
+        sentences.append(
+            f"That is their weight if they have a tie. The chance of one is {chance:.2g}{verdict}."
+        )
+    elif (
+        chance is None
+        and could_be_zero
+        and not observations.has_zeros
+        and observations.states(pair) == State.UNKNOWN
+    ):
         sentences.append(
             "The estimate assumes that the two have a tie, and says nothing of whether they do."
         )

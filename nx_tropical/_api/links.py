@@ -3,24 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from .._models.links.fitting import fit_presence, ties_of
+from .._models.links.likely import likely_ties
 from .._models.links.model import Presence
 from .._models.links.shortlist import shortlist
+from .._models.links.unmeasured import unmeasured_chances
 from .._observations.attributes import Node, is_missing, numeric_attributes
-from .._observations.copies import result_copy
-from .._observations.edges import Pairs, subset
-from .._observations.kinds import WeightKind
+from .._observations.copies import drop_likely_edges, flag_edges, has_parallels, result_copy
+from .._observations.edges import NO_PAIRS, Pairs, joined, subset
 from .._observations.observations import Observations
-from .._observations.pairs import read_ebunch
-from .._observations.provenance import OBSERVED, PROBABILITY, is_estimate, is_ours
+from .._observations.pairs import Link, read_ebunch
+from .._observations.provenance import OBSERVED, PROBABILITY, is_ours
 from .._observations.reading import THE_GRAPH, no_weights, observe, require_graph
-from .._observations.settings import MISSED, WEIGHT, Settings
+from .._observations.settings import WEIGHT, Settings
 from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
@@ -35,7 +35,7 @@ def predict_links(
     ebunch: Iterable[Sequence[Node]] | None = None,
     *,
     top: int | None = None,
-    missed: float = MISSED,
+    missed: float | None = None,
     weight: Hashable = WEIGHT,
     impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
@@ -53,14 +53,14 @@ def predict_links(
         no tie. With the node attribute ``bipartite``, only pairs across the sides are listed.
     ebunch : iterable of node pairs, optional
         The pairs to score. One that is an edge gets the probability that it would have if it were
-        missing, so ``ebunch=G.edges`` finds doubtful edges. By default all non-edges, up to
-        2,000,000.
+        missing, so ``ebunch=G.edges`` finds doubtful edges. By default all non-edges and the
+        NA cells of a matrix, up to 2,000,000.
     top : int, optional
         Only so many pairs, the likeliest first. It works on a graph of any size. Past 300,000
         non-edges, they are chosen from pairs that are up to three steps apart or join two hubs.
-    missed : float
-        The share of all edges that were missed. It is your own guess. A wrong one makes all
-        probabilities too high or too low, but ranks the pairs in the same way.
+    missed : float, optional
+        The share of all edges that were missed, if you know it. By default the probabilities allow
+        for not knowing, and none is near 1. It does not change the order of the pairs.
     weight : str or None
         The edge attribute that holds the weight. None takes every edge for a tie of one size.
     impossible, traits, related, n_jobs, seed, progress
@@ -69,8 +69,8 @@ def predict_links(
     Returns
     -------
     list of (u, v, probability)
-        In the order of `ebunch`, or else the likeliest first. The probabilities of all non-edges
-        add up to the number of edges that `missed` implies, whichever pairs are asked for.
+        In the order of `ebunch`, or else the likeliest first. With `missed`, the probabilities of
+        all non-edges add up to the number of edges that it implies, whichever pairs are asked for.
 
     See Also
     --------
@@ -87,40 +87,27 @@ def predict_links(
         top = checks.integer("top", top)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(
-        missed=missed, impossible=impossible, traits=traits, related=related, weight=weight
-    )
-    observations = observe_ties(G, settings)
+    observations = observe_ties(G, Settings.of(locals()))
     if ebunch is None:
         pairs, chances = _likeliest(observations, top, rng, work)
     else:
         pairs = _as_asked(G, observations, ebunch)
-        chances = _fitted(observations, rng, work).chances(observations, pairs, work)
+        chances = _chances(observations, pairs, rng, work)
         if top is not None:
             pairs, chances = _ranked(pairs, chances, top)
     named_links = zip(observations.named(pairs), chances.tolist(), strict=True)
-    return [(u, v, chance) for (u, v), chance in named_links]
+    return [Link((u, v, chance)) for (u, v), chance in named_links]
 
 
 def observe_ties(G: nx.Graph, settings: Settings) -> Observations:
     """G with every non-edge as a possible tie, whatever its attributes say of them."""
-    missed = MISSED if settings.missed is None else checks.fraction("missed", settings.missed)
-    observations = observe(G, settings.for_ties())
+    observations = observe(G, settings.for_ties()).as_ties()
     has_weights = bool(len(observations.known))
     if not has_weights and settings.weight not in (None, "weight"):
         raise no_weights(G, settings.weight)
-    meaning = replace(
-        observations.meaning,
-        absent="unsure",
-        missed=missed,
-        by_shortest=has_weights and observations.has_lengths,
-    )
-    kind = observations.kind if has_weights else WeightKind("amount", least=0.0)
-    observations = replace(observations, meaning=meaning, unlisted=State.UNSURE, given_kind=kind)
     if not observations.n_ties:
         what = "every weight is 0" if has_weights else "it has no edge between two nodes"
         raise InputError("Missing edges are learned from those of ", THE_GRAPH, f", and {what}.")
-    notices.of_unmarked_sides(observations)
     return observations
 
 
@@ -130,12 +117,14 @@ def is_unweighted(G: Any, weight: Hashable) -> bool:
         return weight is None
     if not G.edges or not all(is_missing(w) for *_, w in G.edges(data="weight")):
         return False
-    return all(name == PROBABILITY or is_ours(name) for name in numeric_attributes(G))
+    return not has_parallels(G) and all(
+        name == PROBABILITY or is_ours(name) for name in numeric_attributes(G)
+    )
 
 
 def require_ties_only(settings: Settings, **others: Any) -> None:
     """Refuse the arguments that are about weights. `others` are true where they were given."""
-    given = {"weight_kind": settings.weight_kind, "effort": settings.effort is not None, **others}
+    given = {"weight_kind": settings.weight_kind, "effort": settings.effort, **others}
     if settings.absent not in (None, "unsure"):
         given["absent"] = True
     for name, is_given in given.items():
@@ -148,24 +137,49 @@ def require_ties_only(settings: Settings, **others: Any) -> None:
 def with_likely_edges(
     G: nx.Graph, ebunch: Any, settings: Settings, rng: np.random.Generator, work: Work
 ) -> nx.Graph:
-    """A copy with the pairs of `ebunch`, or else with as many edges as `missed` implies."""
+    """A copy with the pairs of `ebunch`, or else with the ties that are more likely than not.
+
+    With ``absent="unsure"`` it gets as many as were missed.
+    """
     require_graph(G)
     observations = observe_ties(G, settings)
-    if ebunch is None:
+    if ebunch is not None:
+        asked, given = named_pairs(G, observations, ebunch)
+        pairs = ties_of(observations).lacking(*asked)
+        chances = given.weights_of(*pairs)
+        if (is_new := np.isnan(chances)).any():
+            chances[is_new] = _chances(observations, subset(pairs, is_new), rng, work)
+    elif settings.absent_in(G) == "unsure":
         pairs, chances = _likeliest(observations, max(round(observations.n_missed), 1), rng, work)
+    elif observations.n_unlisted:
+        likely = likely_ties(_fitted(observations, rng, work), observations, rng, work)
+        pairs, chances = likely.pairs, likely.w
     else:
-        pairs = observations.listed.lacking(*named_pairs(G, observations, ebunch))
-        chances = _fitted(observations, rng, work).chances(observations, pairs, work)
+        pairs, chances = NO_PAIRS, np.empty(0)
     H = result_copy(G, observations)
-    if ebunch is None:  # the likely edges of an earlier call
-        H.remove_edges_from(
-            [(u, v) for u, v, data in H.edges(data=True) if is_estimate(data, None)]
-        )
+    if ebunch is None:
+        drop_likely_edges(H)
+    flag_edges(H, None)
     H.add_edges_from(
         (u, v, {PROBABILITY: chance, OBSERVED: False})
         for (u, v), chance in zip(observations.named(pairs), chances.tolist(), strict=True)
     )
     return H
+
+
+def _chances(
+    observations: Observations, pairs: Pairs, rng: np.random.Generator, work: Work
+) -> np.ndarray:
+    """(pairs,): the probability that a non-edge was missed, or that an NA cell holds a tie."""
+    chances = np.empty(len(pairs[0]))
+    is_gap = observations.states(pairs) == State.UNKNOWN
+    if is_gap.any():
+        own = checks.side_stream(rng)
+        chances[is_gap] = unmeasured_chances(observations, subset(pairs, is_gap), own, work)
+    if not is_gap.all():
+        presence = _fitted(observations, rng, work)
+        chances[~is_gap] = presence.chances(observations, subset(pairs, ~is_gap), work)
+    return chances
 
 
 def _fitted(observations: Observations, rng: np.random.Generator, work: Work) -> Presence:
@@ -177,6 +191,7 @@ def _fitted(observations: Observations, rng: np.random.Generator, work: Work) ->
 def _likeliest(
     observations: Observations, top: int | None, rng: np.random.Generator, work: Work
 ) -> tuple[Pairs, np.ndarray]:
+    gaps = observations.marked(State.UNKNOWN)
     count = min(observations.n_unlisted, top or observations.n_unlisted)
     if count > (MAX_PAIRS if top is None else MAX_NEW_PAIRS):
         raise InputError(
@@ -185,11 +200,10 @@ def _likeliest(
             Option("top", 100),
             ".",
         )
-    if not count:
-        return observations.known[:0].pairs, np.empty(0)
-    presence = _fitted(observations, rng, work)
-    pairs = shortlist(observations, ties_of(observations), count, rng)
-    return _ranked(pairs, presence.chances(observations, pairs, work), count)
+    own = checks.side_stream(checks.side_stream(rng))
+    pairs = shortlist(observations, ties_of(observations), count, own) if count else NO_PAIRS
+    pairs = joined(pairs, gaps)
+    return _ranked(pairs, _chances(observations, pairs, rng, work), top or len(pairs[0]))
 
 
 def _ranked(pairs: Pairs, chances: np.ndarray, top: int) -> tuple[Pairs, np.ndarray]:
@@ -199,7 +213,7 @@ def _ranked(pairs: Pairs, chances: np.ndarray, top: int) -> tuple[Pairs, np.ndar
 
 def _as_asked(G: nx.Graph, observations: Observations, ebunch: Any) -> Pairs:
     """In their order and with their repeats. The loops in ``ebunch=G.edges`` are passed over."""
-    u, v = read_ebunch(observations.index, ebunch, G.number_of_edges() + MAX_NEW_PAIRS)
+    (u, v), _ = read_ebunch(observations.index, ebunch, G.number_of_edges() + MAX_NEW_PAIRS)
     require_no_loops(G, observations, (u, v))
     pairs = subset((u, v), u != v)
     if count := int(np.sum(~observations.all_pairs.crossing(pairs))):

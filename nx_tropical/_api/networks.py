@@ -58,8 +58,8 @@ def association_network(
         Every pair is an edge with ``count``, ``effort`` and ``weight`` = count / effort, also if
         it was never seen together. Pairs that could not meet are in ``G.graph["impossible"]``
         instead. Each node has its number of ``sightings``, and the numbers of its groups as the
-        text ``seen_in``. Pass ``effort="effort"`` to :func:`predict_edges` or
-        :func:`sample_networks`.
+        text ``seen_in``. :func:`predict_edges` and
+        :func:`sample_networks` allow for that effort.
 
     Examples
     --------
@@ -199,9 +199,9 @@ def contest_network(wins: Any, *, weight: Hashable = "weight") -> Any:
     -------
     DiGraph, or for a series a dict of them
         Every pair has both arcs, with the ``count`` of wins, the pair's bouts as ``effort``, and
-        ``weight`` = count / effort. So 5–0 is measured, and 0–0 has no weight. Pass
-        ``effort="effort"`` to :func:`predict_edges` for each pair's chance of winning, and to
-        :func:`sample_networks` for ranks with bounds.
+        ``weight`` = count / effort. So 5–0 is measured, and 0–0 has no weight.
+        :func:`predict_edges` then gives each pair's chance of winning, and :func:`sample_networks`
+        ranks with bounds.
 
     Examples
     --------
@@ -209,7 +209,7 @@ def contest_network(wins: Any, *, weight: Hashable = "weight") -> Any:
     >>> G = nxt.contest_network(wins)
     >>> G["Bix"]["Ada"], G["Ada"]["Cy"]
     ({'weight': 0.0, 'count': 0, 'effort': 5}, {'count': 0, 'effort': 0})
-    >>> nxt.predict_edges(G, effort="effort", seed=0)["Ada"]["Cy"]["weight"] > 0.7
+    >>> nxt.predict_edges(G, seed=0)["Ada"]["Cy"]["weight"] > 0.7
     True
     """
     if not is_series(wins):
@@ -236,7 +236,9 @@ def _shares_of_wins(wins: nx.DiGraph, weight: Hashable) -> nx.DiGraph:
             "those with the fewest bouts."
         )
     absent = "unknown" if wins.graph.get("absent") == "unknown" else "zero"
-    observations = observe(wins, Settings(absent=absent, weight=weight, weight_kind="real"))
+    observations = observe(
+        wins, Settings(absent=absent, weight=weight, weight_kind="real", effort=False)
+    )
     known = observations.known
     if len(odd := known[known.w < 0]):
         u, v = next(observations.named(odd.pairs))

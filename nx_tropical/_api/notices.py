@@ -1,9 +1,8 @@
-"""Warnings that an argument has no effect, or that a default may not be what the user meant."""
+"""What a call says of its data and its arguments: facts as warnings, and ambiguities as errors."""
 
 from __future__ import annotations
 
 import logging
-import math
 
 import networkx as nx
 import numpy as np
@@ -14,49 +13,16 @@ from .._models.contests.sampler import counts_bouts
 from .._models.links.model import Presence
 from .._models.protocol import FactorUse, Model, Scope
 from .._observations.distances import shortcuts
-from .._observations.edges import Pairs
+from .._observations.effort import EFFORT
 from .._observations.exposure import Level, exposure_of
-from .._observations.kinds import Reverse, WeightKind
+from .._observations.kinds import Reverse
 from .._observations.observations import Observations
-from .._observations.recognition import looks_like_wins
-from .._observations.settings import has_written_zeros
+from .._observations.settings import Settings
 from .._observations.sightings import are_sightings
 from .._observations.states import State
-from .._support.errors import Message, Option, counted, named, shown, warn
+from .._support.errors import InputError, Message, Option, counted, named, shown, warn
 
-EFFORT = "effort"  # the edge attribute that association_network and the reader set
 FEW = 10  # estimates that a user may well have measured and typed in
-NEAR_LIMIT = 0.9
-
-
-def of_filling(G: nx.Graph, observations: Observations, pairs: Pairs, *, by_choice: bool) -> None:
-    """The user has not said what a non-edge is. `by_choice`: they have said which to estimate."""
-    if observations.unlisted != State.UNKNOWN:
-        return
-    added = int(np.sum(observations.listed.find(*pairs) < 0))
-    edges = int(np.count_nonzero(observations.known.w)) + len(observations.gaps[0])
-    advice = (
-        Option("absent", "zero"),
-        "; if only some are missed ties, say ",
-        Option("absent", "unsure"),
-        ".",
-    )
-    if added and has_written_zeros(G):
-        warn(
-            f"The matrix has no NA, so {added:,} of its zeros are taken for unknown, and are "
-            "replaced by estimates. If they are true zeros, say ",
-            *advice,
-        )
-    elif added > edges and not (
-        by_choice or observations.has_zeros or observations.kind.is_distance
-    ):
-        warn(
-            f"Every non-edge is taken for an unmeasured tie, which adds {added:,} edges to the "
-            f"{edges:,} there are. To add only the likely ones, use ",
-            Option("links", text="predict_edges(G, ebunch=predict_links(G, top=20))"),
-            ". If non-edges are true zeros, say ",
-            *advice,
-        )
 
 
 def of_observations(observations: Observations) -> None:
@@ -66,12 +32,11 @@ def of_observations(observations: Observations) -> None:
         guess = Message("The kind of weight is guessed: ", Option("weight_kind", name), ".")
         logging.getLogger("nx_tropical").info(guess)
     if len(observations.overwritten[0]) > len(observations.known) / 20 + FEW:
-        warn(
+        raise InputError(
             f"{len(observations.overwritten[0]):,} estimates have been changed since they were "
-            "made, and are taken for measurements. If they were only rounded or rescaled, start "
-            "again from the measured network."
+            "made. If they are measurements now, set their 'observed' to True. If they were only "
+            "rounded or rescaled, start again from the measured network."
         )
-    _of_wins(observations)
     _of_bouts(observations)
     if observations.kind.is_distance:
         _of_distances(observations)
@@ -123,51 +88,15 @@ def _of_wild_weights(observations: Observations) -> None:
     )
 
 
-def _of_wins(observations: Observations) -> None:
-    kind = observations.kind
-    are_counts = kind.is_guess and kind.whole and not kind.is_signed and kind.largest > 1
-    if are_counts and looks_like_wins(observations.known):
-        warn(
-            "The weights look like counted wins. If they are, make shares of them with ",
-            Option("contests", text="contest_network(G), and pass that with effort='effort'"),
-            ", to get chances of winning and ranks. If they are not, say ",
-            Option("weight_kind", "amount"),
-            ".",
-        )
-
-
 def _of_bouts(observations: Observations) -> None:
     are_contests = observations.has_effort and observations.kind.reverse == Reverse.COMPLEMENT
     if are_contests and not counts_bouts(observations):
-        warn(
+        raise InputError(
             "For shares of wins, ",
             named("effort"),
             f" is each pair's number of bouts, and {shown(observations.meaning.effort)} does not "
-            "look like that. If it is a time, the bounds will be wrong: give the bouts, or leave "
-            "it out.",
-        )
-
-
-def has_guessed_limits(kind: WeightKind) -> bool:
-    return kind.is_guess and kind.least < kind.largest < math.inf
-
-
-def of_limits(kind: WeightKind, low: np.ndarray, high: np.ndarray) -> None:
-    """Where a guessed limit cuts bounds off. Those of proportions bend before they reach it."""
-    if not has_guessed_limits(kind):
-        return
-    if kind.name == "rating":
-        cut = int(np.sum((high >= kind.largest) | ((low <= kind.least) & (kind.least != 0))))
-    else:
-        cut = int(np.sum(high >= NEAR_LIMIT * kind.largest))
-    if cut:
-        warn(
-            f"The weights are taken for {kind.name}s, which holds the values of "
-            f"{counted(cut, 'pair')} within {kind.least if kind.name == 'rating' else 0:g} to "
-            f"{kind.largest:g}. Confirm that with ",
-            Option("weight_kind", kind.name),
-            ", or lift the limit with ",
-            Option("weight_kind", "amount" if kind.least >= 0 else "real"),
+            "look like that. Give the bouts, or say ",
+            Option("effort", False),
             ".",
         )
 
@@ -201,13 +130,6 @@ def of_negative_lengths(observations: Observations, values: np.ndarray) -> None:
             Option("calibrate", False),
             " to get distances.",
         )
-
-
-def of_undrawn_zeros(observations: Observations) -> None:
-    warn(
-        f"The {observations.n_unlisted:,} non-edges are too many to draw, and stay 0. The weight "
-        "that short watches have missed there is lacking, so sums over a draw are too low."
-    )
 
 
 def _of_unsure(observations: Observations) -> None:
@@ -294,29 +216,34 @@ def of_unmeasured_classes(observations: Observations) -> None:
             warn(
                 f"No weight is known of the {sizes.max():,} nodes whose {trait.name!r} is "
                 f"{shown(trait.levels[sizes.argmax()])}. They are estimated as if they were like "
-                "the others. If they are not, their estimates and bounds are both wrong."
+                "the others."
             )
 
 
-def has_unused_effort(G: nx.Graph, observations: Observations) -> bool:
-    return not observations.has_effort and any(EFFORT in data for *_, data in G.edges(data=True))
-
-
 def of_draws(
-    G: nx.Graph, observations: Observations, n_uncertain: int, *, expects_doubt: bool = True
+    G: nx.Graph,
+    settings: Settings,
+    observations: Observations,
+    n_uncertain: int,
+    *,
+    expects_doubt: bool = True,
+    has_result: bool = False,
 ) -> None:
-    if has_unused_effort(G, observations):
-        warn(
-            "The known weights are taken as exact",
-            "" if n_uncertain else ", so all draws are the same",
-            ". To allow for how much was observed, say ",
+    has_effort = any(EFFORT in data for *_, data in G.edges(data=True))
+    is_open = settings.effort is None and expects_doubt and not has_result
+    if has_effort and is_open and not observations.has_effort:
+        raise InputError(
+            "The edges have an 'effort', and it is not plain whether the weights are rates per "
+            "effort. If they are, say ",
             Option("effort", EFFORT),
+            "; to take them as exact, say ",
+            Option("effort", False),
             ".",
         )
-    elif observations.has_effort and observations.groups is None and are_sightings(G):
+    if observations.has_effort and observations.groups is None and are_sightings(G):
         warn(
             "The groups behind these sightings are gone, or no longer fit the weights, so the "
-            "draws rest on the counts alone. Bounds for measures may then be too narrow."
+            "draws rest on the counts alone."
         )
     elif not n_uncertain and expects_doubt:
         warn(

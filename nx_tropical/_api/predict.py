@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -11,8 +12,9 @@ from .._models.engine import fit_model
 from .._models.ensemble.fitting import RANK
 from .._models.protocol import Estimates
 from .._observations.attributes import Node
-from .._observations.copies import result_copy, with_estimates
+from .._observations.copies import drop_likely_edges, result_copy, with_estimates
 from .._observations.kinds import note_kind
+from .._observations.non_edges import Target, require_something_unknown, target_of
 from .._observations.provenance import BY_FACTORS, HIGH, LOW, PROBABILITY
 from .._observations.reading import observe
 from .._observations.settings import WEIGHT, Settings
@@ -22,7 +24,7 @@ from .._support.checks import Seed
 from .._support.errors import Option, named, warn
 from . import notices
 from .links import is_unweighted, require_ties_only, with_likely_edges
-from .question import ORIGINS, Question, described, pose
+from .question import ORIGINS, Question, described, pose, presence_for
 from .results import TriFactorization, TropicalEnsemble
 
 INTERVAL = 0.9
@@ -47,10 +49,17 @@ def predict_edges(
     seed: Seed = None,
     progress: bool | None = None,
 ) -> nx.Graph:
-    """Return a copy of G with an estimated weight, and an interval, for every unknown pair.
+    """Return a copy of G with its gaps filled, or else with the ties that it likely missed.
 
-    If G has no weights at all, or with ``weight=None``, the copy has the likeliest missing edges
-    instead: as many as `missed` implies, or those of `ebunch`, each with its ``probability``.
+    Unless `absent` or `ebunch` says otherwise, the graph decides which pairs are estimated:
+
+    - If some edges have no weight, or a matrix has NA cells, those are filled.
+    - If G comes from :func:`hold_out_edges`, the hidden pairs are.
+    - In a table of distances, of shares, or of rates with their zeros listed, every pair is.
+    - Any other graph gets the missing ties that are more likely than not, each with its
+      ``probability`` and its weight as a tie. It needs no weights for that.
+
+    A matrix with zeros and no NA is ambiguous, and needs `absent`.
 
     Parameters
     ----------
@@ -62,10 +71,10 @@ def predict_edges(
         A model fitted to a graph with the same nodes. By default an ensemble is fitted. A given
         ensemble brings its own `absent`, `missed`, `impossible`, `traits`, `related` and `effort`.
     ebunch : iterable of node pairs, optional
-        The pairs to estimate. By default every pair, up to 2,000,000: across the sides only
-        where nodes have the ``bipartite`` attribute, and with a `TriFactorization` those
-        between its sets and the edges without a weight. The triples of :func:`predict_links`
-        will do as pairs.
+        The pairs to estimate, in place of the above. The triples of :func:`predict_links` will do,
+        and keep their probability. With a `TriFactorization`, the default is every pair between
+        its sets. Unless those sets are layers, a non-edge then gets its ``probability`` and the
+        weight to expect.
     weight : str or None
         The edge attribute that holds the weight; by default the one that `result` was fitted to.
     weight_kind : {"amount", "proportion", "rating", "real", "share", "distance"}, optional
@@ -75,7 +84,7 @@ def predict_edges(
         ``G.graph["weight_kind"]``, or else a guess from the weights, which the copy shows in that
         attribute.
     absent : {"unknown", "zero", "unsure"}, optional
-        What a non-edge is; by default ``G.graph["absent"]``, or else ``"unknown"``.
+        What a non-edge is; by default ``G.graph["absent"]``, or else as above.
 
         ``"unknown"``
             A pair that nobody measured. Its estimate is the weight it would have as an edge,
@@ -87,11 +96,10 @@ def predict_edges(
             A true zero or a tie that was missed. It gets the ``probability`` of being a tie,
             and its estimate is the weight to expect.
     missed : float, optional
-        With ``absent="unsure"``, the share of all ties that were missed; 0.2 by default. It
-        is your own guess. A wrong one makes all probabilities too high or too low, but ranks the
-        pairs in the same way.
+        The share of all ties that were missed, if you know it. By default the probabilities allow
+        for not knowing. It does not change the order of the pairs.
     impossible : iterable of node pairs, optional
-        Pairs that could not meet; by default ``G.graph["impossible"]``. They are not learned from
+        Pairs that could not meet, beside ``G.graph["impossible"]``. They are not learned from
         and not estimated, and are no edges of the copy. On a digraph, list each direction.
     traits : list of str, optional
         Node attributes to learn from. Numbers and dates are quantities, also as text; other text
@@ -100,11 +108,12 @@ def predict_edges(
         Other weighted networks on the same or overlapping nodes, by name. In them an edge without
         a weight is unknown, and a non-edge is 0 unless their ``graph["absent"]`` is ``"unknown"``.
         A text in place of a graph names an edge attribute of G, as in ``{"distance": "km"}``.
-    effort : str, optional
+    effort : str or False, optional
         The edge attribute that says how much observation lies behind each weight, which is then
         a rate. A pair that was watched and never seen together is an edge of weight 0. A known
         edge gets an estimate and an interval for its true rate, and keeps its `weight`. For shares
-        of wins, it is the pair's number of bouts.
+        of wins, it is the pair's number of bouts. By default it is ``"effort"`` if the weights are
+        rates with that attribute, as :func:`association_network` makes them; False turns that off.
     calibrate : bool
         False gives the tropical model's own values, and no intervals. With a `TriFactorization`,
         True blends its factors with the ensemble and with annealed paths, each as far as it
@@ -121,8 +130,9 @@ def predict_edges(
     Returns
     -------
     Graph or DiGraph
-        Each estimated pair is an edge with ``predicted_weight`` and ``observed``. One that is
-        not observed also has the estimate as its `weight`, ``weight_low`` and ``weight_high``.
+        Every edge has ``observed``, and each estimated pair is an edge with ``predicted_weight``.
+        One that is not observed has the estimate as its `weight`, with ``weight_low`` and
+        ``weight_high``. An attribute of your own with one of those names gets ``_as_given`` added.
         With a `TriFactorization`, ``factor_weight`` is the value of its own factors.
 
     See Also
@@ -135,7 +145,7 @@ def predict_edges(
     --------
     >>> G = nx.les_miserables_graph()
     >>> del G["Valjean"]["Javert"]["weight"]
-    >>> edge = nxt.predict_edges(G, ebunch=G.edges, seed=0)["Valjean"]["Javert"]
+    >>> edge = nxt.predict_edges(G, seed=0)["Valjean"]["Javert"]
     >>> edge["observed"], edge["weight_low"] < edge["weight"] < edge["weight_high"]
     (False, True)
     """
@@ -144,20 +154,13 @@ def predict_edges(
         interval = checks.fraction("interval", interval)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(
-        absent=absent,
-        missed=missed,
-        impossible=impossible,
-        traits=traits,
-        related=related,
-        effort=effort,
-        weight=weight,
-        weight_kind=weight_kind,
-    )
+    settings = Settings.of(locals(), asks_for_ties=ebunch is not None)
     if result is None and is_unweighted(G, weight):
         require_ties_only(settings, calibrate=not calibrate)
         return with_likely_edges(G, ebunch, settings, rng, work)
-    question = pose(G, result, ebunch=ebunch, settings=settings, calibrated=calibrate)
+    question = pose(G, result, ebunch, settings, rng, work, calibrated=calibrate)
+    if ebunch is None and calibrate:
+        require_something_unknown(question.observations)
     if seed is not None and result is not None:
         notices.of_seed()
     if interval not in (None, INTERVAL) and not calibrate:
@@ -178,13 +181,14 @@ def filled(
     details = {}
     if interval is not None and (bounds := estimates.bounds(interval)):
         details[LOW], details[HIGH] = np.where(question.is_uncertain, bounds, np.nan)
-        notices.of_limits(question.kind, details[LOW], details[HIGH])
     if estimates.probabilities is not None:
         details[PROBABILITY] = estimates.probabilities
     if estimates.factors is not None:
         details[BY_FACTORS] = estimates.factors.values
         notices.of_factors(estimates.factors)
     H = result_copy(G, observations)
+    if question.is_about_all:
+        drop_likely_edges(H, but=observations.named(question.pairs))
     note_kind(H, question.kind.name, observations.weight, is_guess=question.kind.is_guess)
     return with_estimates(H, observations, question.pairs, estimates.values, details)
 
@@ -241,19 +245,14 @@ def tropical_ensemble(
     rank = checks.integer("rank", rank)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(
-        absent=absent,
-        missed=missed,
-        impossible=impossible,
-        traits=traits,
-        related=related,
-        effort=effort,
-        weight=weight,
-        weight_kind=weight_kind,
-    )
+    settings = Settings.of(locals())
     observations = observe(G, settings)
     notices.of_observations(observations)
+    is_open = target_of(observations) == Target.LIKELY
+    presence = presence_for(observations, rng, work) if is_open else None
     model = fit_model(observations, rng, work, n_members=n_members, rank=rank)
+    model = replace(model, presence=model.presence or presence)
+    model = model.without({each.label for each in model.context() if not model.uses(each.label)})
     notices.of_context(model, observations)
     notices.of_unmeasured_classes(observations)
     return TropicalEnsemble(described(model, observations))

@@ -10,10 +10,21 @@ from weakref import WeakKeyDictionary
 import networkx as nx
 import numpy as np
 
-from .._models.engine import fit_model
+from .._models.blocks.model import Blocks
+from .._models.engine import Engine, fit_model
+from .._models.links.fitting import fit_presence
+from .._models.links.likely import likely_ties
+from .._models.links.model import Presence, times_chances
 from .._models.protocol import Estimates, Fit, Model, Scope
-from .._observations.edges import Pairs, joined, subset
+from .._observations.edges import Edges, Pairs, joined, subset
 from .._observations.kinds import Reverse, WeightKind
+from .._observations.non_edges import (
+    Target,
+    are_out_of_reach,
+    gaps_of,
+    others_are_no_ties,
+    target_of,
+)
 from .._observations.observations import Observations
 from .._observations.pairs import read_ebunch
 from .._observations.reading import THE_GRAPH, observe, require_graph
@@ -39,6 +50,9 @@ class Question:
     model: Model | None  # None if an ensemble is still to be fitted
     kind: WeightKind
     is_about_all: bool = True  # or only about the pairs that the user named
+    chances: Edges | None = None  # the pairs that may be no ties, with the probability of a tie
+    as_ties: bool = True  # whether those get their weights as ties, or the weights to expect
+    presence: Presence | None = None  # behind the chances
 
     @classmethod
     def of(cls, observations: Observations, pairs: Pairs) -> Question:
@@ -49,18 +63,42 @@ class Question:
     def is_uncertain(self) -> np.ndarray:
         return self.observations.are_in_doubt(self.pairs)
 
+    @property
+    def may_be_no_ties(self) -> np.ndarray:
+        """Boolean (pairs,): where a drawn 0 is no edge."""
+        if self.observations.unlisted != State.UNKNOWN or self.chances is None:
+            return np.full(len(self.pairs[0]), self.observations.unlisted != State.UNKNOWN)
+        return self.chances.find(*self.pairs) >= 0
+
+    def plus(self, chances: Edges) -> Question:
+        """This question with more pairs, which may be no ties."""
+        pairs = chances.distinct(*joined(self.pairs, chances.pairs))
+        return replace(self, pairs=pairs, chances=chances)
+
     def for_draws(self) -> Question:
         """About the weights that are in doubt. With effort, the unlisted zeros are among them."""
         observations = self.observations
         pairs = subset(self.pairs, self.is_uncertain)
-        if observations.has_effort and observations.unlisted == State.MEASURED:
+        if observations.has_written_zeros and observations.meaning.fills_by_default:
+            is_asked = observations.meaning.absent_is_stated or not self.is_about_all
+            pairs = subset(pairs, (observations.listed.find(*pairs) >= 0) | is_asked)
+        if (
+            observations.has_effort
+            and observations.unlisted == State.MEASURED
+            and self.is_about_all
+        ):
             everyone = observations.all_pairs
             if everyone.count_pairs() > MAX_PAIRS:
-                notices.of_undrawn_zeros(observations)
-            elif self.is_about_all:
-                zeros = observations.listed.lacking(*everyone.pairs())
-                pairs = observations.known.distinct(*joined(pairs, zeros))
-        return replace(self, pairs=pairs)
+                raise InputError(
+                    f"With effort, each of the {observations.n_unlisted:,} zeros has a rate to be "
+                    f"drawn, and the limit is {MAX_PAIRS:,} pairs. Name the pairs to draw with ",
+                    Option("ebunch"),
+                    ", or draw a subgraph.",
+                )
+            zeros = observations.listed.lacking(*everyone.pairs())
+            pairs = observations.known.distinct(*joined(pairs, zeros))
+        as_ties = self.as_ties and observations.unlisted != State.UNKNOWN
+        return replace(self, pairs=pairs, as_ties=as_ties)
 
     def with_model(self, rng: np.random.Generator, work: Work, *, calibrated: bool) -> Question:
         """This question with a model fitted, unless it has one or asks for no pair."""
@@ -75,6 +113,7 @@ class Question:
         if self.model is not None or not len(self.pairs[0]):
             return self
         model = fit_model(observations, rng, work, only_for=self.pairs if calibrated else None)
+        model = replace(model, presence=model.presence or self.presence)
         if not observations.context_is_forced:
             notices.of_context(model, observations, calibrated=calibrated)
             notices.of_unmeasured_classes(observations)
@@ -84,7 +123,13 @@ class Question:
         model = self.with_model(rng, work, calibrated=calibrated).model
         if model is None or not len(self.pairs[0]):
             return Estimates(np.empty(0))
-        return model.estimate(self.observations, self.pairs, calibrated=calibrated, work=work)
+        found = model.estimate(self.observations, self.pairs, calibrated=calibrated, work=work)
+        if self.chances is None or not len(self.chances) or found.probabilities is not None:
+            return found
+        chances = self.chances.weights_of(*self.pairs)
+        if self.as_ties:
+            return replace(found, probabilities=chances)
+        return times_chances(found, self.pairs, chances)
 
 
 #: What each filled graph came from, for as long as it lives. Explanations need it.
@@ -92,59 +137,115 @@ ORIGINS: WeakKeyDictionary[nx.Graph, Question] = WeakKeyDictionary()
 
 
 def pose(
-    G: nx.Graph, result: Any, *, ebunch: Any, settings: Settings, calibrated: bool = True
+    G: nx.Graph,
+    result: Any,
+    ebunch: Any,
+    settings: Settings,
+    rng: np.random.Generator,
+    work: Work,
+    *,
+    calibrated: bool = True,
 ) -> Question:
-    """Check everything that can be checked before a fit."""
+    """Read the graph, check all that can be checked before a fit, and choose the pairs."""
     require_graph(G)
     fit = None if result is None else fit_of(result)
-    scope: Scope
-    if fit is None:
-        observations = observe(G, settings)
-        scope = observations.all_pairs
-    else:
-        observations = observe_for(fit, G, settings)
-        _require_direction(fit, observations)
-        scope = fit.model.scope(observations)
-
+    observations = observe(G, settings) if fit is None else observe_for(fit, G, settings)
+    scope = observations.all_pairs if fit is None else fit.model.scope(observations)
+    target = target_of(observations)
+    chances = None
     if ebunch is None:
-        pairs = default_pairs(observations, scope)
-        if calibrated and scope is not observations.all_pairs:
-            pairs = _with_gaps(pairs, observations)
-        elif not calibrated:
-            notices.of_sets(observations, scope)
+        pairs = default_pairs(observations, scope, calibrated=calibrated)
     else:
-        pairs = named_pairs(G, observations, ebunch)
+        pairs, chances = named_pairs(G, observations, ebunch)
         if not calibrated:
             _require_within(scope, pairs, observations)
-    if not observations.meaning.absent_is_stated:
-        notices.of_filling(G, observations, pairs, by_choice=ebunch is not None)
-    if ebunch is None and fit is None and observations.unlisted != State.MEASURED:
-        notices.of_unmarked_sides(observations)
     observations = observations.asking(pairs)
     notices.of_observations(observations)
     if fit is not None:
-        changes.report(fit, G, observations, pairs, settings)
+        changes.require_as_fitted(fit, G, observations, pairs, settings)
     kind = (fit and fit.kind) or observations.kind
     if observations.meaning.stated_kind == kind.name:
         kind = replace(kind, is_guess=False)
     model = None if fit is None else fit.model
-    return Question(observations, pairs, model, kind, is_about_all=ebunch is None)
+    question = Question(observations, pairs, model, kind, ebunch is None, chances)
+    if isinstance(model, Blocks):
+        is_open = calibrated and ebunch is None
+        return _with_block_chances(question, model, work) if is_open else question
+    if ebunch is None and target == Target.LIKELY:
+        return with_likely_ties(question, rng if model is None else np.random.default_rng(0), work)
+    return question
 
 
-def _require_direction(fit: Fit, observations: Observations) -> None:
-    if observations.directed != fit.directed:
-        kinds = ("undirected", "directed")
-        raise InputError(
-            f"result is from a graph that is {kinds[fit.directed]}; "
-            f"G is {kinds[observations.directed]}."
-        )
+def presence_for(
+    observations: Observations, rng: np.random.Generator, work: Work
+) -> Presence | None:
+    """The model of missed ties, if any can be missing.
+
+    It has a stream of its own, so the weights do not depend on whether it is fitted.
+    """
+    if not (observations.n_unlisted and observations.n_ties):
+        return None
+    return fit_presence(observations.as_ties(), checks.side_stream(rng), work)
 
 
-def default_pairs(observations: Observations, scope: Scope) -> Pairs:
-    if observations.unlisted == State.MEASURED:
-        edges = joined(observations.known.pairs, observations.gaps)
-        return subset(edges, scope.covers(edges))
-    if (count := scope.count_pairs()) > MAX_PAIRS:
+def with_likely_ties(question: Question, rng: np.random.Generator, work: Work) -> Question:
+    observations = question.observations
+    fitted = question.model.presence if isinstance(question.model, Engine) else None
+    presence = fitted or presence_for(observations, rng, work)
+    if presence is None or not observations.n_unlisted:
+        return question
+    likely = likely_ties(presence, observations.as_ties(), np.random.default_rng(0), work)
+    likely = likely[likely.only(question.pairs).find(*likely.pairs) < 0]
+    return replace(question.plus(likely), presence=presence)
+
+
+def with_chance_of_tie(
+    question: Question, pair: Pairs, rng: np.random.Generator, work: Work
+) -> Question:
+    """A question about one pair, with the probability that a call without ebunch gives it."""
+    observations = question.observations
+    if isinstance(question.model, Blocks):
+        is_between = question.model.layers.covers(pair)
+        return _with_block_chances(question, question.model, work) if is_between else question
+    if target_of(observations) != Target.LIKELY or observations.listed.find(*pair) >= 0:
+        return question
+    fitted = question.model.presence if isinstance(question.model, Engine) else None
+    if (presence := fitted or presence_for(observations, rng, work)) is None:
+        return question
+    chances = presence.chances(observations.as_ties(), pair, work)
+    return replace(question, chances=replace(observations.known.only(pair), w=chances))
+
+
+def _with_block_chances(question: Question, model: Blocks, work: Work) -> Question:
+    """Where the sets are no layers, a non-edge between them gets the weight to expect."""
+    observations = question.observations
+    if observations.unlisted != State.UNKNOWN:
+        return question
+    doubted = observations.listed.plus(gaps_of(observations), 0.0).lacking(*question.pairs)
+    if not (len(doubted[0]) and others_are_no_ties(observations)):
+        return question
+    if model.is_layered(observations, work):
+        return question
+    presence = presence_for(observations, checks.generator(model.calibration_seed), work)
+    if presence is None:
+        return question
+    chances = presence.chances(observations.as_ties(), doubted, work)
+    return replace(
+        question, chances=replace(observations.known.only(doubted), w=chances), as_ties=False
+    )
+
+
+def default_pairs(observations: Observations, scope: Scope, *, calibrated: bool = True) -> Pairs:
+    """The pairs of a call that names none, apart from the likely ties.
+
+    The scope of the three steps is the six blocks, and all their pairs that are no zeros count.
+    """
+    is_whole = scope is observations.all_pairs
+    gaps = gaps_of(observations)
+    fills_scope = target_of(observations) == Target.EVERY_PAIR or not is_whole
+    if observations.unlisted == State.MEASURED or not fills_scope:
+        pairs = observations.known.pairs
+    elif (count := scope.count_pairs()) > MAX_PAIRS:
         raise InputError(
             f"There are {count:,} pairs to estimate in ",
             THE_GRAPH,
@@ -153,11 +254,23 @@ def default_pairs(observations: Observations, scope: Scope) -> Pairs:
             Option("ebunch", text="ebunch=G.edges"),
             ".",
         )
-    return observations.all_pairs.impossible.lacking(*scope.pairs())
+    else:
+        pairs = scope.pairs()
+        pairs = subset(pairs, ~are_out_of_reach(observations, pairs))
+        if is_whole and observations.meaning.is_settled:
+            notices.of_unmarked_sides(observations)
+    pairs = subset(pairs, scope.covers(pairs))
+    if not calibrated:
+        notices.of_sets(observations, scope)
+        gaps = subset(gaps, scope.covers(gaps))
+    elif observations.kind.reverse == Reverse.COMPLEMENT and not is_whole:
+        pairs = joined(pairs, (pairs[1], pairs[0]))
+    return observations.all_pairs.impossible.lacking(*joined(pairs, gaps))
 
 
-def named_pairs(G: nx.Graph, observations: Observations, ebunch: Any) -> Pairs:
-    u, v = read_ebunch(observations.index, ebunch, G.number_of_edges() + MAX_NEW_PAIRS)
+def named_pairs(G: nx.Graph, observations: Observations, ebunch: Any) -> tuple[Pairs, Edges]:
+    """The distinct pairs, and those non-edges among them that came with a probability."""
+    (u, v), chances = read_ebunch(observations.index, ebunch, G.number_of_edges() + MAX_NEW_PAIRS)
     require_no_loops(G, observations, (u, v))
     pairs = observations.known.distinct(u, v)
     if (apart := observations.states(pairs) == State.IMPOSSIBLE).any():
@@ -167,7 +280,9 @@ def named_pairs(G: nx.Graph, observations: Observations, ebunch: Any) -> Pairs:
             " could not meet, and get no estimate.",
         )
         pairs = subset(pairs, ~apart)
-    return pairs
+    is_link = ~np.isnan(chances) & (u != v) & (observations.known.find(u, v) < 0)
+    known = observations.known
+    return pairs, Edges.shortest(known.n, known.directed, u[is_link], v[is_link], chances[is_link])
 
 
 def require_no_loops(G: nx.Graph, observations: Observations, pairs: Pairs) -> None:
@@ -176,14 +291,6 @@ def require_no_loops(G: nx.Graph, observations: Observations, pairs: Pairs) -> N
             raise InputError(
                 f"ebunch pairs {shown(node)} with itself; self-loops are not estimated."
             )
-
-
-def _with_gaps(pairs: Pairs, observations: Observations) -> Pairs:
-    """The pairs between a result's sets, the gaps within them, and the reverse of each share."""
-    pairs = joined(pairs, observations.gaps)
-    if observations.kind.reverse == Reverse.COMPLEMENT:
-        pairs = joined(pairs, (pairs[1], pairs[0]))
-    return observations.all_pairs.impossible.lacking(*pairs)
 
 
 def _require_within(scope: Scope, pairs: Pairs, observations: Observations) -> None:
@@ -226,16 +333,13 @@ def _context(given: Settings) -> dict[str, tuple[Hashable, ...]]:
     return {
         "traits": tuple(map(str, trait_names(given.traits))),
         "related": tuple(related_graphs(given.related)),
-        "effort": () if given.effort is None else (given.effort,),
+        "effort": () if given.effort in (None, False) else (given.effort,),
     }
 
 
-def require_plain(given: Settings, G: nx.Graph | None = None) -> None:
-    """Refuse the settings that the paper's methods cannot use, and perhaps those of a graph."""
-    unusable = [named(name) for name, values in _context(given).items() if values]
-    if given.absent_in(nx.Graph() if G is None else G) == "unsure":
-        unusable.append(Option("absent", "unsure"))
-    if unusable:
+def require_plain(given: Settings) -> None:
+    """Refuse the settings that the paper's methods cannot use."""
+    if unusable := [named(name) for name, values in _context(given).items() if values]:
         ensemble = Option("ensemble", text="predict_edges(G), without a result")
         raise InputError(unusable[0], " does not apply to a TriFactorization. Use ", ensemble, ".")
 
@@ -246,8 +350,16 @@ def observe_for(fit: Fit, G: nx.Graph, given: Settings) -> Observations:
     if fit.meaning.is_binding:
         _require_as_fitted(fit, G, given)
     else:
-        require_plain(replace(given, earlier=fit.meaning), G)
-    return observe(G, settings, order=fit.nodes)
+        require_plain(given)
+        settings = replace(settings, effort=False)
+    observations = observe(G, settings, order=fit.nodes)
+    if observations.directed != fit.directed:
+        kinds = ("undirected", "directed")
+        raise InputError(
+            f"result is from a graph that is {kinds[fit.directed]}; "
+            f"G is {kinds[observations.directed]}."
+        )
+    return observations
 
 
 def _require_as_fitted(fit: Fit, G: nx.Graph, given: Settings) -> None:
@@ -259,6 +371,8 @@ def _require_as_fitted(fit: Fit, G: nx.Graph, given: Settings) -> None:
                 named(name),
                 " must be left out, or be as when result was fitted. Give it to tropical_ensemble.",
             )
+    if given.effort is False and fit.meaning.effort is not None:
+        raise checks.bad_argument("effort", False, "left out, or be given to tropical_ensemble")
     stated = given.weight_kind and given.kind_in(G)
     if stated and fit.kind and stated.name != fit.kind.name:
         allowed = f"{fit.kind.name!r}, as when result was fitted, or be given to tropical_ensemble"

@@ -15,6 +15,7 @@ from .._inference.pooling import regressed
 from .._inference.terms import Terms
 from .._observations.attributes import Node
 from .._observations.edges import Pairs, joined, subset
+from .._observations.non_edges import others_are_no_ties
 from .._observations.observations import Observations
 from .._observations.reading import observe
 from .._observations.settings import Settings
@@ -22,7 +23,7 @@ from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
-from .._support.errors import InputError, Option, shown, warn
+from .._support.errors import InputError, Option, shown
 from . import confounding, notices
 from .confounding import denoised
 from .draws import as_graphs, drawn_weights
@@ -72,11 +73,13 @@ def regress_nodes(
         The node attributes to test. A quantity gives the term ``"age"``: the change in the measure
         for one more unit, or one more day. A category gives terms such as ``"sex=M"``: the
         difference from its first level in sorted order.
-    control : {"sightings"}, optional
+    control : {"sightings", "none"}, optional
         For a network from groups: the effect beyond what each individual's number of sightings and
         the sizes of the groups would give by chance. From each observed measure we take its mean
         over `count` permutations that keep both. That removes the bias of individuals that are
-        harder to see, and also any real difference in how often they join groups.
+        harder to see, and also any real difference in how often they join groups. ``"none"``
+        tests the measure as it is. If a trait goes with the number of sightings, or with the number
+        of partners that could not be met, you have to choose.
     interval : float
         The share of true effects that the bounds should cover.
     count : int
@@ -106,28 +109,18 @@ def regress_nodes(
         raise checks.bad_argument("measure", measure, "a function that takes a graph")
     interval = checks.fraction("interval", interval)
     if control is not None:
-        control = checks.choice("control", control, ["sightings"])
+        control = checks.choice("control", control, ["sightings", "none"])
     count = checked_count(count)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(
-        absent=absent,
-        missed=missed,
-        impossible=impossible,
-        traits=traits,
-        related=related,
-        effort=effort,
-        weight=weight,
-        weight_kind=weight_kind,
-        fills_written_zeros=False,
-    )
-    question = pose(G, None, ebunch=ebunch, settings=settings)
-    question = question.for_draws()
+    settings = Settings.of(locals())
+    question = pose(G, None, ebunch, settings, rng, work).for_draws()
     observations = question.observations
     if not observations.traits:
         raise checks.bad_argument("traits", traits, "a list of at least one node attribute")
-    if control is None:
-        notices.of_draws(G, observations, len(question.pairs[0]), expects_doubt=False)
+    is_drawn = control != "sightings"
+    if is_drawn:
+        notices.of_draws(G, settings, observations, len(question.pairs[0]), expects_doubt=False)
 
     terms.note_lacking(observations.traits)
     observed = _observed(observations)
@@ -135,6 +128,9 @@ def regress_nodes(
     design = _design(observations, rows)  # before the fit, which takes far longer
     measured: list[Mapping[Hashable, Any]]
     if control is None:
+        confounding.require_equal_chances(G, observations, measure, rows, design)
+        confounding.require_equal_sightings(G, [observations.nodes[row] for row in rows], design)
+    if is_drawn:
         networks = as_graphs(G, question, forced_draws(question, count, rng, work))
         measured = [by_key(measure(H)) for H in networks]
         method = on_doubt(question, count)
@@ -149,9 +145,6 @@ def regress_nodes(
         design = _design(observations, rows)
     nodes = [observations.nodes[row] for row in rows]
     found = regressed(design, (_response(each, nodes) for each in measured), interval)
-    if control is None:
-        confounding.note_sightings(G, nodes, design)
-        confounding.note_absences(G, observations, measure, rows, design)
 
     left_out = len(observations.nodes) - len(rows)
     reason = f"; {left_out:,} more were never observed, or lack a value" if left_out else ""
@@ -162,7 +155,7 @@ def regress_nodes(
 def _observed(observations: Observations) -> np.ndarray:
     """The nodes of which something is known. The measure of any other would be the model's own."""
     known = observations.known
-    if observations.unlisted == State.UNKNOWN:
+    if not others_are_no_ties(observations):
         return np.unique(np.r_[joined(known.pairs, observations.marked(State.TIE))])
     unknown = known.only(observations.marked(State.UNKNOWN)).role_sums(1.0)
     return np.flatnonzero((observations.all_pairs.partners() > unknown).any(axis=0))
@@ -226,7 +219,7 @@ def regress_pairs(
     ebunch : iterable of node pairs, optional
         The pairs to regress on; by default all.
     weight, weight_kind, absent, missed, impossible, effort, n_jobs, seed, progress
-        As in :func:`sample_networks`. If non-edges are zeros, say ``absent="zero"``.
+        As in :func:`sample_networks`. A non-edge counts as 0, unless ``absent="unknown"``.
 
     Returns
     -------
@@ -240,7 +233,7 @@ def regress_pairs(
 
     Examples
     --------
-    >>> effects = nxt.regress_pairs(nx.karate_club_graph(), traits=["club"], absent="zero")
+    >>> effects = nxt.regress_pairs(nx.karate_club_graph(), traits=["club"])
     >>> effects["same club"].p_value < 0.01
     True
     """
@@ -248,33 +241,16 @@ def regress_pairs(
     count = checked_count(count)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(
-        absent=absent,
-        missed=missed,
-        impossible=impossible,
-        traits=traits,
-        related=related,
-        effort=effort,
-        weight=weight,
-        weight_kind=weight_kind,
-        fills_written_zeros=False,
-    )
+    settings = Settings.of(locals())
     observations = observe(G, settings)
     if not (observations.traits or observations.related):
         raise InputError(
             "A regression needs predictors. Give ", Option("traits"), " or ", Option("related"), "."
         )
-    is_unsaid = not (observations.meaning.absent_is_stated or observations.has_zeros)
-    if is_unsaid and observations.n_unlisted:
-        warn(
-            f"The {observations.n_unlisted:,} non-edges are taken for unknown, so the regression "
-            "is among the ties only. If they are true zeros, say ",
-            Option("absent", "zero"),
-            ".",
-        )
     notices.of_observations(observations)
 
     terms.note_lacking(observations.traits)
+    as_read, observations = observations, _with_zeros(observations)
     pairs = _informative_pairs(G, observations, ebunch)
     noisy = denoised(G, observations, settings, count, rng, work)
     related_now = (noisy[x.name].related if x.name in noisy else x for x in observations.related)
@@ -284,7 +260,9 @@ def regress_pairs(
     design = Design(terms.of_pairs(observations, pairs), pairs, observations.nodes)
     is_drawn = observations.are_in_doubt(pairs)
     question = Question.of(observations, subset(pairs, is_drawn))
-    notices.of_draws(G, observations, int(is_drawn.sum()), expects_doubt=False)
+    if as_read.unlisted == State.UNKNOWN and not observations.has_effort:  # the gaps are ties
+        question = replace(question, observations=replace(as_read, related=observations.related))
+    notices.of_draws(G, settings, observations, int(is_drawn.sum()), expects_doubt=False)
     weights = np.nan_to_num(observations.known.weights_of(*pairs))
 
     def responses() -> Iterator[np.ndarray]:
@@ -305,10 +283,18 @@ def regress_pairs(
     return Effects(found, observations.nodes, pairs, interval, tuple(remarks))
 
 
+def _with_zeros(observations: Observations) -> Observations:
+    """The observations with a measured 0 for each non-edge that is no tie."""
+    if observations.unlisted != State.UNKNOWN or not others_are_no_ties(observations):
+        return observations
+    held_out = observations.known.lacking(*observations.requested)
+    return replace(observations.marking(held_out, State.TIE), unlisted=State.MEASURED)
+
+
 def _informative_pairs(G: nx.Graph, observations: Observations, ebunch: Any) -> Pairs:
     everyone = observations.all_pairs
     if ebunch is not None:
-        pairs = named_pairs(G, observations, ebunch)
+        pairs, _ = named_pairs(G, observations, ebunch)
     elif observations.unlisted == State.UNKNOWN:
         pairs = observations.known.pairs
     elif everyone.count_pairs() > MAX_PAIRS:
@@ -322,7 +308,7 @@ def _informative_pairs(G: nx.Graph, observations: Observations, ebunch: Any) -> 
         pairs = everyone.pairs()
     # Beside zeros, leaving out the ties of unknown weight would lower every mean.
     states = [State.MEASURED, State.UNSURE]
-    if observations.unlisted == State.UNSURE:
+    if observations.unlisted != State.UNKNOWN:
         states.append(State.TIE)
     return subset(pairs, np.isin(observations.states(pairs), states))
 

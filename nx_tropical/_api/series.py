@@ -9,24 +9,25 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from .._models import priors
 from .._models.protocol import Estimates
 from .._models.waves.series import fit_series
 from .._observations.attributes import Node
-from .._observations.edges import NO_PAIRS
+from .._observations.edges import Edges, Pairs, subset
 from .._observations.observations import Observations
 from .._observations.pairs import node_pairs
 from .._observations.panel import with_one_kind
 from .._observations.series import Series, in_wave, observe_series
 from .._observations.settings import Settings
-from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.checks import Seed
-from .._support.errors import InputError, Option, UnknownNode, once_each, shown, warn
+from .._support.errors import InputError, UnknownNode, once_each, shown, warn
 from . import notices
 from .draws import as_graphs, drawn_weights
 from .predict import filled
-from .question import MAX_PAIRS, Question, default_pairs, named_pairs
+from .question import MAX_NEW_PAIRS, Question, named_pairs
+from .wave_pairs import default_pairs_of_waves
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,38 +38,34 @@ class SeriesQuestions:
 
     @classmethod
     def posed(
-        cls, graphs: Any, settings: Settings, *, times: Any, present: Any, ebunch: Any
+        cls,
+        graphs: Any,
+        settings: Settings,
+        rng: np.random.Generator,
+        work: Work,
+        *,
+        times: Any,
+        present: Any,
+        ebunch: Any,
+        for_draws: bool = False,
     ) -> SeriesQuestions:
         series, whole = observe_series(graphs, settings, times=times, present=present)
-        named = None if ebunch is None else [*node_pairs(ebunch, "ebunch")]
-        everyone = {node for G in whole for node in G}
-        for node in {node for pair in named or () for node in pair} - everyone:
-            raise UnknownNode(f"ebunch holds {shown(node)}, which is in no wave.")
-        if named is None:
-            _require_few_pairs(series)
-        asked = []
-        for time, G, wave in zip(series.times, whole, series.waves, strict=True):
-            with in_wave(time):
-                if named is None:
-                    asked.append(default_pairs(wave, wave.all_pairs) if len(G) > 1 else NO_PAIRS)
-                else:
-                    own = [(u, v) for u, v in named if u in G and v in G]
-                    asked.append(named_pairs(G, wave, own))
+        if ebunch is None:
+            asked, chances = default_pairs_of_waves(with_one_kind(series), rng, work, for_draws)
+        else:
+            asked, chances = _named_pairs(series, whole, ebunch)
         waves = tuple(map(Observations.without_zeros_at, series.waves, asked))
         series = with_one_kind(replace(series, waves=waves))
         series = replace(series, waves=tuple(map(Observations.asking, series.waves, asked)))
         questions = []
-        for G, wave, pairs in zip(whole, series.waves, asked, strict=True):
-            questions.append(replace(Question.of(wave, pairs), is_about_all=ebunch is None))
+        for number, (wave, pairs, own) in enumerate(zip(series.waves, asked, chances, strict=True)):
+            question = replace(Question.of(wave, pairs), is_about_all=ebunch is None, chances=own)
+            question = _without_departed(question, series, number)
+            questions.append(question.for_draws() if for_draws else question)
             if len(wave.known):
                 notices.of_observations(wave)
-                if not wave.meaning.absent_is_stated:
-                    notices.of_filling(G, wave, pairs, by_choice=ebunch is not None)
         _note_strangers(series)
         return cls(series, whole, questions)
-
-    def for_draws(self) -> SeriesQuestions:
-        return replace(self, questions=[question.for_draws() for question in self.questions])
 
     def answers(self, rng: np.random.Generator, work: Work) -> list[Estimates]:
         models = fit_series(self.series, [each.pairs for each in self.questions], rng, work)
@@ -82,18 +79,31 @@ class SeriesQuestions:
         ]
 
 
-def _require_few_pairs(series: Series) -> None:
-    count = sum(
-        len(wave.listed) if wave.unlisted == State.MEASURED else wave.all_pairs.count_pairs()
-        for wave in series.waves
-    )
-    if count > MAX_PAIRS:
-        raise InputError(
-            f"The {len(series.waves):,} waves have {count:,} pairs to estimate; the limit is "
-            f"{MAX_PAIRS:,} for all together, unless you name the pairs that you need with ",
-            Option("ebunch", text="ebunch"),
-            ".",
-        )
+def _named_pairs(
+    series: Series, graphs: list[nx.Graph], ebunch: Any
+) -> tuple[list[Pairs], list[Edges | None]]:
+    named = [*node_pairs(ebunch, "ebunch")]
+    everyone = {node for G in graphs for node in G}
+    for node in {node for pair in named for node in pair} - everyone:
+        raise UnknownNode(f"ebunch holds {shown(node)}, which is in no wave.")
+    if len(named) * len(graphs) > MAX_NEW_PAIRS:
+        raise InputError(f"ebunch has more than the limit of {MAX_NEW_PAIRS:,} pairs in all waves.")
+    asked = []
+    for time, G, wave in zip(series.times, graphs, series.waves, strict=True):
+        with in_wave(time):
+            asked.append(named_pairs(G, wave, [(u, v) for u, v in named if u in G and v in G])[0])
+    return asked, [None] * len(asked)
+
+
+def _without_departed(question: Question, series: Series, number: int) -> Question:
+    """In a forecast, a pair with one that has left gets the weight to expect, which is near 0."""
+    wave = question.observations
+    has_left = np.array([node in series.departed for node in wave.nodes], bool)
+    pairs = subset(question.pairs, has_left[question.pairs[0]] | has_left[question.pairs[1]])
+    if series.is_watched[number:].any() or not len(pairs[0]) or question.chances is not None:
+        return question
+    chances = wave.known[:0].plus(pairs, priors.RETURNS)
+    return replace(question, chances=chances, as_ties=False)
 
 
 def _note_strangers(series: Series) -> None:
@@ -127,6 +137,9 @@ def predict_series(
     progress: bool | None = None,
 ) -> dict[Hashable, nx.Graph]:
     """Fill each wave of a study from its own weights and from the other waves, and forecast.
+
+    A watched wave is read as :func:`predict_edges` reads a graph. In a network of ties, a wave or
+    an individual that nobody watched gets the ties that the other waves make likely.
 
     Parameters
     ----------
@@ -168,18 +181,11 @@ def predict_series(
         interval = checks.fraction("interval", interval)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(
-        absent=absent,
-        missed=missed,
-        impossible=impossible,
-        traits=traits,
-        related=related,
-        effort=effort,
-        weight=weight,
-        weight_kind=weight_kind,
-    )
+    settings = Settings.of(locals())
     with once_each():
-        posed = SeriesQuestions.posed(graphs, settings, times=times, present=present, ebunch=ebunch)
+        posed = SeriesQuestions.posed(
+            graphs, settings, rng, work, times=times, present=present, ebunch=ebunch
+        )
         answers = posed.answers(rng, work)
         waves = zip(posed.series.times, posed.graphs, posed.questions, answers, strict=True)
         return {time: filled(G, question, found, interval) for time, G, question, found in waves}
@@ -235,22 +241,14 @@ def sample_series(
     count = checks.integer("count", count)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(
-        absent=absent,
-        missed=missed,
-        impossible=impossible,
-        traits=traits,
-        related=related,
-        effort=effort,
-        weight=weight,
-        weight_kind=weight_kind,
-    )
+    settings = Settings.of(locals())
     with once_each():
-        posed = SeriesQuestions.posed(graphs, settings, times=times, present=present, ebunch=ebunch)
-        posed = posed.for_draws()
+        posed = SeriesQuestions.posed(
+            graphs, settings, rng, work, times=times, present=present, ebunch=ebunch, for_draws=True
+        )
         n_uncertain = sum(len(question.pairs[0]) for question in posed.questions)
         first = int(posed.series.is_watched.argmax())
-        notices.of_draws(posed.graphs[first], posed.series.waves[first], n_uncertain)
+        notices.of_draws(posed.graphs[first], settings, posed.series.waves[first], n_uncertain)
         answers = posed.answers(rng, work)
     histories = checks.draw_seeds(rng, count)
     streams = [

@@ -16,7 +16,7 @@ from .._models.blocks.strategies import partition
 from .._models.protocol import Fit
 from .._observations.attributes import Node
 from .._observations.observations import Observations
-from .._observations.reading import observe
+from .._observations.reading import observe, require_graph
 from .._observations.settings import WEIGHT, Meaning, Settings
 from .._runtime.parallel import Work
 from .._support import checks
@@ -24,7 +24,7 @@ from .._support.checks import Seed
 from .._support.errors import warn
 from ..factorization._descent import TOLERANCE, Stopping
 from ..factorization._result import SIGNS
-from .question import passed_on, require_plain
+from .question import passed_on
 from .results import TriFactorization
 
 
@@ -65,7 +65,7 @@ def four_partition(
     ranks : (r1, r2), optional
     weight : str
         The edge attribute that holds the weight. Absent, None or NaN means unknown.
-    absent : {"unknown", "zero"}, optional
+    absent : {"unknown", "zero", "unsure"}, optional
         As in :func:`predict_edges`. Measured zeros are entries of the blocks.
     impossible : iterable of node pairs, optional
         As in :func:`predict_edges`.
@@ -81,8 +81,7 @@ def four_partition(
     >>> nxt.four_partition(nx.karate_club_graph(), "random", seed=0)
     <FourPartition: 14 in X, 3 in Y, 3 in W, 14 in Z>
     """
-    settings = Settings(absent=absent, impossible=impossible, weight=weight)
-    require_plain(settings)
+    settings = Settings.of(locals(), effort=False)
     observations = observe(G, settings)
     rng = checks.generator(seed)
     parts = partition(observations, strategy, rng, sizes=sizes, outer=outer, ranks=ranks)
@@ -98,7 +97,7 @@ def tropical_trifactorize(
     *,
     method: str = "triFastSTMF",
     init: str | None = None,
-    semiring: str = "max_plus",
+    semiring: str | None = None,
     max_iter: int | None = None,
     tol: float = TOLERANCE,
     time_limit: float | None = None,
@@ -128,9 +127,9 @@ def tropical_trifactorize(
         Start from the graph's own edges, the default for real inner nodes, or from means of
         random columns and rows of R, the default for latent ones. From a random start the
         annealed method fits R alone too.
-    semiring : {"max_plus", "min_plus"}
-        Longest paths, or shortest paths for weights that are distances. With the second, parallel
-        edges count by the shortest.
+    semiring : {"max_plus", "min_plus"}, optional
+        Longest paths, or shortest paths, which are the default for weights that are stated to be
+        distances. With the second, parallel edges count by the shortest.
     max_iter, tol, time_limit, n_init, n_jobs, seed, progress
         As in :func:`nx_tropical.factorization.tri_fast_stmf`.
     weight, weight_kind, absent, impossible
@@ -149,23 +148,17 @@ def tropical_trifactorize(
     (0.0, 4)
     """
     method = checks.choice("method", method, TROPICAL_METHODS)
-    semiring = checks.choice("semiring", semiring, SIGNS)
     if init is not None:
         init = checks.choice("init", init, STARTS)
     Stopping(max_iter, tol, time_limit)  # checks them, before the slow search for communities
     n_init = checks.integer("n_init", n_init)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings(
-        absent=absent,
-        impossible=impossible,
-        weight=weight,
-        weight_kind=weight_kind,
-        by_shortest=semiring == "min_plus",
-        earlier=parts._meaning if isinstance(parts, FourPartition) else Meaning(),
-    )
-    require_plain(settings)
-    observations = observe(G, settings)
+    earlier = parts._meaning if isinstance(parts, FourPartition) else Meaning()
+    settings = Settings.of(locals(), effort=False, earlier=earlier)
+    require_graph(G)
+    semiring = semiring_for(semiring, G, settings)
+    observations = observe(G, replace(settings, by_shortest=semiring == "min_plus"))
     parts = _current_parts(observations, parts, rng)
     if parts.latent and init == "fixed":
         raise checks.bad_argument(
@@ -194,6 +187,13 @@ def tropical_trifactorize(
     )
     meaning = passed_on(observations, settings)
     return TriFactorization(Fit(model, observations.nodes, observations.directed, meaning))
+
+
+def semiring_for(semiring: str | None, G: nx.Graph, settings: Settings) -> str:
+    if semiring is not None:
+        return checks.choice("semiring", semiring, SIGNS)
+    stated = settings.kind_in(G)
+    return "min_plus" if stated and stated.name == "distance" else "max_plus"
 
 
 def _current_parts(

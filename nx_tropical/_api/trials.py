@@ -16,7 +16,7 @@ from .._models.protocol import Model
 from .._models.waves.series import fit_series
 from .._observations.edges import Edges, Pairs, joined, subset
 from .._observations.exposure import exposure_of
-from .._observations.hiding import GAPS, as_written, hidden_state, split
+from .._observations.hiding import GAPS, as_written, default_gaps, hidden_state, split
 from .._observations.observations import Observations
 from .._observations.panel import Panel, with_one_kind
 from .._observations.series import Series, observe_series
@@ -160,19 +160,7 @@ def rows_of(
     return rows
 
 
-def remarks(plan: Plan, trials: list[Repeat], *, fills_zeros: bool) -> tuple[Part, ...]:
-    """What the table is about. `fills_zeros`: the zeros of a matrix were taken for unknown."""
-    if not fills_zeros:
-        return _on_hiding(plan, trials)
-    advice = (
-        "The matrix's zeros are taken for unknown; ",
-        Option("absent", "zero"),
-        " scores them too.",
-    )
-    return *_on_hiding(plan, trials), Message(*advice)
-
-
-def _on_hiding(plan: Plan, trials: list[Repeat]) -> tuple[Part, ...]:
+def remarks(plan: Plan, trials: list[Repeat]) -> tuple[Part, ...]:
     """What was hidden, and whether the graph's own gaps are unlike that."""
     observations = plan.observations
     count = sum(len(trial.truth) for trial in trials) // len(trials)
@@ -215,18 +203,21 @@ def evaluate_series(
     methods: Any,
     settings: Settings,
     *,
-    gaps: str,
+    gaps: str | None,
     fraction: float,
     repeats: int,
     interval: float,
     rng: np.random.Generator,
     work: Work,
 ) -> Evaluation:
-    gaps = checks.choice("gaps", gaps, (*GAPS, NEXT))
     given = METHODS if methods is None else [methods] if isinstance(methods, str) else methods
     names = dict.fromkeys(checks.choice("methods", name, METHODS) for name in ("mean", *given))
     with once_each():
         series, _ = observe_series(graphs, settings)
+        if gaps is None:
+            own = [default_gaps(wave) for wave in with_one_kind(series).waves if len(wave.gaps[0])]
+            gaps = "own" if "own" in own else "random"
+        gaps = checks.choice("gaps", gaps, (*GAPS, NEXT))
         if gaps == NEXT:
             splits = _forecasts(graphs, series, settings, repeats, rng)
         else:
@@ -235,7 +226,7 @@ def evaluate_series(
     count = sum(len(trial.truth) for trial in trials) // len(trials)
     how = "forecast from the waves before them" if gaps == NEXT else f"hidden {HOW[gaps]}"
     remarks = [f"{count:,} weights {how}."]
-    if settings.effort is not None:
+    if any(wave.has_effort for wave in series.waves):
         remarks.append("The hidden rates have noise of their own, which is part of every error.")
     return summarised(trials, interval, tuple(remarks))
 

@@ -41,7 +41,7 @@ ABSENT_HELP = """\
 what a pair without an edge is. "zero" suits an association matrix or a complete log, where the pair
 was watched and never met. "unsure" suits a survey that has missed some ties, but you do not know
 which. "unknown" suits ratings, distances or a sample of a dense network, where every pair has a
-weight. The default is "zero" for a matrix with both zeros and NA, and otherwise "unknown"
+weight. By default a matrix's zeros are zeros, and other pairs get an edge only if a tie is likely
 """
 
 
@@ -178,8 +178,8 @@ def _add_evaluate(command: Any) -> None:
     add(
         "--gaps",
         choices=("random", "nodes", "own", "next"),
-        help="hide weights at random (the default), by whole individuals, or in the shape of the "
-        "file's own NA cells; or forecast the last waves of a series",
+        help="hide weights at random, by whole individuals, or in the shape of the file's own NA "
+        "cells; or forecast the last waves of a series (default: like the file's own gaps)",
     )
     add(
         "--test-fraction",
@@ -230,8 +230,8 @@ def _add_regress(command: Any) -> None:
     )
     add(
         "--control",
-        choices=("sightings",),
-        help="for groups, give the effects beyond how often each individual was seen",
+        choices=("sightings", "none"),
+        help="for groups: the effects beyond how often each individual was seen, or as they are",
     )
     add("-o", "--output", type=Path, metavar="OUT", help="also write a .csv, .tsv or .xlsx file")
     add(
@@ -271,7 +271,7 @@ def _add_paper(group: Any, command: str) -> None:
     add(
         "--semiring",
         choices=("max_plus", "min_plus"),
-        help="whether the paper's methods use longest paths (the default) or shortest paths",
+        help="whether the paper's methods use longest paths, or shortest paths as for distances",
     )
 
 
@@ -347,7 +347,7 @@ def _add_field(group: Any, command: str) -> None:
         "--missed",
         type=float,
         metavar="P",
-        help="for links or --absent unsure, the share of all ties that were missed (default: 0.2)",
+        help="the share of all ties that were missed, if you know it",
     )
     add(
         "--impossible",

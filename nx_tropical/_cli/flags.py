@@ -5,10 +5,11 @@ from __future__ import annotations
 import logging
 import shlex
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._support.errors import Message, Option
+from .._support.errors import Message, Option, TropicalWarning
 
 #: Arguments that the command does not spell as ``--name``.
 SPELLINGS = {
@@ -46,6 +47,10 @@ class _Speaker(logging.Handler):
         say(record.msg if isinstance(record.msg, Message) else record.getMessage())
 
 
+def _show(warning: Warning | str, *_: object, **__: object) -> None:
+    say(warning.message if isinstance(warning, TropicalWarning) else str(warning))
+
+
 @contextmanager
 def saying_warnings() -> Iterator[None]:
     logger = logging.getLogger("nx_tropical")
@@ -54,7 +59,9 @@ def saying_warnings() -> Iterator[None]:
     logger.addHandler(speaker)
     logger.setLevel(logging.INFO)  # which reports how many nodes of a related network matched
     try:
-        yield
+        with warnings.catch_warnings(action="always", category=TropicalWarning):
+            warnings.showwarning = _show
+            yield
     finally:
         logger.removeHandler(speaker)
         logger.setLevel(level)

@@ -74,8 +74,8 @@ class Study:
         return {name: getattr(self.settings, name) for name in FIELD_OPTIONS}
 
     @property
-    def absent(self) -> str:
-        return self.settings.absent_in(self.G) or "unknown"
+    def absent(self) -> str | None:
+        return self.settings.absent_in(self.G) or ("zero" if has_written_zeros(self.G) else None)
 
 
 def input_paths(options: Namespace) -> list[Path]:
@@ -105,12 +105,12 @@ def reader_options(options: Namespace) -> dict[str, Any]:
     }
 
 
-def settings_of(options: Namespace, request: Request, graphs: list[nx.Graph]) -> Settings:
+def settings_of(options: Namespace, request: Request) -> Settings:
     return Settings(
         absent=options.absent,
         missed=options.missed,
         traits=options.traits,
-        related=read_related(options, graphs),
+        related=read_related(options),
         effort=EFFORT if options.contests else _effort(request, options),
         weight_kind=options.weight_kind,
     )
@@ -131,7 +131,7 @@ def read_study(options: Namespace) -> Study:
         say("Every pair is listed once and has no weight, so the missing edges are looked for.")
         for *_, data in G.edges(data=True):
             del data["weight"]
-    study = Study(G, settings_of(options, request, [G]), never_observed=[])
+    study = Study(G, settings_of(options, request), never_observed=[])
     if options.nodes:
         _add_individuals(study, beside(options.nodes, options))
     for path in lists_of_impossible(options):
@@ -141,7 +141,9 @@ def read_study(options: Namespace) -> Study:
 
 def _is_about_ties_only(G: nx.Graph, options: Namespace) -> bool:
     """Counts that are all 1 have nothing to teach, unless a flag asks about weights."""
-    is_asked = any(getattr(options, name, None) for name in OF_WEIGHTS)
+    is_asked = any(
+        getattr(options, name, None) not in (None, False, "unsure") for name in OF_WEIGHTS
+    )
     is_estimated = options.command in ("predict", "evaluate") and not options.contests
     return is_estimated and not is_asked and all(w == 1 for *_, w in G.edges(data="weight"))
 
@@ -206,7 +208,7 @@ def _add_individuals(study: Study, request: Request) -> None:
         _put_on_sides(G, study.never_observed, sides)
     if study.never_observed and (study.absent == "unsure" or has_written_zeros(G)):
         G.graph["absent"] = "zero"  # so that an edge without a weight is an NA cell, and no tie
-    if study.absent != "unknown":  # its pairs are NA cells, and no zeros
+    if study.absent in ("zero", "unsure"):  # its pairs are NA cells, and no zeros
         if len(study.never_observed) * len(G) > MOST_NEW_PAIRS:
             raise InputError(
                 f"The individuals that were never observed would add more than {MOST_NEW_PAIRS:,} "

@@ -6,7 +6,6 @@ from argparse import Namespace
 
 import nx_tropical as nxt
 
-from .._observations.settings import MISSED
 from .._support import checks
 from . import outputs
 from .inputs import read_pairs, read_study
@@ -21,7 +20,7 @@ def run(options: Namespace) -> None:
         G,
         G.edges if options.doubtful else pairs,
         top=None if options.doubtful else options.top,
-        missed=MISSED if options.missed is None else options.missed,
+        missed=options.missed,
         traits=study.settings.traits,
         related=study.settings.related,
         seed=options.seed,

@@ -4,16 +4,26 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
+
 from .._io.writers.sheets import Rows, delimited, write_workbook
 from .._io.writers.writing import DELIMITERS
+from .._observations.effort import EFFORT
+from .._observations.kinds import NOTE, WEIGHT_KIND
+from .._observations.pairs import IMPOSSIBLE
+from .._observations.provenance import ESTIMATE_ATTRIBUTES, PROBABILITY
+from .._observations.series import UNWATCHED
+from .._observations.settings import WRITTEN_ZEROS
+from .._observations.sightings import SEEN_IN, SIGHTINGS
 from .._support.errors import InputError
 from .._support.files import probe, replacing
 from .inputs import input_paths
 
+GRAPH_ATTRIBUTES = ("absent", WRITTEN_ZEROS, IMPOSSIBLE, WEIGHT_KIND, NOTE, UNWATCHED)
 PICTURES = (".png", ".pdf", ".svg")
 TABLES = (*DELIMITERS, ".xlsx")
 
@@ -36,6 +46,23 @@ def require_destinations(options: Namespace, suffixes: tuple[str, ...] = ()) -> 
             raise InputError(
                 f"{path} is an input file, and is never overwritten. Choose another name."
             )
+
+
+def as_asked(H: nx.Graph, pairs: Sequence[tuple[Any, Any]] | None, options: Namespace) -> nx.Graph:
+    """A copy with only the asked pairs, and only the attributes that are results or are needed."""
+    if pairs is not None and not options.matrix:
+        H = H.edge_subgraph(pair for pair in pairs if H.has_edge(*pair))
+    of_nodes = {"bipartite", SIGHTINGS, SEEN_IN, *(options.traits or ())}
+    of_edges = {"weight", *ESTIMATE_ATTRIBUTES, PROBABILITY, "count", EFFORT, options.effort}
+    kept = H.__class__()
+    kept.graph.update((name, H.graph[name]) for name in GRAPH_ATTRIBUTES if name in H.graph)
+    kept.add_nodes_from((u, _only(data, of_nodes)) for u, data in H.nodes(data=True))
+    kept.add_edges_from((u, v, _only(data, of_edges)) for u, v, data in H.edges(data=True))
+    return kept
+
+
+def _only(data: dict[Any, Any], names: set[Any]) -> dict[Any, Any]:
+    return {name: value for name, value in data.items() if name in names}
 
 
 def print_text(text: str) -> None:

@@ -18,7 +18,7 @@ from .._io.writers import writing
 from .._io.writers.edge_rows import ESTIMATE_COLUMNS
 from .._io.writers.matrix_rows import Matrix
 from .._observations.attributes import measured_weight
-from .._observations.provenance import BY_FACTORS, OBSERVED, PROBABILITY
+from .._observations.provenance import BY_FACTORS, OBSERVED, PROBABILITY, is_estimate
 from .._support.errors import InputError
 from . import outputs, series
 from .flags import say
@@ -56,8 +56,7 @@ def run(options: Namespace) -> None:
     )
     pairs = pairs and [pair for pair in pairs if H.has_edge(*pair)]  # the others could not meet
     if options.output:
-        is_whole = pairs is None or options.matrix
-        nxt.write_network(H if is_whole else H.edge_subgraph(pairs), options.output, layout=layout)
+        nxt.write_network(outputs.as_asked(H, pairs, options), options.output, layout=layout)
     if options.plot:
         draw = nxt.draw_predictions if finds_links else nxt.plot_matrix
         outputs.save_picture(partial(draw, H), options.plot, size=(8.2, 6.6))
@@ -72,7 +71,7 @@ def _print(
         outputs.write_rows(Matrix.of(H).weights())
         return
     columns = [*ESTIMATE_COLUMNS]
-    if study.absent == "unsure":
+    if any(PROBABILITY in data and is_estimate(data) for *_, data in H.edges(data=True)):
         columns.append(PROBABILITY)
     if is_unweighted(H, "weight"):
         columns = [PROBABILITY, OBSERVED]
@@ -93,7 +92,7 @@ def _pairs(study: Study, options: Namespace) -> Sequence[tuple[Any, Any]] | None
         for u, v, data in study.G.edges(data=True)
         if u != v and math.isnan(measured_weight(u, v, data, "weight"))
     ]
-    if study.absent == "unknown":
+    if study.absent in (None, "unknown"):
         pairs += unobserved_pairs(study)
     if not pairs:
         raise InputError("--only-weightless was given, but every edge has a weight.")
@@ -104,7 +103,7 @@ def _count_rows(study: Study, pairs: Sequence[tuple[Any, Any]] | None) -> int:
     G = study.G
     if pairs is not None:
         return len(pairs)
-    if study.absent == "zero":
+    if study.absent in (None, "zero"):
         return int(G.number_of_edges() + nx.number_of_isolates(G))
     matrix = Matrix.of(G)
     if matrix.rows != matrix.columns:
@@ -117,7 +116,7 @@ def factorization(study: Study, options: Namespace) -> nxt.TriFactorization | No
         say("--strategy and --semiring have no effect with --method ensemble.")
     if options.method == "ensemble" or not (options.method or options.strategy or options.semiring):
         return None
-    require_plain(study.settings, study.G)
+    require_plain(study.settings)
     given = {name: value for name in ("method", "semiring") if (value := getattr(options, name))}
     return nxt.tropical_trifactorize(
         study.G,

@@ -54,7 +54,7 @@ def read_series_study(options: Namespace) -> SeriesStudy:
         traits = side_tables.read_nodes(reading.read_table(table), everyone, table)
         for G in graphs.values():
             nx.set_node_attributes(G, traits)
-    settings = inputs.settings_of(options, request, list(graphs.values()))
+    settings = inputs.settings_of(options, request)
     keywords = {name: getattr(settings, name) for name in inputs.FIELD_OPTIONS}
     lists = inputs.lists_of_impossible(options)
     keywords[IMPOSSIBLE] = [
@@ -74,19 +74,21 @@ def added_times(options: Namespace, study: SeriesStudy) -> list[Hashable] | None
 
 def predict(options: Namespace, layout: str) -> None:
     study = read_series_study(options)
+    pairs = options.pairs and inputs.read_pairs(options.pairs, options, study.everyone)
     filled = nxt.predict_series(
         study.graphs,
         times=added_times(options, study),
-        ebunch=options.pairs and inputs.read_pairs(options.pairs, options, study.everyone),
+        ebunch=pairs,
         interval=options.interval,
         **study.keywords,
     )
+    written = {time: outputs.as_asked(H, pairs, options) for time, H in filled.items()}
     if options.output:
-        nxt.write_network(filled, options.output, layout=layout)
+        nxt.write_network(written, options.output, layout=layout)
     if options.plot:
         outputs.save_picture(partial(nxt.plot_series, filled), options.plot, size=(8, 4.8))
     if not options.output:  # last, since a reader may close the pipe
-        plain = {time: plain_copy(H, "weight") for time, H in filled.items()}
+        plain = {time: plain_copy(H, "weight") for time, H in written.items()}
         outputs.write_rows(writing.series_rows(plain, layout))
 
 

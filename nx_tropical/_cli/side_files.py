@@ -14,8 +14,6 @@ from .._io.request import Request
 from .._support.errors import InputError
 from .flags import say
 
-LEAST_COPIES = 10  # equal weights, from which two networks are one
-
 
 def is_series(options: Namespace) -> bool:
     return options.wave is not None or options.every is not None or len(options.weight or ()) > 1
@@ -49,8 +47,8 @@ def with_column(text: str) -> tuple[Path, str | None]:
     return (Path(name), column) if has_column else (Path(text), None)
 
 
-def read_related(options: Namespace, graphs: list[nx.Graph]) -> dict[str, nx.Graph | str]:
-    """By their names. `graphs` are those of the main file."""
+def read_related(options: Namespace) -> dict[str, nx.Graph | str]:
+    """By their names."""
     if not options.related and (options.related_where or options.related_sheet):
         raise InputError("--related-where and --related-sheet go with --related.")
     columns = [with_column(text)[1] for text in options.related or ()]
@@ -63,9 +61,7 @@ def read_related(options: Namespace, graphs: list[nx.Graph]) -> dict[str, nx.Gra
             continue
         if is_main and not column and not _chooses_other_rows(options):
             raise _leak(text)
-        H = found[name] = read_and_tell(_request(text, options, is_main=is_main))
-        if any(_is_copy(H, G) for G in graphs):
-            raise _leak(text)
+        found[name] = read_and_tell(_request(text, options, is_main=is_main))
     return found
 
 
@@ -91,13 +87,6 @@ def _chooses_other_rows(options: Namespace) -> bool:
         return True
     own, related = selection(options.where) or {}, selection(options.related_where) or {}
     return any(name in own and {*own[name]}.isdisjoint(related[name]) for name in related)
-
-
-def _is_copy(H: nx.Graph, G: nx.Graph) -> bool:
-    """Ties that are all alike, as in two networks of zeros and ones, show nothing."""
-    ties = [(u, v, w) for u, v, w in G.edges(data="weight") if w]
-    is_varied = len(ties) >= LEAST_COPIES and len({w for *_, w in ties}) > 1
-    return is_varied and all(H.get_edge_data(u, v, {}).get("weight") == w for u, v, w in ties)
 
 
 def _leak(text: str) -> InputError:

@@ -72,7 +72,7 @@ def plot_matrix(
     """
     show = show and checks.choice("show", show, ("weight", "probability", "width"))
     require_drawable(H)
-    observations = observe(H, Settings(weight=weight))
+    observations = observe(H, Settings(weight=weight, effort=False))
     weights, estimated, widths, chances = _matrices(H, observations)
     is_unsure = ~np.isnan(chances)
     if show == "probability" and not is_unsure.any():

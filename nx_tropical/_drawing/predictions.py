@@ -76,7 +76,7 @@ def draw_predictions(
     Axes
     """
     has_weights = not is_unweighted(H, weight)
-    settings = Settings(weight=weight)
+    settings = Settings(weight=weight, effort=False)
     observations = observe(H, settings if has_weights else settings.for_ties())
     nodes = observations.nodes
     known, recovered = (_with_weights if has_weights else _without_weights)(H, observations)

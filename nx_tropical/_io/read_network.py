@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import networkx as nx
 
+from .._support.errors import warn
 from .marks import note_unfound
 from .options import Options
 from .reading import origin_of, read, summary
@@ -180,5 +180,5 @@ def read_network(
     G = read(request)
     note_unfound(request)
     if request.report.choices:
-        warnings.warn(str(summary(G, request)), stacklevel=2)
+        warn(summary(G, request))
     return G

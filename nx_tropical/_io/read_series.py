@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 import re
-import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,7 +13,7 @@ import networkx as nx
 from .._observations.series import in_wave
 from .._observations.settings import WRITTEN_ZEROS
 from .._support.collector import collector_paused
-from .._support.errors import InputError, Message, counted, named, shown
+from .._support.errors import InputError, Message, counted, named, shown, warn
 from .marks import note_unfound
 from .options import Options
 from .read_network import read_network
@@ -77,7 +76,7 @@ def read_series(
         data = options.pop("source", None)
     graphs, summary, _ = series_in(data, wave=wave, every=every, weight=weight, **options)
     if len(summary.parts) > 2:
-        warnings.warn(str(summary), stacklevel=2)
+        warn(summary)
     return graphs
 
 

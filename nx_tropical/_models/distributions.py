@@ -11,6 +11,7 @@ from scipy.special import ndtr
 
 from .._observations.edges import Pairs
 from .._observations.kinds import WeightKind
+from .._support.errors import InputError, warn
 from .protocol import Distribution, Estimates, Randomness
 
 MAX_RESIDUALS = 4001  # more held-out errors than this are summarised by as many quantiles
@@ -77,6 +78,29 @@ class Uniform:
 
     def draw(self, randomness: Randomness) -> np.ndarray:
         return self.quantiles(shared_levels(randomness, self.pairs, np.full(2, USUAL_SHARE)))
+
+
+@dataclass(frozen=True, eq=False)
+class Unbounded:
+    """A distribution in which nothing is known of some pairs."""
+
+    inner: Distribution
+    is_unknown: np.ndarray  # (pairs,)
+    cause: str  # a sentence
+
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        ends = np.where(levels < 0.5, -np.inf, np.inf)
+        return np.where(self.is_unknown, ends, self.inner.quantiles(levels))
+
+    def draw(self, randomness: Randomness) -> np.ndarray:
+        raise InputError(f"{self.cause} They cannot be drawn; leave them out of the network.")
+
+
+def unbounded(inner: Distribution, is_unknown: np.ndarray, cause: str) -> Distribution:
+    if not is_unknown.any():
+        return inner
+    warn(f"{cause} Their bounds are infinite.")
+    return Unbounded(inner, is_unknown, cause)
 
 
 @dataclass(frozen=True, eq=False)

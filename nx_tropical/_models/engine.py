@@ -20,9 +20,10 @@ from .accounts import CHANCE_OF_TIE, Account
 from .contests.model import Contests
 from .distributions import Stretched, patched
 from .ensemble.fitting import RANK, fit_ensemble
+from .ensemble.model import Ensemble
 from .kinds import Limits, rules_of
 from .links.fitting import fit_presence
-from .links.model import Presence
+from .links.model import Presence, times_chances
 from .protocol import Context, Estimates, Model, Projection, explained
 from .trend import WithTrend, detrended
 
@@ -51,6 +52,14 @@ class Engine(Model):
         parts = (self.stacked, self.counts, self.presence, self.for_gaps)
         return any(part.uses(label) for part in parts if part is not None)
 
+    def without(self, labels: set[str]) -> Engine:
+        """The engine without some traits and related networks, which it does not use."""
+        stacked, for_gaps = (
+            part.without(labels) if isinstance(part, Ensemble) else part
+            for part in (self.stacked, self.for_gaps)
+        )
+        return replace(self, stacked=stacked, for_gaps=for_gaps)
+
     def prepared(self, work: Work) -> Engine:
         return replace(self, stacked=self.stacked and self.stacked.prepared(work))
 
@@ -60,9 +69,12 @@ class Engine(Model):
         if not calibrated:
             return self._first.estimate(observations, pairs, calibrated=False, work=work)
         estimates = self._weights(observations, pairs, work)
-        if self.presence is None:
+        if self.presence is None or observations.unlisted != State.UNSURE:
             return estimates
-        estimates = self.presence.refine(estimates, observations, pairs, work)
+        in_doubt = observations.states(pairs) == State.UNSURE
+        chances = np.full(len(in_doubt), np.nan)
+        chances[in_doubt] = self.presence.chances(observations, subset(pairs, in_doubt), work)
+        estimates = times_chances(estimates, pairs, chances)
         gaps = np.flatnonzero(observations.states(pairs) == State.UNKNOWN)
         if self.for_gaps is None or not len(gaps):
             return estimates

@@ -265,7 +265,9 @@ class NextWave(WholeWaves):
 
     def folds(self, design: Design, rng: np.random.Generator) -> Iterator[Fold]:
         waves = _waves_of_edges(design)
-        for wave in _watched_waves(design)[:0:-1][: priors.FEW_GROUPS]:
+        watched = _watched_waves(design)
+        first = max(len(watched) // 2, 1)  # a much shorter past shows no trend, and errs otherwise
+        for wave in watched[first:][::-1][: priors.FEW_GROUPS]:
             hidden = waves == wave
             yield Fold(hidden, np.ones(hidden.sum(), bool), withheld=waves > wave)
 

@@ -23,7 +23,7 @@ ANCHORED_PRIOR = 0.9
 UNVALIDATED_WIDENING = 2
 #: Long edges only come near far pairs, so what they show counts this much, however many they are.
 EXTRAPOLATION = 0.8
-#: Two places that no route joins may lie up to so many times the longest known route apart.
+#: Where routes run only the other way, two places lie up to so many times the longest one apart.
 APART = 3
 #: Weights' worth of belief that a column's spread goes with its level as those of others do.
 PRIOR_SPREAD = 1
@@ -31,3 +31,13 @@ PRIOR_SPREAD = 1
 WAVE_EVIDENCE = 0.1
 #: The next level is the mean of the levels, a mean of the recent ones, the last, or on their trend.
 NEXT_LEVEL = (0.47, 0.35, 0.1, 0.08)
+#: The beta prior of the share of ties that were missed: where ties look like any other pair, and
+#: where they stand fully apart, since the pairs that look most like ties then tend to be ties.
+MISSED_IF_ALIKE = (1, 4)
+MISSED_IF_APART = (4, 8)
+#: The odds that none was missed. They prevail where any sizeable share is ruled out, as in a path.
+NONE_MISSED = 0.003
+#: The chance that ties were missed regardless of how they look, and so the most that a guess gives.
+MISSED_AT_RANDOM = 0.88
+#: An individual with a circle of its own, and then no tie for two waves, returns with this chance.
+RETURNS = 0.05

@@ -7,16 +7,16 @@ standard scores, and estimates, bounds and draws are turned back at the end.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
 from .._observations.edges import Edges, Pairs
 from .._observations.kinds import WeightKind
-from .._support.errors import counted, warn
+from .._support.errors import counted
 from . import priors
 from .accounts import ENDS, Account
-from .distributions import Shifted, Stretched
+from .distributions import Shifted, Stretched, unbounded
 from .learners.strength import offsets, strength
 from .protocol import Distribution, Estimates
 
@@ -79,17 +79,15 @@ class Scales:
         assert scores.distribution is not None
         nodes = self.nodes(pairs)
         counts = self.counts[nodes]
-        if unmeasured := len(np.unique(nodes[counts == 0])):
-            warn(
-                "The nodes of one side each have a scale of their own, like the columns of a "
-                f"table, and no weight shows that of {counted(unmeasured, 'node')}. Those "
-                "estimates say next to nothing, and their bounds are rough."
-            )
         widening = np.sqrt((counts + 2) / np.maximum(counts - 2, 0.25))
         values = self.outward(scores.values, pairs)
         errors: Distribution = Shifted(scores.distribution, -scores.values)
         errors = Stretched(errors, widening * self.spread[nodes], np.inf)
-        return Estimates(values, Shifted(errors, values))
+        cause = (
+            "Each column of this table has a scale of its own, and no weight shows that of "
+            f"{counted(int(np.sum(counts == 0)), 'pair')}."
+        )
+        return Estimates(values, unbounded(Shifted(errors, values), counts == 0, cause))
 
     def account(self, of_score: Account, pair: Pairs) -> Account:
         """The usual weight is that of all columns, and a node's own level is due to that end."""
@@ -98,10 +96,17 @@ class Scales:
         return of_score.scaled(self.spread[node], usual).plus(ENDS, self.level[node] - usual)
 
 
-def own_scales(edges: Edges, sides: np.ndarray | None) -> Scales | None:
-    """The scales of one side, if they make held-out weights clearly likelier."""
+def own_scales(edges: Edges, sides: np.ndarray | None, same: np.ndarray | None) -> Scales | None:
+    """The scales of one side, if they make held-out weights clearly likelier.
+
+    In a series, `same` (nodes,) numbers the individuals. Each has one scale for all waves.
+    """
     if sides is None or len(edges) < 2 * PARTS or not np.ptp(edges.w):
         return None
+    if same is not None:
+        first = np.unique(same, return_index=True)[1][same]
+        pooled = own_scales(replace(edges, u=first[edges.u], v=first[edges.v]), sides, None)
+        return pooled and Scales(*(column[first] for column in astuple(pooled)))
     edges_in_unit = replace(edges, w=edges.w / np.abs(edges.w).max())
     parts = np.random.default_rng(0).permutation(len(edges)) % PARTS
     n_parts = min(-(-ENOUGH * PARTS // len(edges)), PARTS)

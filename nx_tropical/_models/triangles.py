@@ -13,12 +13,12 @@ from .._observations.kinds import WeightKind
 from .._observations.observations import Observations
 from .._observations.routes import Routes, TableOfRoutes, shortest_route
 from .._runtime.parallel import Work, checkpoint
-from .._support.errors import warn
+from .._support.errors import counted
 from ..algebra._closure import closure
 from ..algebra._products import product
 from . import priors
 from .accounts import ROUTES, Account
-from .distributions import Either, Uniform, Where, limited
+from .distributions import Either, Uniform, Where, limited, unbounded
 from .protocol import Distribution, Estimates, Model, Projection, Randomness, explained
 
 SWEEPS = 4
@@ -50,7 +50,7 @@ class Triangles(Projection):
         upper[is_unknown] = table.routes.upper(*estimated[is_unknown].pairs)
 
         found = inner.estimate(observations, estimated.pairs, calibrated=True, work=work)
-        found = _with_unjoined(found, table, estimated.pairs, upper)
+        found = _with_unjoined(found, observations, estimated.pairs, upper)
         lower = np.zeros(len(estimated))
         if table.is_metric:
             lower[is_unknown] = table.routes.lower(*estimated[is_unknown].pairs)
@@ -116,9 +116,13 @@ def _turns(inner: Model, observations: Observations, pairs: Pairs) -> np.ndarray
 
 
 def _with_unjoined(
-    found: Estimates, table: DistanceTable, pairs: Pairs, routes: np.ndarray
+    found: Estimates, observations: Observations, pairs: Pairs, routes: np.ndarray
 ) -> Estimates:
-    """The estimates, with wide bounds for the pairs that no route joins."""
+    """The estimates, with wide bounds for the pairs that no route joins.
+
+    Between two components there is no upper bound, unless a related network spans them.
+    """
+    table = observations.distances
     edges = table.edges
     if not len(edges):
         return found
@@ -127,17 +131,16 @@ def _with_unjoined(
     is_apart = np.isinf(routes) & (edges.find(*pairs) < 0) & ~table.are_links(pairs) & ~is_lost
     if not is_apart.any():
         return found
-    warn(
-        f"No measured route joins {is_apart.sum():,} pairs. Their distances are guesses, and their "
-        "bounds are wide and rough."
-    )
     assert found.distribution is not None
     longest = max(edges.range[1], routes[np.isfinite(routes)].max(initial=0))
     anywhere = Uniform(pairs, np.zeros(len(routes)), np.full(len(routes), priors.APART * longest))
+    wide = Where(is_apart, Either(found.distribution, anywhere), found.distribution)
+    is_unknown = table.are_unjoined(pairs) & (not observations.related)
+    cause = f"No measured route joins {counted(int(is_unknown.sum()), 'pair')}."
     return replace(
         found,
         values=np.where(is_apart & table.are_far(pairs), longest, found.values),
-        distribution=Where(is_apart, Either(found.distribution, anywhere), found.distribution),
+        distribution=unbounded(wide, is_unknown, cause),
     )
 
 

@@ -11,8 +11,9 @@ import networkx as nx
 import numpy as np
 
 from .._support.collector import collector_paused
-from .attributes import Node, measured_weight
+from .attributes import Node, is_missing, measured_weight
 from .edges import Edges, Pairs, subset
+from .held_out import HELD_OUT, read_held_out
 from .observations import Observations
 from .pairs import IMPOSSIBLE, numbered
 from .provenance import (
@@ -25,8 +26,26 @@ from .provenance import (
     estimate_attributes,
     forget_estimate,
     is_estimate,
+    make_room,
 )
 from .states import State
+
+
+def has_parallels(G: nx.Graph) -> bool:
+    return G.is_multigraph() and any(len(G[u][v]) > 1 for u, v in G.edges())
+
+
+def with_counted_parallels(G: nx.Graph, weight: Hashable) -> nx.Graph:
+    """G itself; or, if it has parallel edges and no weights, a copy in which each edge weighs 1."""
+    if weight != "weight" or not has_parallels(G):
+        return G
+    if not all(is_missing(w) for *_, w in G.edges(data=weight)):
+        return G
+    H = G.copy()
+    for *_, data in H.edges(data=True):
+        if not is_estimate(data):
+            data[weight] = 1
+    return H
 
 
 @collector_paused()
@@ -38,6 +57,8 @@ def simple_copy(
     With `effort` the weights are rates, and their counts and efforts are summed instead.
     `by_shortest` keeps the shortest edge, with its attributes.
     """
+    weight = "weight" if weight is None else weight
+    G = with_counted_parallels(G, weight)
     H = nx.DiGraph() if G.is_directed() else nx.Graph()
     H.graph.update(G.graph)
     H.add_nodes_from(G.nodes(data=True))
@@ -72,11 +93,34 @@ def result_copy(G: nx.Graph, observations: Observations) -> nx.Graph:
     H = simple_copy(G, meaning.weight, meaning.effort, by_shortest=meaning.by_shortest)
     for u, v in observations.named(observations.overwritten):
         forget_estimate(H[u][v], observations.weight)
+    if read_held_out(G, observations.index)[0].size:
+        del H.graph[HELD_OUT]
     impossible = list(meaning.impossible)
     H.remove_edges_from(impossible)
     if impossible or IMPOSSIBLE in H.graph:
         H.graph[IMPOSSIBLE] = impossible
     return H
+
+
+def flag_edges(H: nx.Graph, weight: Hashable) -> None:
+    """Give every edge `observed`: whether its weight is known, or with None the edge itself."""
+    for u, v, data in H.edges(data=True):
+        if weight is None:
+            is_known = not is_estimate(data, None)
+        else:
+            is_known = not math.isnan(measured_weight(u, v, data, weight))
+        if not data.keys().isdisjoint((*ESTIMATE_ATTRIBUTES, PROBABILITY)):
+            make_room(data, weight, is_known=is_known)
+        data.setdefault(OBSERVED, is_known)
+
+
+def drop_likely_edges(H: nx.Graph, *, but: Iterable[tuple[Node, Node]] = ()) -> None:
+    """Remove the edges that an earlier call has added with a probability."""
+    edges = H.edges(data=True)
+    added = H.__class__((u, v) for u, v, x in edges if PROBABILITY in x and is_estimate(x, None))
+    if added:
+        added.remove_edges_from(but)
+        H.remove_edges_from(added.edges)
 
 
 @collector_paused()
@@ -92,6 +136,7 @@ def with_estimates(
     `details` are further attributes, such as the bounds. They are left out where they are NaN.
     """
     weight = observations.weight
+    flag_edges(H, weight)
     observed = observations.known.find(*pairs) >= 0
     table = np.column_stack([values, *details.values()])
 

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from .edges import AllPairs, Edges, Pairs, subset
-from .routes import Routes, TableOfRoutes, as_matrix, routes_of, shortest_route
+from .routes import Routes, TableOfRoutes, routes_of, shortest_route
 
 ROUNDING = 0.01  # of the median distance, by which a route may beat a measurement that is rounded
 MOST_CHECKED = 20_000  # measurements, where each needs a search for its route
@@ -64,11 +64,9 @@ class DistanceTable:
 
         Such distances could not be guessed from each other, and would only disturb the rest.
         """
-        from scipy.sparse import csgraph  # slow to import
-
         edges = self.edges
-        n_components, labels = csgraph.connected_components(as_matrix(edges), directed=False)
-        sizes = np.bincount(labels[edges.u], minlength=n_components)
+        labels = edges.components()
+        sizes = np.bincount(labels[edges.u], minlength=edges.n)
         is_islet = ((sizes > 0) & (sizes < LEAST_PAIRS))[labels]
         if not is_islet.any() or is_islet[edges.u].mean() > MOST_ON_ISLETS:
             return np.zeros(edges.n, bool)
@@ -143,6 +141,18 @@ class DistanceTable:
         """Which pairs are gaps that are like the known edges, even where no route joins them."""
         is_gap = self.gaps.find(*pairs) >= 0
         return is_gap & (not self._lists_most_pairs and not self.gaps_are_far)
+
+    def are_unjoined(self, pairs: Pairs) -> np.ndarray:
+        """Which pairs lie in different components, so that nothing bounds their distance.
+
+        A link is as long as other edges, and a place without any distance like other places.
+        """
+        labels = self.edges.components()
+        is_alone = np.bincount(labels)[labels] == 1
+        is_lost = (is_alone[pairs[0]] | is_alone[pairs[1]]) & ~self.are_far(pairs)
+        return np.asarray(
+            (labels[pairs[0]] != labels[pairs[1]]) & ~self.are_links(pairs) & ~is_lost
+        )
 
     def look_like_edges(self, pairs: Pairs) -> bool:
         """Whether unlisted pairs have the routes that edges would have if they were removed."""

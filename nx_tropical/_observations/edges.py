@@ -122,6 +122,18 @@ class Edges:
         total = Edges.summed(self.n, False, self.u, self.v, self.w)
         return replace(total, w=total.w / np.bincount(total.find(self.u, self.v), None, len(total)))
 
+    def columns(self, sides: np.ndarray) -> np.ndarray:
+        """(edges,): the end of each that lies on the smaller side, as a table's columns do."""
+        return np.where(smaller_side(sides)[self.u], self.u, self.v)
+
+    def components(self) -> np.ndarray:
+        """(nodes,): the number of each node's weakly connected component."""
+        from scipy.sparse import coo_array, csgraph  # slow to import
+
+        ends = self.u.astype(np.int32), self.v.astype(np.int32)
+        matrix = coo_array((np.ones(len(self)), ends), shape=(self.n, self.n))
+        return np.asarray(csgraph.connected_components(matrix, directed=False)[1])
+
     def role_sums(self, values: np.ndarray | float) -> np.ndarray:
         """(2, nodes): the sum over each node's edges as a source, and as a target.
 
@@ -134,6 +146,10 @@ class Edges:
     def node_sums(self, at_u: np.ndarray, at_v: np.ndarray) -> np.ndarray:
         """For each node, the sum of what its edges give to it."""
         return np.bincount(self.u, at_u, self.n) + np.bincount(self.v, at_v, self.n)
+
+
+def smaller_side(sides: np.ndarray) -> np.ndarray:
+    return sides if 2 * sides.sum() <= len(sides) else ~sides
 
 
 def pair_keys(n: int, directed: bool, u: np.ndarray, v: np.ndarray) -> np.ndarray:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Mapping
+from numbers import Real
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -11,11 +12,28 @@ import numpy as np
 
 from .._support import checks
 from .._support.errors import InputError, named, shown
-from .attributes import Node, is_missing, numeric_attributes
+from .attributes import Node, is_missing, measured_weight, numeric_attributes
 from .edges import Edges
 
+EFFORT = "effort"  # the edge attribute that association_network and the reader set
 MOST_STEPS = 300  # in the smallest count, for counts to be recognised as whole numbers
 TOLERANCE = 0.04  # of a step: how far from whole numbers rounding may have moved the counts
+
+
+def are_rates(G: nx.Graph) -> bool:
+    """Whether every weight has an `EFFORT` beside it, and is plainly a rate.
+
+    Whole weights without their `count` may be the counts themselves.
+    """
+    is_plain = False
+    for u, v, data in G.edges(data=True):
+        weight = measured_weight(u, v, data, "weight")
+        if u == v or math.isnan(weight):
+            continue
+        if weight < 0 or not isinstance(data.get(EFFORT), Real) or math.isnan(data[EFFORT]):
+            return False
+        is_plain = is_plain or "count" in data or not weight.is_integer()
+    return is_plain
 
 
 def read_effort(

@@ -8,9 +8,11 @@ import numpy as np
 
 from .._support.errors import InputError, Option
 from . import patterns
+from .distances import is_skeleton
 from .edges import Edges, Measurements, with_zeros
 from .exposure import Exposure, Level, exposure_of
 from .observations import Observations
+from .patterns import FOLDS
 from .reading import THE_GRAPH
 from .states import State
 
@@ -23,6 +25,16 @@ class Split:
     training: Observations
     hidden: Edges  # to score on
     importance: np.ndarray | None = None  # of each hidden weight, if they differ
+
+
+def default_gaps(observations: Observations) -> str:
+    """The way of hiding that is most like the graph's real gaps."""
+    if len(observations.known) < 2:
+        return "random"
+    if observations.has_far_pairs and not is_skeleton(observations.distances.edges):
+        return "own"
+    is_uneven = len(observations.gaps[0]) and exposure_of(observations).is_uneven
+    return "own" if is_uneven else "random"
 
 
 def choose_hidden(
@@ -38,6 +50,11 @@ def choose_hidden(
     is_edge = observations.known.find(*edges.pairs) >= 0
     if gaps == "nodes":
         hidden = _whole_nodes(edges, fraction, rng)
+    elif gaps == "own" and observations.has_far_pairs:
+        folds = [fold.hidden for fold in patterns.longest(edges, rng)]
+        hidden = np.any(
+            [np.zeros(len(edges), bool), *folds[: round(fraction * FOLDS) or 1]], axis=0
+        )
     elif gaps == "own" and (own := _own_shape(observations)).is_uneven:
         hidden = _like_own(edges, own, observations, fraction, rng)
     else:

@@ -17,7 +17,7 @@ from .outliers import winsorised
 from .pairs import numbering
 from .recognition import recognise
 from .related import Related
-from .settings import Meaning
+from .settings import MISSED, Meaning
 from .sightings import Groups
 from .states import State, with_state
 from .traits import Trait
@@ -42,6 +42,8 @@ class Observations:
     traits: tuple[Trait, ...] = ()
     related: tuple[Related, ...] = ()
     overwritten: Pairs = NO_PAIRS  # measurements on edges that are still flagged as estimates
+    requested: Pairs = NO_PAIRS  # non-edges to estimate: held out, or estimated before
+    has_written_zeros: bool = False  # whether the non-edges were zeros in a table
     context_is_forced: bool = False  # into the model, whether or not it lowers the error
     given_kind: WeightKind | None = None  # that of the series, if this is one wave
 
@@ -55,7 +57,7 @@ class Observations:
 
     @property
     def missed(self) -> float:
-        return self.meaning.missed
+        return MISSED if self.meaning.missed is None else self.meaning.missed
 
     @property
     def has_effort(self) -> bool:
@@ -92,7 +94,7 @@ class Observations:
     def winsorised(self) -> Edges:
         """The known weights as models learn them, without a wild one that would spoil the rest."""
         certainty = np.minimum(self.sample_weight(self.known), 1)
-        return winsorised(self.known, self.related, certainty)
+        return winsorised(self.known, self.related, certainty, self.sides)
 
     @cached_property
     def distances(self) -> DistanceTable:
@@ -176,6 +178,13 @@ class Observations:
             marks=with_state(self.marks, pairs, state),
         )
 
+    def as_ties(self) -> Observations:
+        """These observations with every non-edge as a tie that may have been missed."""
+        kind = self.kind if len(self.known) else WeightKind("amount", least=0.0)
+        by_shortest = bool(len(self.known)) and self.has_lengths
+        meaning = replace(self.meaning, absent="unsure", by_shortest=by_shortest)
+        return replace(self, meaning=meaning, unlisted=State.UNSURE, given_kind=kind)
+
     def asking(self, pairs: Pairs) -> Observations:
         """These observations, with the asked non-edges as gaps where they are nothing else.
 
@@ -221,7 +230,9 @@ class Observations:
 
     def digest(self) -> bytes:
         """The same for the same weights, states and meaning."""
-        digest = hashlib.sha256(repr((self.unlisted, self.kind, self.known.n)).encode())
+        digest = hashlib.sha256(
+            repr((self.unlisted, self.kind, self.known.n, self.missed)).encode()
+        )
         for edges in (self.known, self.marks):
             for array in (edges.u, edges.v, edges.w, np.array(len(edges))):
                 digest.update(array.tobytes())

@@ -20,23 +20,38 @@ CHANCE = 1e-3  # of so wide a gap in a Pareto tail, which is as heavy as real ta
 TAIL = 50  # sizes at most, from which its scatter is measured
 MOST_VALUES = 2  # distinct ones; more of them are a class of strong ties
 MOST_REPEATS = 0.02  # of the ties may hold them, as a code for unknown does
+FILLED = 0.25  # of the cells; a sparser two-mode network is a web, with one scale for all
 AMONG_LARGEST = 0.02  # of another network's ties; a pair among those is large there too
 
 
-def winsorised(known: Edges, related: Sequence[Related], certainty: np.ndarray | float) -> Edges:
+def winsorised(
+    known: Edges, related: Sequence[Related], certainty: np.ndarray, sides: np.ndarray | None
+) -> Edges:
     """The edges, with each wild weight replaced by the most extreme of the others.
 
-    `certainty` is under 1 for a rate from a short watch, which may well be extreme.
+    `certainty` (edges,) is under 1 for a rate from a short watch, which may well be extreme. The
+    columns of a table are each judged on their own scale.
     """
+    if sides is None or np.count_nonzero(known.w) < FILLED * sides.sum() * (~sides).sum():
+        return replace(known, w=_tamed(known, related, certainty))
+    columns = known.columns(sides)
+    order = np.argsort(columns, kind="stable")
+    weights = known.w.copy()
+    for own in np.split(order, np.flatnonzero(np.diff(columns[order])) + 1):
+        weights[own] = _tamed(known[own], related, certainty[own])
+    return replace(known, w=_tamed(replace(known, w=weights), related, certainty))
+
+
+def _tamed(known: Edges, related: Sequence[Related], certainty: np.ndarray) -> np.ndarray:
     ties = known.w != 0
     if ties.sum() < LEAST_TIES:
-        return known
+        return known.w
     sizes = np.abs(known.w - np.median(known.w[ties])) * ties * certainty
     is_wild = sizes >= _least_wild(np.sort(sizes[sizes > 0])[::-1], int(ties.sum()))
     if not is_wild.any() or _is_confirmed(known[is_wild], related):
-        return known
+        return known.w
     others = known.w[~is_wild]
-    return replace(known, w=np.where(is_wild, known.w.clip(others.min(), others.max()), known.w))
+    return np.where(is_wild, known.w.clip(others.min(), others.max()), known.w)
 
 
 def _least_wild(sizes: np.ndarray, n_ties: int) -> float:

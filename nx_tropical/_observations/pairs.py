@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from numbers import Real
@@ -35,12 +36,29 @@ def node_numbers(index: Mapping[Node, int], nodes: Iterable[Node], argument: str
     return np.fromiter(map(number, nodes), np.int64)
 
 
-def read_ebunch(index: Mapping[Node, int], ebunch: Any, limit: int) -> Pairs:
-    """The pairs of an iterable, which is read once, and no further than `limit`."""
+class Link(tuple[Node, Node, float]):
+    """``(u, v, probability)``. Its type tells it from ``(u, v, weight)`` in an ebunch."""
+
+    __slots__ = ()
+
+
+def read_ebunch(index: Mapping[Node, int], ebunch: Any, limit: int) -> tuple[Pairs, np.ndarray]:
+    """The pairs, and the probability of each that is a `Link`, or NaN.
+
+    The iterable is read once, and no further than `limit`.
+    """
+    chances = array("d")
+
+    def noted() -> Iterator[Any]:
+        for pair in islice(ebunch, limit + 1):
+            chances.append(pair[2] if isinstance(pair, Link) else np.nan)
+            yield pair
+
     if length_hint(ebunch) <= limit:
-        pairs = numbered(index, islice(node_pairs(ebunch, "ebunch"), limit + 1), "ebunch")
+        is_iterable = isinstance(ebunch, Iterable) and not isinstance(ebunch, str)
+        pairs = numbered(index, node_pairs(noted() if is_iterable else ebunch, "ebunch"), "ebunch")
         if len(pairs[0]) <= limit:
-            return pairs
+            return pairs, np.array(chances)
     raise InputError(
         f"ebunch has more than {limit:,} pairs, the limit for this graph. Fit "
         "tropical_ensemble(G) once, and pass it as result with a part of the pairs at a time."
@@ -50,13 +68,10 @@ def read_ebunch(index: Mapping[Node, int], ebunch: Any, limit: int) -> Pairs:
 def read_impossible(
     G: nx.Graph, index: Mapping[Node, int], given: Any, earlier: Iterable[tuple[Node, Node]]
 ) -> Pairs:
-    """Those that are given, or else the graph's own; and those of an earlier step."""
-    now = (
-        numbered(index, impossible_in(G), IMPOSSIBLE) if given is None else _given(G, index, given)
-    )
-    return joined(
-        now, numbered(index, ((u, v) for u, v in earlier if u in G and v in G), IMPOSSIBLE)
-    )
+    """The graph's own, those of an earlier step, and those that are given."""
+    listed = [*impossible_in(G), *((u, v) for u, v in earlier if u in G and v in G)]
+    pairs = numbered(index, listed, IMPOSSIBLE)
+    return pairs if given is None else joined(pairs, _given(G, index, given))
 
 
 def _given(G: nx.Graph, index: Mapping[Node, int], given: Any) -> Pairs:
@@ -66,8 +81,7 @@ def _given(G: nx.Graph, index: Mapping[Node, int], given: Any) -> Pairs:
         warn(
             "On a digraph, ",
             named(IMPOSSIBLE),
-            " marks only the direction that is listed, and no pair is listed both ways. If the "
-            "two could not meet at all, list the reverse pairs too.",
+            " marks only the direction that is listed, and no pair is listed both ways.",
         )
     return u, v
 
@@ -77,14 +91,20 @@ def impossible_in(G: nx.Graph) -> list[Sequence[Node]]:
     noted = G.graph.get(IMPOSSIBLE)
     listed = [] if noted is None else list(node_pairs(noted, f'G.graph["{IMPOSSIBLE}"]'))
     inside = [(u, v) for u, v in listed if u in G and v in G]
-    if listed and not any(u in G or v in G for u, v in listed):
-        warn(
-            f'G.graph["{IMPOSSIBLE}"] is passed over, since the network has none of its nodes, '
-            f"such as {shown(listed[0][0])}. If the nodes were relabelled, relabel these pairs too."
-        )
     if inside and _was_undirected(G, inside):
         return [*inside, *((v, u) for u, v in inside)]
     return [*inside]
+
+
+def require_own_labels(G: nx.Graph) -> None:
+    """Refuse a list of impossible pairs that `nx.relabel_nodes` has left behind."""
+    listed = list(node_pairs(G.graph.get(IMPOSSIBLE) or (), f'G.graph["{IMPOSSIBLE}"]'))
+    if listed and not any(u in G or v in G for u, v in listed):
+        raise InputError(
+            f'The network has none of the nodes in G.graph["{IMPOSSIBLE}"], such as '
+            f"{shown(listed[0][0])}. If the nodes were relabelled, relabel these pairs too. If "
+            "they are of other nodes, delete the list."
+        )
 
 
 def _was_undirected(G: nx.Graph, impossible: list[tuple[Node, Node]]) -> bool:

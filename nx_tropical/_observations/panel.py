@@ -14,6 +14,7 @@ import numpy as np
 from .distances import DistanceTable
 from .edges import AllPairs, Edges, Measurements, Pairs, joined, places, subset
 from .exposure import Exposure, Level, Pasts, exposure_of
+from .kinds import WeightKind
 from .observations import Observations
 from .pairs import numbering
 from .recognition import recognise
@@ -48,7 +49,25 @@ def with_one_kind(series: Series) -> Series:
         are_ties=watched[0].unlisted == State.UNSURE,
         efforts=np.concatenate(efforts) if watched[0].has_effort else None,
     )
+    if kind.is_guess:
+        kind = _with_lasting_limits(kind, [each.range for each in edges if len(each)])
     return replace(series, waves=tuple(replace(wave, given_kind=kind) for wave in series.waves))
+
+
+def _with_lasting_limits(kind: WeightKind, ranges: list[tuple[float, float]]) -> WeightKind:
+    """A guessed limit that only a few waves reach is where a trend has got to, and no limit."""
+    least, largest = np.transpose(ranges)
+    half = len(ranges) // 2
+    is_rising = half > 0 and largest[-half:].min() > largest[:half].max()
+    if kind.name == "rating":
+        is_rising = bool(np.mean(largest == kind.largest) <= 0.5)
+    if kind.name in ("rating", "proportion") and is_rising and kind.least < kind.largest:
+        kind = replace(kind, name="amount" if kind.least >= 0 else "real", largest=np.inf)
+    if kind.least != 0 and np.mean(least == kind.least) <= 0.5:
+        kind = replace(
+            kind, least=min(kind.least, float(kind.whole)) if kind.least > 0 else -np.inf
+        )
+    return kind
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -19,6 +19,7 @@ BY_FACTORS = "factor_weight"
 ESTIMATE_ATTRIBUTES = (PREDICTED, OBSERVED, LOW, HIGH, BY_FACTORS)
 PROBABILITY = "probability"  # belongs to an estimate too, but users may have one of their own
 RECEIPT = "_as_estimated"
+AS_GIVEN = "_as_given"  # after the name of a user's own attribute that we need for ours
 ROUNDING = 1e-6  # of a value; another program may have kept one column in single precision
 
 
@@ -60,12 +61,31 @@ def estimate_attributes(
 
 def forget_estimate(data: dict[Any, Any], weight: Hashable) -> None:
     """Remove what an earlier call has said of `weight`. Other estimates stay estimates."""
+    if not _is_described(data, weight):
+        return
     if _is_flagged(data):
         if (subject := _subject(data)) is not None:
             data[_receipt(subject)] = data[PREDICTED]
         data.pop(PROBABILITY, None)
     for name in (*ESTIMATE_ATTRIBUTES, _receipt(weight)):
         data.pop(name, None)
+
+
+def make_room(data: dict[Any, Any], weight: Hashable, *, is_known: bool) -> None:
+    """Rename the user's own attributes that have the names of ours."""
+    if _is_described(data, weight):
+        return
+    for name in ESTIMATE_ATTRIBUTES if is_known else (*ESTIMATE_ATTRIBUTES, PROBABILITY):
+        if name in data and not (name == OBSERVED and _flag(data) == is_known):
+            free = name + AS_GIVEN
+            while free in data:
+                free += AS_GIVEN
+            data[free] = data.pop(name)
+
+
+def _is_described(data: Mapping[Any, Any], weight: Hashable) -> bool:
+    """Whether an earlier call has written on this edge."""
+    return (PREDICTED in data and _flag(data) is not None) or is_estimate(data, weight)
 
 
 def move_to_weight(data: dict[Any, Any], weight: Hashable) -> None:
@@ -93,8 +113,13 @@ def _is_flagged(data: Mapping[Any, Any]) -> bool:
 
 
 def _is_unobserved(data: Mapping[Any, Any]) -> bool:
-    """A file may have made text of the flag."""
-    return str(data.get(OBSERVED)).lower() in ("false", "0", "0.0")
+    return _flag(data) is False
+
+
+def _flag(data: Mapping[Any, Any]) -> bool | None:
+    """The value of `observed`, of which a file may have made text; None if it is no flag."""
+    text = str(data.get(OBSERVED)).lower().removesuffix(".0")
+    return {"true": True, "1": True, "false": False, "0": False}.get(text)
 
 
 def _subject(data: Mapping[Any, Any]) -> Hashable | None:

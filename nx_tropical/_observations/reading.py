@@ -13,12 +13,14 @@ import numpy as np
 from .._support import checks
 from .._support.errors import InputError, Message, Option, named, shown, warn
 from .attributes import Node, edge_table, numeric_attributes
-from .edges import Edges, Pairs, pair_keys, subset
+from .copies import with_counted_parallels
+from .edges import Edges, Pairs, joined, pair_keys, subset
 from .effort import pooled_rates, read_effort
+from .held_out import read_held_out
 from .kinds import NotedKind, contradictions, definition
 from .observations import Observations
-from .pairs import numbering, read_impossible
-from .related import read_related, related_graphs, with_shared_gaps
+from .pairs import IMPOSSIBLE, numbering, read_impossible, require_own_labels
+from .related import read_related, related_graphs, require_no_copy, with_shared_gaps
 from .settings import Meaning, Settings, has_written_zeros
 from .sightings import read_groups
 from .states import NON_EDGES, State, decide
@@ -26,7 +28,7 @@ from .traits import read_trait, trait_names
 from .triangles import look_like_distances
 
 THE_GRAPH = Option("G", text="G")
-UNSAID = Settings()
+UNSAID = Settings(effort=False)
 
 
 def observe(
@@ -35,6 +37,7 @@ def observe(
     """Check a graph and number its nodes, in the given order if it has the same nodes."""
     require_graph(G)
     weight = settings.weight_in(G)
+    G = with_counted_parallels(G, weight)
     if order is not None:
         _require_nodes(G, order)
     nodes = tuple(G if order is None else order)
@@ -47,35 +50,39 @@ def observe(
     is_known = ~np.isnan(table["w"]) & is_possible
     if not is_known.any() and not settings.allows_no_weights:
         raise no_weights(G, weight)
-    by_shortest = _counts_by_shortest(G, settings, table[is_known])
-    known, effort = _measured(
-        G, table, nodes, is_known, settings.effort_attribute, by_shortest=by_shortest
-    )
+    effort_name = settings.effort_in(G)
+    by_shortest = _counts_by_shortest(G, settings, table[is_known], effort_name)
+    known, effort = _measured(G, table, nodes, is_known, effort_name, by_shortest=by_shortest)
     is_known &= ~table["unwatched"]
 
     others = table[~is_known & is_possible]
+    if not by_shortest:
+        _require_whole_sums(others, known, nodes)
     absent = settings.absent_for(G, has_gaps=not others["estimate"].all())
     if absent == "unsure" and len(known) and not known.w.any():
         raise InputError(
             Option("absent", "unsure"), " learns from the known ties, and every weight is 0."
         )
     lists_zeros = not known.w.all()
-    has_zeros = absent == "zero" or lists_zeros or (absent == "unsure" and has_written_zeros(G))
+    is_about_ties = absent == "unsure" or settings.allows_unweighted
+    has_zeros = absent == "zero" or lists_zeros or (is_about_ties and has_written_zeros(G))
     related = related_graphs(settings.related)
     marks = decide(others, known, impossible, absent=absent, has_zeros=has_zeros)
     apart = marks[marks.w == State.IMPOSSIBLE]
     meaning = Meaning(
         weight=weight,
-        effort=settings.effort_attribute,
+        effort=effort_name,
         absent=absent,
         absent_is_stated=settings.absent_in(G) is not None,
-        missed=settings.missed_under(absent),
+        fills_by_default=settings.earlier.fills_by_default,
+        missed=settings.missed_share,
         stated_kind=_stated_kind(
             settings.kind_in(G), known, nodes, absent=absent, has_effort=effort is not None
         ),
         by_shortest=by_shortest,
         impossible=tuple((nodes[u], nodes[v]) for u, v in zip(*apart.pairs, strict=True)),
     )
+    filled = others[others["estimate"] & ~others["doubted"]]
     sides = _sides(G, nodes, table["u"][is_possible], table["v"][is_possible])
     observations = Observations(
         nodes=nodes,
@@ -87,11 +94,17 @@ def observe(
         effort=effort,
         groups=None if effort is None else read_groups(G, nodes, known, effort),
         overwritten=subset((table["u"], table["v"]), table["overwritten"] & is_possible),
+        requested=joined(read_held_out(G, index), (filled["u"], filled["v"])),
+        has_written_zeros=has_written_zeros(G),
         traits=tuple(read_trait(G, nodes, name) for name in trait_names(settings.traits)),
         related=tuple(
             read_related(H, name, G, index, weight, sides) for name, H in related.items()
         ),
     )
+    if IMPOSSIBLE in G.graph and observations.n_unlisted:
+        require_own_labels(G)
+    for each in observations.related:
+        require_no_copy(each, known)
     if related and (absent == "unknown" or not observations.n_unlisted):
         each = (with_shared_gaps(x, related[x.name], known) for x in observations.related)
         observations = replace(observations, related=tuple(each))
@@ -115,17 +128,27 @@ def _require_decided_zeros(observations: Observations) -> None:
         )
 
 
-def _counts_by_shortest(G: nx.Graph, settings: Settings, rows: np.ndarray) -> bool:
+def _require_whole_sums(others: np.ndarray, known: Edges, nodes: Sequence[Node]) -> None:
+    """A sum of parallel edges, one of which is unknown, is no measurement."""
+    unknown = others[~others["estimate"] & ~others["unwatched"]]
+    if len(partial := unknown[known.find(unknown["u"], unknown["v"]) >= 0]):
+        u, v = (shown(nodes[partial[0][end]]) for end in "uv")
+        raise InputError(
+            f"Of the parallel edges ({u}, {v}), some have a weight and some have none, so their "
+            "sum is unknown. Give each a weight, or keep one edge without a weight to have it "
+            "estimated."
+        )
+
+
+def _counts_by_shortest(
+    G: nx.Graph, settings: Settings, rows: np.ndarray, effort: Hashable | None
+) -> bool:
     """Two roads between two places are not twice as long as one."""
     if settings.by_shortest or settings.earlier.by_shortest:
         return True
     if (stated := settings.kind_in(G)) is not None:
         return stated.name == "distance"
-    if (
-        not G.is_multigraph()
-        or settings.effort_attribute is not None
-        or settings.earlier.is_binding
-    ):
+    if not G.is_multigraph() or effort is not None or settings.earlier.is_binding:
         return False
     return look_like_distances(
         Edges.shortest(len(G), G.is_directed(), rows["u"], rows["v"], rows["w"])
@@ -153,10 +176,10 @@ def _measured(
     if len(dropped := table[is_known & table["unwatched"] & is_meant]):
         u, v, w = dropped[0][["u", "v", "w"]]
         more = f", as do {len(dropped) - 1:,} more edges" if len(dropped) > 1 else ""
-        warn(
+        raise InputError(
             f"Edge ({shown(nodes[u])}, {shown(nodes[v])}) has the weight {w:g} but {effort} 0"
-            f"{more}. It counts as never watched, so an estimate takes its place. If it is a "
-            f"measurement, set its {shown(effort)} too."
+            f"{more}. If that is a measurement, set its {shown(effort)} too. If the pair was never "
+            "watched, remove the weight."
         )
     is_known = is_known & (efforts > 0)
     if not is_known.any():
@@ -188,7 +211,7 @@ def _stated_kind(
         return noted.name
     if noted.is_users:
         raise InputError(problem)
-    warn(problem, " They seem to have been changed, so their kind is guessed anew.")
+    warn(problem, " So their kind is guessed anew.")
     return None
 
 

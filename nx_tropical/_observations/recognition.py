@@ -14,6 +14,8 @@ from .triangles import look_like_distances
 MOST_GRADES = 21  # distinct values on a scale of ratings, as from −10 to 10
 SURELY_BEYOND = 3  # weights that a tail would put past the largest, for their lack to show an end
 TAIL = 3  # values, over which that tail's fall is measured
+SURE_LIMIT = 30  # weights; fewer may stay under a limit by chance
+SWEEPS = 12
 MANY = 50  # weights; if none of so many is 0, none is expected under half the least of them
 REPEATED = 3  # times; a least weight that comes back so often is the least that can be
 FAR_FROM_ZERO = 5  # standard deviations; such weights are measured from just below the least
@@ -87,10 +89,26 @@ def _guess(
             else "amount"
         )
     if is_within_one and not whole:
-        return "proportion"
+        return "proportion" if _ends_at_one(values, times, edges) else "amount"
     if len(values) <= MOST_GRADES and _ends_abruptly(values, times):
         return "rating"
     return "amount" if values[0] >= 0 else "real"
+
+
+def _ends_at_one(values: np.ndarray, times: np.ndarray, edges: Edges) -> bool:
+    """Whether 1 is surely a limit: weights reach it, or many stay under it and none is due past it.
+
+    The weight that is due is the product of a factor for each end, for the two largest factors.
+    """
+    if values[-1] == 1 and times[-1] > 1:
+        return True
+    mean = edges.w.mean()
+    factors = np.ones((2, edges.n))
+    for _ in range(SWEEPS):  # all ends move at once, so each goes half the way
+        due = mean * factors[0, edges.u] * factors[1, edges.v]
+        factors *= np.sqrt((edges.role_sums(edges.w) + mean) / (edges.role_sums(due) + mean))
+    largest = mean * factors[0].max() * np.sort(factors[1])[-1 if edges.directed else -2]
+    return bool(times.sum() >= SURE_LIMIT and largest <= 1)
 
 
 def _ends_abruptly(values: np.ndarray, times: np.ndarray) -> bool:
@@ -101,7 +119,7 @@ def _ends_abruptly(values: np.ndarray, times: np.ndarray) -> bool:
     if len(values) == 1:
         return True
     steps = np.diff(values)
-    if times[-1] < REPEATED or steps[-1] > 1.01 * steps.min():
+    if times.sum() < SURE_LIMIT or times[-1] < REPEATED or steps[-1] > 1.01 * steps.min():
         return False
     tail = times[-TAIL:]
     fall = tail[1:].sum() / tail[:-1].sum()
@@ -112,7 +130,7 @@ def _ends_abruptly(values: np.ndarray, times: np.ndarray) -> bool:
 
 def _weakest_tie(values: np.ndarray, times: np.ndarray, whole: bool) -> tuple[float, float]:
     """The least weight that can be, and the floor. Where no weight is 0, no unknown one is."""
-    if times[0] >= REPEATED or values[0] == 0:
+    if (times[0] >= REPEATED and 2 * times[0] >= times[:2].max()) or values[0] == 0:
         return float(values[0]), -math.inf
     floor = float(values[0]) / 2 if times.sum() >= MANY else -math.inf
     return (1.0, float(np.ceil(floor))) if whole else (0.0, floor)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from .._support import checks
-from .._support.errors import InputError, Message, shown, warn
+from .._support.errors import InputError, Message, named, shown, warn
 from .attributes import Node, edge_table, numeric_attributes
 from .edges import Edges, joined, places, subset
 from .pairs import IMPOSSIBLE, impossible_in, numbered, numbering
@@ -20,6 +20,7 @@ from .profiles import Profile, due_on, profile_of
 from .provenance import is_ours
 
 FEW_ON_NON_EDGES = 0.03  # of the known pairs that chance would put on a related network's non-edges
+LEAST_COPIES = 10  # equal weights, from which two networks are one
 BY_CHANCE = 10  # such pairs; the lack of fewer says nothing
 
 
@@ -125,6 +126,28 @@ def with_shared_gaps(related: Related, given: nx.Graph | str, known: Edges) -> R
     return replace(related, known=theirs.plus(zeros, 0.0), lists_all=True)
 
 
+def require_no_copy(related: Related, known: Edges) -> None:
+    """Refuse a network that repeats the known weights, in any unit, and has no others.
+
+    Held-out weights would be read from it, so every error would seem to be 0. Ties that are all
+    alike, as in two networks of zeros and ones, show nothing.
+    """
+    ties = known[known.w != 0]
+    if len(ties) < LEAST_COPIES or not np.ptp(ties.w):
+        return
+    ratios = related.weights_of(*ties.pairs, directed=known.directed) / ties.w
+    if not (ratios[0] and np.allclose(ratios, ratios[0], atol=0)):
+        return
+    theirs = related.known[related.known.w != 0]
+    if len(known.lacking(*theirs.pairs)[0]) == 0:
+        raise InputError(
+            f"The related network {related.name!r} holds the very weights to be estimated, and no "
+            "others, so the bounds would be far too narrow. Leave it out of ",
+            named("related"),
+            ".",
+        )
+
+
 def _from_attribute(
     attribute: str, name: str, G: nx.Graph, index: Mapping[Node, int], weight: Hashable
 ) -> Related:
@@ -181,8 +204,7 @@ def _from_graph(
     try:
         ties = _other_ties(H, index, weight, with_shared=not is_due.all())
     except InputError as error:
-        warn(f"The related network {name!r} describes no node by its other ties: ", error.message)
-        return related
+        raise InputError(f"In the related network {name!r}: ", error.message) from None
     profile = profile_of(related.label, ties, present, sides, lists_all=lists_all)
     return replace(related, profile=profile)
 

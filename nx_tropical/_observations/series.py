@@ -14,7 +14,7 @@ from .._support.errors import InputError, Option, named, shown, warn
 from .attributes import Node, numeric_attributes
 from .edges import product_pairs, subset
 from .observations import Observations
-from .pairs import IMPOSSIBLE, impossible_in, node_pairs, numbering
+from .pairs import IMPOSSIBLE, node_pairs, numbering
 from .reading import no_weights, observe
 from .related import related_graphs
 from .roster import with_all_present
@@ -25,6 +25,8 @@ from .timeline import Timeline, by_time
 from .traits import Trait, read_trait, trait_names
 
 UNWATCHED = "unwatched"  # the graph attribute of a wave without a measured weight
+LEAST_CIRCLE = 3  # partners in a usual wave; with fewer, two waves may lack them all by chance
+MOST_ADDED_NODES = 1_000_000
 MOST_NAMED = 5  # individuals, in a warning
 
 
@@ -33,6 +35,8 @@ class Series:
     times: tuple[Hashable, ...]
     positions: np.ndarray  # (waves,), in steps of the usual interval
     waves: tuple[Observations, ...]  # one that was not watched has no known weight
+    is_seen: tuple[np.ndarray, ...]  # for each wave (nodes,): false for one that nobody watched
+    departed: frozenset[Node] = frozenset()  # whose ties have all been gone for two waves or more
 
     @property
     def is_watched(self) -> np.ndarray:
@@ -53,6 +57,7 @@ def observe_series(
     """The series, and for each wave a graph with all who are present."""
     given = by_time(graphs)
     timeline = Timeline.of(list(given), times)
+    _require_room(len(timeline.times), given)
     _require_one_direction(given)
     weight = settings.weight_in(next(iter(given.values())))
     if not any(weight in numeric_attributes(G) for G in given.values()):
@@ -66,23 +71,35 @@ def observe_series(
         impossible=None
         if settings.impossible is None
         else [*node_pairs(settings.impossible, IMPOSSIBLE)],
-        fills_written_zeros=False,
+        effort=_effort(given, settings),
         allows_no_weights=True,
     )
-    waves = []
+    waves, seen = [], []
     for time, G, traits in zip(timeline.times, whole, _traits(whole, settings), strict=True):
         with in_wave(time):
             wave = observe(G, _for_wave(settings, G))
+        is_listed = np.array([node in given.get(time, ()) for node in wave.nodes], bool)
+        seen.append(is_listed & (len(wave.known) > 0))
         waves.append(_with_lacking_unknown(replace(wave, traits=traits), given.get(time, ())))
-    series = Series(timeline.times, timeline.positions, tuple(waves))
+    series = Series(timeline.times, timeline.positions, tuple(waves), tuple(seen))
     if not series.is_watched.any():
         raise InputError("No wave has a measured weight.")
     for G, is_watched in zip(whole, series.is_watched, strict=True):
         G.graph.pop(UNWATCHED, None)
         if not is_watched:
             G.graph[UNWATCHED] = True
-    _note_departures(series, given, stated=present or ())
-    return series, whole
+    return replace(series, departed=_departures(series, given, stated=present or ())), whole
+
+
+def _require_room(n_waves: int, given: Mapping[Hashable, nx.Graph]) -> None:
+    """Each added wave holds the individuals of a known one."""
+    n_nodes = (n_waves - len(given)) * max(map(len, given.values()))
+    if n_nodes > MOST_ADDED_NODES:
+        raise InputError(
+            named("times"),
+            f" adds {n_waves - len(given):,} waves with {n_nodes:,} nodes in all; the limit is "
+            f"{MOST_ADDED_NODES:,}.",
+        )
 
 
 def unwatched_in(graphs: Mapping[Hashable, nx.Graph]) -> list[Hashable]:
@@ -90,34 +107,45 @@ def unwatched_in(graphs: Mapping[Hashable, nx.Graph]) -> list[Hashable]:
     return [time for time, G in graphs.items() if G.graph.get(UNWATCHED)]
 
 
-def _note_departures(
+def _departures(
     series: Series, given: Mapping[Hashable, nx.Graph], stated: Container[Node]
-) -> None:
-    """Name those that the last waves list with nothing but zeros. They may have died or left."""
-    since: dict[Node, Hashable] = {}
-    had_ties = set()
+) -> frozenset[Node]:
+    """Those that had a circle of their own, and that the last two waves list without a tie."""
+    silent: dict[Node, list[Hashable]] = {}  # the times since each one's last tie
+    degrees: dict[Node, list[float]] = {}
     for time, wave in zip(series.times, series.waves, strict=True):
         ties = wave.known[wave.known.w != 0].plus(wave.marked(State.TIE), 1.0)
-        has_tie = ties.role_sums(1.0).sum(axis=0) > 0
-        has_zero = (wave.known.role_sums(1.0).sum(axis=0) > 0) | (wave.unlisted != State.UNKNOWN)
-        for node, is_tied, is_measured in zip(wave.nodes, has_tie, has_zero, strict=True):
+        n_ties = ties.node_sums(np.ones(len(ties)), np.ones(len(ties)))
+        has_zero = wave.known.role_sums(1.0).any(axis=0)
+        if wave.unlisted != State.UNKNOWN or not (wave.meaning.is_settled or wave.has_zeros):
+            has_zero |= (wave.all_pairs.partners() > wave.marks.role_sums(1.0)).any(axis=0)
+        for node, degree, is_measured in zip(wave.nodes, n_ties, has_zero, strict=True):
             if node not in given.get(time, ()) or not len(ties):
                 continue
             sightings = given[time].nodes[node].get(SIGHTINGS)
-            if is_tied or sightings:
-                had_ties.add(node)
-                since.pop(node, None)
-            elif node in had_ties and (is_measured or sightings == 0):
-                since.setdefault(node, time)
-    if gone := [node for node in since if node not in stated and node in series.waves[-1].index]:
-        names = ", ".join(f"{shown(node)} from {since[node]} on" for node in gone[:MOST_NAMED])
+            if degree or sightings:
+                degrees.setdefault(node, []).append(degree)
+                silent.pop(node, None)
+            elif node in degrees and (is_measured or sightings == 0):
+                silent.setdefault(node, []).append(time)
+            else:
+                degrees.setdefault(node, []).append(0)
+    gone = [
+        node
+        for node, times in silent.items()
+        if len(times) > 1 and np.mean(degrees[node]) >= LEAST_CIRCLE
+        if node not in stated and node in series.waves[-1].index
+    ]
+    if gone:
+        names = ", ".join(f"{shown(node)} from {silent[node][0]} on" for node in gone[:MOST_NAMED])
         more = f", and {len(gone) - MOST_NAMED:,} more" if len(gone) > MOST_NAMED else ""
         warn(
-            f"Some individuals stay in the data without a sighting or a tie: {names}{more}. They "
-            "are estimated as if they were still there. If they died or left, say so with ",
+            f"Some individuals stay in the data without a sighting or a tie: {names}{more}. A "
+            "forecast takes them to have left. To say when each was there, give ",
             Option("present", text="present={individual: (first, last)}"),
             ".",
         )
+    return frozenset(gone)
 
 
 def _require_one_direction(graphs: Mapping[Hashable, nx.Graph]) -> None:
@@ -141,6 +169,13 @@ def _absent(graphs: Mapping[Hashable, nx.Graph], settings: Settings) -> str | No
             ".",
         )
     return next(iter(said), "zero" if any(map(has_written_zeros, graphs.values())) else None)
+
+
+def _effort(graphs: Mapping[Hashable, nx.Graph], settings: Settings) -> Hashable:
+    """The attribute that holds the effort in every watched wave, or False."""
+    weight = settings.weight_in(next(iter(graphs.values())))
+    own = {settings.effort_in(G) for G in graphs.values() if weight in numeric_attributes(G)}
+    return own.pop() or False if len(own) == 1 else False
 
 
 def _stated_kind(graphs: Mapping[Hashable, nx.Graph], settings: Settings) -> str | None:
@@ -191,9 +226,7 @@ def _for_wave(settings: Settings, G: nx.Graph) -> Settings:
         related[name] = attribute if is_own else H
     impossible = None
     if settings.impossible is not None:
-        impossible = [(u, v) for u, v in settings.impossible if u in G and v in G] + impossible_in(
-            G
-        )
+        impossible = [(u, v) for u, v in settings.impossible if u in G and v in G]
     return replace(
         settings, related=related if len(G) else None, impossible=impossible, traits=None
     )

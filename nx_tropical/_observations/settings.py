@@ -6,22 +6,34 @@ and nowhere else.
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
 
 from .._support import checks
-from .._support.errors import InputError, Option, named, warn
 from .attributes import Node
+from .effort import EFFORT, are_rates
 from .kinds import KINDS, NotedKind, noted_kind
 from .provenance import is_ours
 from .states import NON_EDGES
 
-MISSED = 0.2  # the share of all ties that were missed, unless the user says otherwise
+MISSED = 0.2  # the prior mean of the share of ties that were missed, where one number is needed
 #: The attribute of a graph that was read from a matrix with zeros and no NA.
 WRITTEN_ZEROS = "written_zeros"
+
+#: The arguments that describe the data.
+ARGUMENTS = (
+    "absent",
+    "missed",
+    "impossible",
+    "traits",
+    "related",
+    "effort",
+    "weight",
+    "weight_kind",
+)
 
 
 class _Default(str):
@@ -39,11 +51,17 @@ class Meaning:
     effort: Hashable | None = None
     absent: str = "unknown"
     absent_is_stated: bool = False
-    missed: float = MISSED
+    fills_by_default: bool = False  # every non-edge, as results of versions 1 to 5 do
+    missed: float | None = None
     stated_kind: str | None = None
     by_shortest: bool = False  # whether parallel edges count by the shortest, or are summed
     impossible: tuple[tuple[Node, Node], ...] = ()
     is_binding: bool = False  # a model has learned under it, so a later step cannot change it
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether `absent` says which pairs to estimate."""
+        return self.absent_is_stated or self.fills_by_default
 
 
 @dataclass(frozen=True)
@@ -55,20 +73,24 @@ class Settings:
     impossible: Any = None
     traits: Any = None
     related: Any = None
-    effort: Hashable | None = None
+    effort: Hashable | None = None  # False turns the graph's own off
     weight: Hashable = WEIGHT
     weight_kind: str | None = None
     by_shortest: bool = False  # as the min-plus semiring has parallel edges
-    # Some files write 0 for unknown, so a call that only estimates fills a matrix that has no NA.
-    fills_written_zeros: bool = True
+    asks_for_ties: bool = False  # whether the zeros of a matrix without NA are asked about as ties
     allows_no_weights: bool = False  # as a wave of a series may have
     allows_unweighted: bool = False  # whether `weight=None` may say that no weight counts
     earlier: Meaning = Meaning()
 
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any], **others: Any) -> Settings:
+        """From a public function's ``locals()``: those of its arguments that describe the data."""
+        return cls(**{name: arguments[name] for name in ARGUMENTS if name in arguments} | others)
+
     def for_ties(self) -> Settings:
         """Those under which a graph is read for its edges, whether or not they have weights."""
         return replace(
-            self, absent="unknown", missed=None, allows_no_weights=True, allows_unweighted=True
+            self, absent="unknown", effort=False, allows_no_weights=True, allows_unweighted=True
         )
 
     def weight_in(self, G: nx.Graph) -> Hashable:
@@ -83,9 +105,16 @@ class Settings:
             raise checks.bad_argument("weight", self.weight, allowed)
         return self.weight
 
-    @property
-    def effort_attribute(self) -> Hashable | None:
-        return self.earlier.effort if self.earlier.is_binding else self.effort
+    def effort_in(self, G: nx.Graph) -> Hashable | None:
+        """The edge attribute that holds the effort: the one that is named, or else our own."""
+        if self.earlier.is_binding:
+            return self.earlier.effort
+        if self.effort is not None:
+            return None if self.effort is False else self.effort
+        stated = self.kind_in(G)
+        if self.weight_in(G) != "weight" or (stated and stated.name in ("rating", "distance")):
+            return None
+        return EFFORT if are_rates(G) else None
 
     def absent_in(self, G: nx.Graph) -> str | None:
         """What has been said of the non-edges, if anything."""
@@ -93,6 +122,8 @@ class Settings:
             return checks.choice("absent", self.absent, NON_EDGES)
         if self.earlier.absent_is_stated:
             return self.earlier.absent
+        if self.earlier.is_binding:
+            return None
         if isinstance(noted := G.graph.get("absent"), str):
             return checks.choice('G.graph["absent"]', noted, NON_EDGES)
         return None
@@ -108,33 +139,21 @@ class Settings:
     def absent_for(self, G: nx.Graph, *, has_gaps: bool) -> str:
         """What the non-edges are taken for. `has_gaps`: some edge has no weight."""
         earlier = self.earlier
-        keeps_zeros = has_written_zeros(G) and not self.fills_written_zeros
         if earlier.is_binding:
-            self._require_as_fitted(G)
-            return "zero" if keeps_zeros and not earlier.absent_is_stated else earlier.absent
-        keeps_zeros |= has_written_zeros(G) and has_gaps
-        return self.absent_in(G) or ("zero" if keeps_zeros else "unknown")
-
-    def _require_as_fitted(self, G: nx.Graph) -> None:
-        fitted = self.earlier.absent
-        if self.absent is None or self.absent_in(G) == fitted:
-            return
-        # A result with zeros overrules "unknown", which programs pass as if it were the default.
-        if (self.absent_in(G), fitted) != ("unknown", "zero"):
-            allowed = f"{fitted!r}, as when result was fitted"
-            raise checks.bad_argument("absent", self.absent, allowed)
-        warn(
-            "Non-edges are taken as when the result was fitted, with ",
-            Option("absent", fitted),
-            ".",
+            if self.absent is not None and self.absent_in(G) != earlier.absent:
+                allowed = f"{earlier.absent!r}, as when result was fitted"
+                raise checks.bad_argument("absent", self.absent, allowed)
+            return earlier.absent
+        is_filled = (self.asks_for_ties or earlier.fills_by_default) and not has_gaps
+        return self.absent_in(G) or (
+            "zero" if has_written_zeros(G) and not is_filled else "unknown"
         )
 
-    def missed_under(self, absent: str) -> float:
-        if self.missed is None:
-            return self.earlier.missed
-        if absent != "unsure":
-            raise InputError(named("missed"), " goes with ", Option("absent", "unsure"), " only.")
-        return checks.fraction("missed", self.missed)
+    @property
+    def missed_share(self) -> float | None:
+        return (
+            self.earlier.missed if self.missed is None else checks.fraction("missed", self.missed)
+        )
 
 
 def has_written_zeros(G: nx.Graph) -> bool:

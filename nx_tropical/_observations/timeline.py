@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Real
 from typing import Any
 
@@ -18,6 +19,7 @@ from .._support import checks
 from .._support.errors import InputError, named, shown
 from .reading import require_graph
 
+MOST_ADDED = 1000  # waves; each takes a copy of the graph and a model of its own
 EPOCH = datetime.datetime(1970, 1, 1)
 
 
@@ -60,6 +62,9 @@ class Timeline:
             added = []
         elif isinstance(added, str) or not isinstance(added, Iterable):
             added = [added]
+        added = list(islice(added, MOST_ADDED + 1))
+        if len(added) > MOST_ADDED:
+            raise InputError(named("times"), f" may add up to {MOST_ADDED:,} waves.")
         added = [time for time in dict.fromkeys(added) if time not in given]
         times = [*given, *added]
         if len({*map(_family, times)}) > 1:

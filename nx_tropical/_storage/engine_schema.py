@@ -43,7 +43,7 @@ def decode(record: Record, ensemble: Ensemble) -> Engine:
         from .frozen.distances import RoutesOfVersion4
 
         return replace(engine, projection=RoutesOfVersion4.decode(record.child("routes"), ensemble))
-    if record.text("absent") != "unsure":
+    if record.text("absent") != "unsure" and not record.has("presence"):
         return engine
     engine = replace(engine, presence=presence_schema.decode(record.child("presence"), n, directed))
     if not record.has("for_gaps"):

@@ -204,5 +204,5 @@ def from_version_4(document: Document) -> Document:
 
 
 def from_version_5(document: Document) -> Document:
-    """Its ensembles have `folds`, by which `frozen` knows them."""
-    return document
+    """It filled every non-edge unless told otherwise. `frozen` knows its ensembles by `folds`."""
+    return document | {"fills_by_default": True}

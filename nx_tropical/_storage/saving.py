@@ -16,7 +16,7 @@ from .._models.protocol import Fit
 from .._observations.attributes import Node
 from .._observations.kinds import KINDS
 from .._observations.pairs import numbered, numbering
-from .._observations.settings import MISSED, Meaning
+from .._observations.settings import Meaning
 from .._observations.states import NON_EDGES
 from .._support.errors import InputError, shown
 from .._support.files import PathLike, as_path, replacing
@@ -143,7 +143,8 @@ def _encode_meaning(fit: Fit) -> Document:
         "effort": None if meaning.effort is None else [meaning.effort],
         "absent": meaning.absent,
         "absent_was_stated": meaning.absent_is_stated,
-        "missed": meaning.missed if meaning.absent == "unsure" else None,
+        "missed": meaning.missed,
+        "fills_by_default": meaning.fills_by_default,
         "stated_kind": meaning.stated_kind,
         "by_shortest": meaning.by_shortest,
         "impossible": {"u": u, "v": v},
@@ -157,7 +158,8 @@ def _decode_meaning(record: Record, nodes: tuple[Node, ...], directed: bool) -> 
         effort=_label(record.items("effort")[0]) if record.has("effort") else None,
         absent=record.text("absent", NON_EDGES),
         absent_is_stated=record.flag("absent_was_stated"),
-        missed=record.share("missed") if record.has("missed") else MISSED,
+        missed=record.share("missed") if record.has("missed") else None,
+        fills_by_default=record.flag("fills_by_default"),
         stated_kind=record.text("stated_kind", KINDS) if record.has("stated_kind") else None,
         by_shortest=record.has("by_shortest") and record.flag("by_shortest"),
         impossible=tuple((nodes[a], nodes[b]) for a, b in zip(u, v, strict=True)),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import numbers
 import os
@@ -101,6 +102,11 @@ def generator(seed: Any) -> np.random.Generator:
 def draw_seeds(rng: np.random.Generator, count: int) -> list[int]:
     """Seeds for tasks, drawn beforehand so that the order in which they run does not matter."""
     return [int(seed) for seed in rng.integers(2**63, size=count)]
+
+
+def side_stream(rng: np.random.Generator) -> np.random.Generator:
+    """An independent generator that follows from `rng`, and leaves it as it is."""
+    return np.random.default_rng(draw_seeds(copy.deepcopy(rng), 2))
 
 
 def is_table(value: Any) -> bool:

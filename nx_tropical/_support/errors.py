@@ -1,4 +1,4 @@
-"""The package's errors. They carry the options that they are about.
+"""The package's errors and its warning. They carry the options that they are about.
 
 A message is a row of texts and options. Python spells an option as a keyword argument, and the
 command spells it as a flag.
@@ -6,18 +6,22 @@ command spells it as a flag.
 
 from __future__ import annotations
 
-import logging
+import inspect
+import os
 import re
 import reprlib
-import threading
+import traceback
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import networkx as nx
 import numpy as np
 
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _brief = reprlib.Repr()
 _brief.maxstring = 80
 _brief.maxother = 80
@@ -85,26 +89,38 @@ class UnknownNode(InputError, nx.NodeNotFound):
     """A node that the graph does not have."""
 
 
+class TropicalWarning(UserWarning):
+    """A fact about the data or the call, such as how a file was read or that a trait went unused.
+
+    Every warning of the package has this category, so
+    ``warnings.simplefilter("ignore", nxt.TropicalWarning)`` silences them all.
+    """
+
+    def __init__(self, *parts: Part) -> None:
+        self.message = Message(*parts)
+        super().__init__(str(self.message))
+
+
+_said: ContextVar[set[str] | None] = ContextVar("said", default=None)
+
+
 @contextmanager
 def once_each() -> Iterator[None]:
     """Within this, a warning that differs from an earlier one only in its counts is dropped."""
-    said = set()
-    thread = threading.get_ident()
-
-    def is_new(record: logging.LogRecord) -> bool:
-        text = re.sub(r"\b(?<!')[\d,]+\b(?= [a-z])", "", record.getMessage())
-        is_first = text not in said
-        said.add(text)
-        return is_first or record.thread != thread
-
-    logger = logging.getLogger("nx_tropical")
-    logger.addFilter(is_new)
+    token = _said.set(set())
     try:
         yield
     finally:
-        logger.removeFilter(is_new)
+        _said.reset(token)
 
 
 def warn(*parts: Part) -> None:
-    """Log a warning about a result that may not be what the user meant."""
-    logging.getLogger("nx_tropical").warning(Message(*parts))
+    """Issue a :class:`TropicalWarning` from the user's own line."""
+    warning = TropicalWarning(*parts)
+    if (said := _said.get()) is not None:
+        if (text := re.sub(r"\b(?<!')[\d,]+\b(?= [a-z])", "", str(warning))) in said:
+            return
+        said.add(text)
+    files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(inspect.currentframe()))
+    own = [depth for depth, file in enumerate(files) if file.startswith(_PACKAGE)]
+    warnings.warn(warning, stacklevel=own[-1] + 2)

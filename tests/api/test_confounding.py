@@ -28,10 +28,12 @@ def flocks(seen, **options):
     return G
 
 
-def test_being_seen_less_is_named_and_controlled_for(caplog):
+def test_being_seen_less_is_named_and_controlled_for(said):
     G = flocks(np.random.default_rng(0).random((300, 30)) < np.where(IS_FEMALE, 0.08, 0.16))
-    plain = nxt.regress_nodes(G, strength, traits=["female"], seed=0)["female"]
-    assert plain.p_value < 0.001 and "control='sightings'" in caplog.text
+    with refused("control='sightings'.*control='none'"):
+        nxt.regress_nodes(G, strength, traits=["female"], seed=0)
+    plain = nxt.regress_nodes(G, strength, traits=["female"], control="none", seed=0)["female"]
+    assert plain.p_value < 0.001
     controlled = nxt.regress_nodes(G, strength, traits=["female"], control="sightings", seed=0)
     assert controlled["female"].p_value > 0.05
     assert abs(controlled["female"].estimate) < 0.1 * abs(plain.estimate)
@@ -64,16 +66,18 @@ def test_permutations_keep_sightings_and_sizes(index):
         assert counts.sum() == pytest.approx(np.sum(known.w * efforts))  # as the sizes decide
 
 
-def test_births_and_deaths_spoil_a_sum_and_not_a_mean(caplog):
+def test_births_and_deaths_spoil_a_sum_and_not_a_mean(said):
     seen = np.random.default_rng(0).random((200, 24)) < 0.3
     seen[100:, :6] = seen[:100, 6:12] = False
     present = {u: (0, 99) if u < 6 else (100, 199) for u in range(12)}
     G = flocks(seen, periods=range(200), present=present)
     nx.set_node_attributes(G, {u: float(u < 12) for u in G}, "brief")
-    nxt.regress_nodes(G, lambda H: {u: strength(H)[u] / H.degree(u) for u in H}, traits=["brief"])
-    assert "could not meet" not in caplog.text
-    nxt.regress_nodes(G, strength, traits=["brief"])
-    assert "could not meet" in caplog.text
+    with refused("^(?!.*could not meet).*how often"):
+        nxt.regress_nodes(
+            G, lambda H: {u: strength(H)[u] / H.degree(u) for u in H}, traits=["brief"]
+        )
+    with refused("could not meet"):
+        nxt.regress_nodes(G, strength, traits=["brief"])
 
 
 def test_the_same_bonds_in_two_noisy_years_have_a_slope_near_one():

@@ -43,7 +43,7 @@ def test_the_bounds_of_chances_hold(wins):
 
 def test_the_bounds_of_unknown_shares_hold_both_ways(wins):
     G, hidden = nxt.hold_out_edges(nxt.contest_network(wins), 0.3, seed=0)
-    H = nxt.predict_edges(G, ebunch=hidden, seed=0)
+    H = nxt.predict_edges(G, effort=False, seed=0)
     held = [H[u][v]["weight_low"] <= share <= H[u][v]["weight_high"] for u, v, share in hidden]
     assert np.mean(held) > 0.75
 
@@ -62,9 +62,9 @@ def test_shares_are_hidden_both_ways(wins):
     assert arcs and arcs == {(v, u) for u, v in arcs}
 
 
-def test_counted_wins_are_pointed_to_the_right_call(wins, caplog):
-    nxt.predict_edges(wins, ebunch=wins.edges, absent="zero", seed=0)
-    assert "contest_network" in caplog.text
+def test_counted_wins_are_pointed_to_the_right_call(wins, said):
+    with refused("contest_network"):
+        nxt.predict_edges(nx.DiGraph(wins, written_zeros=True), seed=0)
 
 
 def test_wins_need_a_direction_and_a_count(wins):
@@ -100,21 +100,19 @@ def test_shares_are_not_taken_for_wins():
     assert nxt.contest_network(one_game_each)[0][1]["effort"] == 1
 
 
-@pytest.mark.parametrize(
-    "time", [None, lambda bouts: 10, lambda bouts: 3600, lambda bouts: 0.37 + bouts]
-)
-def test_an_effort_that_is_no_number_of_bouts_is_announced(time, caplog):
+@pytest.mark.parametrize("time", [lambda bouts: 10, lambda bouts: 3600, lambda bouts: 0.37 + bouts])
+def test_an_effort_that_is_no_number_of_bouts_is_refused(time, said):
     G = nxt.contest_network(record_of_wins())
     for *_, data in G.edges(data=True):
-        if time and data["effort"]:
+        if data["effort"]:
             data["effort"] = time(data["effort"])
-    nxt.predict_edges(G, effort="effort", seed=0)
-    assert ("number of bouts" in caplog.text) == (time is not None)
+    with refused("number of bouts"):
+        nxt.predict_edges(G, seed=0)
 
 
 @pytest.mark.parametrize("weight", [0.0, 0.123])
-def test_a_measurement_without_effort_is_not_dropped_in_silence(weight, caplog):
+def test_a_measurement_without_effort_is_not_dropped_in_silence(weight, said):
     H = nxt.predict_edges(nxt.contest_network(record_of_wins()), effort="effort", seed=0)
     H[0][6]["weight"] = weight
-    nxt.predict_edges(H, effort="effort", seed=0)
-    assert f"Edge (0, 6) has the weight {weight:g} but effort 0" in caplog.text
+    with refused(rf"Edge \(0, 6\) has the weight {weight:g} but effort 0"):
+        nxt.predict_edges(H, seed=0)

@@ -51,7 +51,7 @@ def test_evaluate_shows_the_error_with_and_without(study):
 
 
 @pytest.mark.parametrize("absent", ["unknown", "zero", "unsure"])
-def test_patchy_context_under_every_absent_is_saved(society, absent, caplog):
+def test_patchy_context_under_every_absent_is_saved(society, absent, said):
     ages = {"A01": 3, "A02": None, "A03": math.nan, "A04": np.float32(7), "A05": ""}
     nx.set_node_attributes(society, ages, "age")
     nx.set_node_attributes(society, {"A01": True, "A02": False, "A03": True}, "tagged")
@@ -61,7 +61,7 @@ def test_patchy_context_under_every_absent_is_saved(society, absent, caplog):
     context = {"traits": ["age", "tagged", "group"], "related": {"other": other}}
     society.remove_edges_from(list(society.edges)[::2])
     result = nxt.tropical_ensemble(society, n_members=4, absent=absent, seed=0, **context)
-    assert "'other' has 3 of the network's 24 nodes" in caplog.text
+    assert "'other' has 3 of the network's 24 nodes" in said.text
     result.save("result")
     H = nxt.predict_edges(society, result, **context)
     assert np.isfinite([*estimates(H).values()]).all()

@@ -90,17 +90,21 @@ def test_noisy_distances_are_not_held_to_their_routes():
     assert coverage(H, hidden) > 0.8
 
 
-def test_twins_and_components(caplog):
+def test_twins_and_components(said):
     D = streets()[np.ix_(*[[0, *range(N - 1)]] * 2)]
     side = np.arange(N) < 20
     is_known = at_random(0.7) & (side == side[:, None])
     is_known[0, :3] = True
     is_known[1, 2] = False
     G, _ = partly(D, is_known)
-    H = nxt.predict_edges(G, nxt.tropical_ensemble(G, n_members=4, seed=0))
+    fit = nxt.tropical_ensemble(G, n_members=4, seed=0)
+    assert not nxt.predict_edges(G, fit).has_edge(0, 25)
+    H = nxt.predict_edges(G, fit, ebunch=nx.non_edges(G))
     assert H[1][2]["weight"] == pytest.approx(D[0, 2])
-    assert "No measured route joins 200 pairs" in caplog.text
-    assert H[0][25]["weight_high"] > D.max()
+    assert "No measured route joins 200 pairs" in said.text
+    assert H[0][25]["weight_high"] == np.inf
+    with refused("No measured route.*cannot be drawn"):
+        next(nxt.sample_networks(G, fit, ebunch=[(0, 25)]))
 
 
 def test_societies_are_no_distances(society):
@@ -116,7 +120,7 @@ def test_parallel_roads_count_by_the_shortest():
     G = nx.MultiGraph(partly(streets(), at_random(2))[0])
     short = G[0][1][0]["weight"]
     G.add_edge(0, 1, weight=50.0, road="long")
-    assert nxt.predict_edges(G, ebunch=[], seed=0)[0][1] == {"weight": short}
+    assert nxt.predict_edges(G, ebunch=[], seed=0)[0][1] == {"weight": short, "observed": True}
     sets = [[0, 2, 3], [4, 5], [6, 7], [1, *range(8, N)]]
     result = nxt.tropical_trifactorize(G, sets, semiring="min_plus", max_iter=1, seed=0)
     result.save("fit")
@@ -125,7 +129,7 @@ def test_parallel_roads_count_by_the_shortest():
     assert H[0][1]["weight"] == short
 
 
-def test_the_three_steps_get_the_same_gains_and_warn_of_negative_lengths(caplog):
+def test_the_three_steps_get_the_same_gains_and_warn_of_negative_lengths(said):
     G, hidden = partly(streets(), at_random(0.4))
     result = nxt.tropical_trifactorize(G, "random", semiring="min_plus", seed=0)
     H = nxt.predict_edges(G, result)
@@ -133,7 +137,7 @@ def test_the_three_steps_get_the_same_gains_and_warn_of_negative_lengths(caplog)
     assert hidden_error(H, hidden) < 0.6 * error_of_routes(G, hidden)
     raw = nxt.predict_edges(G, result, calibrate=False)
     assert min(w for *_, w in raw.edges(data="predicted_weight", default=0)) < 0
-    assert "Dijkstra" in caplog.text
+    assert "Dijkstra" in said.text
 
 
 def test_evaluate_shows_the_shortest_route():
@@ -151,14 +155,14 @@ def test_what_cannot_be_a_distance_is_refused():
 
 
 @pytest.mark.parametrize("shape", [nx.path_graph, nx.cycle_graph, nx.star_graph])
-def test_links_that_only_join_the_places_give_routes_with_wide_bounds(shape, caplog):
+def test_links_that_only_join_the_places_give_routes_with_wide_bounds(shape, said):
     G = shape(20)
     nx.set_edge_attributes(G, 1.5, "weight")
     H = nxt.predict_edges(G, weight_kind="distance", seed=0)
     route = nx.shortest_path_length(G, 1, 10, weight="weight")
     assert H[1][10]["weight"] == pytest.approx(route)
     assert H[1][10]["weight_low"] < route / 5
-    assert "Too few distances" in caplog.text
+    assert "Too few distances" in said.text
 
 
 @pytest.mark.parametrize("unit", [1e-200, 1e200])
@@ -213,7 +217,7 @@ def test_edges_that_were_removed_are_known_by_their_routes():
 
 def test_filling_the_far_pairs_of_a_map_leaves_its_links_as_they_are():
     G, hidden = links()
-    fit = nxt.tropical_ensemble(G, n_members=10, seed=0)
+    fit = nxt.tropical_ensemble(G, n_members=10, absent="unknown", seed=0)
     few, every = nxt.predict_edges(G, fit, ebunch=hidden), nxt.predict_edges(G, fit)
     assert all(few[u][v] == pytest.approx(every[u][v]) for u, v, _ in hidden)
     assert nx.floyd_warshall_numpy(every) == pytest.approx(nx.to_numpy_array(every))
@@ -221,7 +225,7 @@ def test_filling_the_far_pairs_of_a_map_leaves_its_links_as_they_are():
 
 
 @pytest.mark.parametrize("kind", [None, "distance"])
-def test_a_remote_place_lies_within_both_triangle_bounds(kind, caplog):
+def test_a_remote_place_lies_within_both_triangle_bounds(kind, said):
     G = nx.Graph((u, v, {"weight": v - u}) for u, v in nx.complete_graph(12).edges)
     G.add_edge(0, "far", weight=1000)
     H = nxt.predict_edges(G, weight_kind=kind, seed=0)
@@ -229,7 +233,7 @@ def test_a_remote_place_lies_within_both_triangle_bounds(kind, caplog):
         edge = H[node]["far"]
         assert 999.99 - node <= edge["weight_low"] < edge["weight"] < edge["weight_high"]
         assert edge["weight_high"] <= 1000.01 + node
-    assert "mistyped" not in caplog.text
+    assert "mistyped" not in said.text
 
 
 def test_the_lower_bound_holds_where_no_table_is_made(monkeypatch):
@@ -253,20 +257,20 @@ def test_a_second_component_changes_nothing_in_the_first(other):
 
 
 @pytest.mark.parametrize("factor", [0.1, 10, 1000])
-def test_one_mistyped_distance_is_named_and_set_aside(factor, caplog):
+def test_one_mistyped_distance_is_named_and_set_aside(factor, said):
     G, hidden = plane()
     u, v, true = sorted(G.edges(data="weight"), key=lambda edge: edge[2])[G.size() // 2]
     G[u][v]["weight"] *= factor
     H = nxt.predict_edges(G, nxt.tropical_ensemble(G, seed=0))
-    assert f"Edge ({u}, {v}) has the distance" in caplog.text and "not learned" not in caplog.text
+    assert f"Edge ({u}, {v}) has the distance" in said.text and "not learned" not in said.text
     assert hidden_error(H, hidden) < 0.5 and H[u][v]["weight"] == true * factor
     assert H[u][v]["predicted_weight"] == pytest.approx(true, rel=0.02)
 
 
-def test_held_out_weights_overrule_a_kind_that_is_wrong(society, caplog):
+def test_held_out_weights_overrule_a_kind_that_is_wrong(society, said):
     known, hidden = nxt.hold_out_edges(society, 0.3, seed=0)
     errors = [
         hidden_error(nxt.predict_edges(known, ebunch=hidden, weight_kind=kind, seed=0), hidden)
         for kind in ("amount", "distance")
     ]
-    assert errors[1] < 1.15 * errors[0] and "speak against weight_kind='distance'" in caplog.text
+    assert errors[1] < 1.15 * errors[0] and "speak against weight_kind='distance'" in said.text

@@ -68,7 +68,7 @@ def test_with_effort_known_weights_vary_too():
 
 
 def test_one_fit_serves_draws_that_are_made_one_at_a_time(society, monkeypatch):
-    result = nxt.tropical_trifactorize(society, "latent", seed=0)
+    result = nxt.tropical_trifactorize(society, "latent", absent="unknown", seed=0)
     draws = nxt.sample_networks(society, result, count=10**12, seed=0)
     monkeypatch.setattr("nx_tropical._models.blocks.model.Blocks.estimate", None)
     first, second = next(draws), next(draws)
@@ -123,11 +123,11 @@ def test_draws_from_sightings_keep_the_communities_and_stay_indices():
     assert all(0 <= w <= 1 for H in draws for *_, w in H.edges(data="weight"))
 
 
-def test_groups_survive_a_file_and_a_subgraph_but_not_an_edit(caplog):
+def test_groups_survive_a_file_and_a_subgraph_but_not_an_edit(said):
     def warns(G):
-        caplog.clear()
+        said.clear()
         next(nxt.sample_networks(G, effort="effort", count=1, seed=0))
-        return "groups behind these sightings are gone" in caplog.text
+        return "groups behind these sightings are gone" in said.text
 
     G = nxt.association_network(clan_sightings(1, 60))
     nxt.write_network(G, "flocks.graphml")
@@ -147,12 +147,12 @@ def test_draws_of_ratings_stay_on_their_scale():
     assert drawn == {1, 2, 3, 4, 5}
 
 
-def test_measures_of_edges_and_measures_that_fail(caplog):
+def test_measures_of_edges_and_measures_that_fail(said):
     graphs = [nx.Graph([(1, 2, {"weight": w})]) for w in (1.0, 2.0, 3.0)]
     assert nxt.measure_intervals(graphs, lambda H: H.edges(data="weight"))[1, 2].median == 2
     values = iter([1.0, np.nan, 3.0])
     assert nxt.measure_intervals(graphs, lambda _: next(values)).median == 2
-    assert "NaN" in caplog.text
+    assert "NaN" in said.text
 
 
 def test_lost_individuals_are_drawn_into_one_clan_and_share_it_with_each_other():
@@ -172,13 +172,13 @@ def test_lost_individuals_are_drawn_into_one_clan_and_share_it_with_each_other()
     assert np.mean(together[True]) > 4 * np.mean(together[False])
 
 
-def test_a_measure_that_ignores_the_weights_is_warned_of(caplog):
+def test_a_measure_that_ignores_the_weights_is_warned_of(said):
     graphs = [nx.Graph([(1, 2, {"weight": w})]) for w in (1.0, 2.0, 3.0)]
     nxt.measure_intervals(graphs, strength)
     nxt.measure_intervals([graphs[0], graphs[0].copy()], lambda H: H.degree)
-    assert not caplog.text
+    assert not said.text
     nxt.measure_intervals(graphs, lambda H: H.degree)
-    assert "the same on all 3 networks" in caplog.text
+    assert "the same on all 3 networks" in said.text
 
 
 def test_bounds_allow_for_the_few_groups_in_which_clans_mixed():

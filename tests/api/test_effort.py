@@ -103,7 +103,7 @@ def test_the_unit_of_effort_does_not_matter(weight_unit):
 
 def test_no_effort_means_unknown_and_parallel_edges_pool_their_counts():
     M = nx.MultiGraph(watched().subgraph(range(10)))
-    M[0][1][0].update(weight=99, hours=0)
+    M[0][1][0].update(weight=0, hours=0)
     M[2][3][0].update(weight=1, hours=1)
     M.add_edge(2, 3, weight=5, hours=3)
     result = nxt.tropical_ensemble(M, effort="hours", seed=0)

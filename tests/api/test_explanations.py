@@ -117,7 +117,7 @@ def journeys():
     return G, truth.sets, [(u, v) for u in truth.X for v in truth.Z if not G.has_edge(u, v)]
 
 
-def test_annealed_factors_give_the_estimates_and_their_path_explains_them(journeys, caplog):
+def test_annealed_factors_give_the_estimates_and_their_path_explains_them(journeys, said):
     G, sets, pairs = journeys
     result = nxt.tropical_trifactorize(G, sets, method="annealed", semiring="min_plus", seed=0)
     H = nxt.predict_edges(G, result)
@@ -126,17 +126,17 @@ def test_annealed_factors_give_the_estimates_and_their_path_explains_them(journe
     )
     why = explained(G, *pairs[0], result)
     assert why.path == result.path(*pairs[0]) and share(why, "tropical factors") > 0.9
-    assert "unused" not in caplog.text
+    assert "unused" not in said.text
 
 
 @pytest.mark.parametrize("method", ["triFastSTMF", "annealed"])
-def test_factors_that_were_never_fitted_go_unused(journeys, method, caplog):
+def test_factors_that_were_never_fitted_go_unused(journeys, method, said):
     G, sets, pairs = journeys
     result = nxt.tropical_trifactorize(
         G, sets, method=method, semiring="min_plus", max_iter=0, seed=0
     )
     why = explained(G, *pairs[0], result)
-    assert "factors went unused" in caplog.text and "annealed paths" in caplog.text
+    assert "factors went unused" in said.text and "annealed paths" in said.text
     assert why.path is None and share(why, "routes") > 0.9
 
 
@@ -156,13 +156,13 @@ def test_a_method_gets_the_share_that_it_earns(monkeypatch):
     assert errors[0] < 0.7 * errors[1]
 
 
-def test_the_three_steps_say_what_they_add_and_what_they_leave(caplog):
+def test_the_three_steps_say_what_they_leave(said):
     G = nx.karate_club_graph()
     G[0][1].clear()
     result = nxt.tropical_trifactorize(G, [range(14), [14, 15], [16, 17], range(18, 34)])
-    assert nxt.predict_edges(G, result)[0][1]["weight"] > 0 and "within a set" not in caplog.text
+    assert nxt.predict_edges(G, result)[0][1]["weight"] > 0 and "within a set" not in said.text
     assert "weight" not in nxt.predict_edges(G, result, calibrate=False)[0][1]
-    assert "which adds" in caplog.text and "1 edge within a set" in caplog.text
+    assert "1 edge within a set" in said.text
 
 
 def test_latent_nodes_come_in_the_order_of_their_use():
@@ -182,11 +182,11 @@ def test_the_command_and_a_pair_without_an_estimate(capsys):
         nxt.explain_edge(nx.karate_club_graph(), 0, 9, impossible=[(0, 9)])
 
 
-def test_a_method_is_judged_on_weights_that_it_was_not_given(caplog):
+def test_a_method_is_judged_on_weights_that_it_was_not_given(said):
     """Its start is the graph's own edges, so on noise it can only win by having seen them."""
     G = nx.Graph(symmetric(0))
     nxt.predict_edges(G, nxt.tropical_trifactorize(G, "random", max_iter=0, seed=0))
-    assert "factors went unused" in caplog.text
+    assert "factors went unused" in said.text
 
 
 @pytest.mark.parametrize("options", [{}, {"absent": "unsure", "traits": ["club"]}])
@@ -228,11 +228,11 @@ def test_a_digraph_tells_given_from_received():
     assert "0 won a mean share of 1." in told and "7 won a mean share of 0." in told
 
 
-def test_nothing_suggests_that_unused_factors_gave_an_estimate(society, caplog):
+def test_nothing_suggests_that_unused_factors_gave_an_estimate(society, said):
     result = nxt.tropical_trifactorize(society, "random", max_iter=0, seed=0)
     H = nxt.predict_edges(society, result)
     u, v = next((u, v) for u, v, known in H.edges(data="observed") if known is False)
     why = nxt.explain_edge(H, u, v)
-    assert "factors went unused" in caplog.text and "no part" in " ".join(str(why).split())
+    assert "factors went unused" in said.text and "no part" in " ".join(str(why).split())
     assert "tropical factors" not in why.parts and why.path is None
     assert "went unused" in nxt.plot_factors(result).get_suptitle()

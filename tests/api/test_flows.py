@@ -28,10 +28,10 @@ def ratios(H, hidden):
     return np.array([H[u][v]["weight"] / w for u, v, w in hidden])
 
 
-def test_small_and_large_flows_get_their_order_of_magnitude_without_a_warning(caplog):
+def test_small_and_large_flows_get_their_order_of_magnitude_without_a_warning(said):
     G, hidden = flows()
     H = nxt.predict_edges(G, seed=0)
-    assert "far beyond" not in caplog.text
+    assert "far beyond" not in said.text
     hidden.sort(key=lambda arc: arc[2])
     for third in np.array_split(ratios(H, hidden), 3):
         assert 0.5 < np.median(third) < 2
@@ -60,12 +60,12 @@ def test_a_saved_fit_keeps_its_baselines():
     assert nx.utils.graphs_equal(again, nxt.predict_edges(G, fit))
 
 
-def test_one_wild_weight_is_named_and_spoils_nothing(caplog):
+def test_one_wild_weight_is_named_and_spoils_nothing(said):
     known, hidden = nxt.hold_out_edges(nx.karate_club_graph(), 0.2, seed=0)
     u, v = next((u, v) for u, v, w in known.edges(data="weight") if w)
     known[u][v]["weight"] = 9999
     H = nxt.predict_edges(known, ebunch=[*hidden, (u, v)], seed=0)
-    assert f"Edge ({u}, {v}) has the weight 9999" in caplog.text
+    assert f"Edge ({u}, {v}) has the weight 9999" in said.text
     assert H[u][v]["weight"] == 9999
     assert max(H[a][b]["weight"] for a, b, _ in hidden) < 10
 

@@ -71,19 +71,6 @@ def test_ties_of_unknown_weight_are_evidence_and_ebunch_is_not(G):
     assert hidden_error(marked, hidden) < 0.9 * hidden_error(asked, hidden)
 
 
-def test_completing_a_sparse_network_unasked_gets_one_warning(caplog):
-    G = nx.karate_club_graph()
-    quick = {"n_members": 1, "seed": 0}
-    nxt.predict_edges(G, seed=0)
-    nxt.predict_edges(G, nxt.tropical_ensemble(G, **quick))
-    assert caplog.text.count("adds 483 edges to the 78 there are") == 2
-    assert "absent='zero'" in caplog.text and "absent='unsure'" in caplog.text
-    caplog.clear()
-    nxt.predict_edges(G, nxt.tropical_ensemble(G, **quick), ebunch=nx.non_edges(G))
-    nxt.predict_edges(G, nxt.tropical_ensemble(G, absent="unknown", **quick))
-    assert "adds" not in caplog.text
-
-
 def test_the_graph_may_say_what_a_non_edge_is(society):
     said = nxt.predict_edges(society, absent="zero", seed=0)
     society.graph["absent"] = "zero"
@@ -94,16 +81,16 @@ def test_the_graph_may_say_what_a_non_edge_is(society):
 
 
 @pytest.mark.parametrize("absent", ["unknown", "zero", "unsure", "paper"])
-def test_asking_a_result_for_weights_that_it_has_seen_gets_a_warning(society, absent, caplog):
+def test_asking_a_result_for_weights_that_it_has_seen_is_refused(society, absent, said):
     if absent == "paper":
         result = nxt.tropical_trifactorize(society, "latent", seed=0)
     else:
         result = nxt.tropical_ensemble(society, n_members=1, absent=absent, seed=0)
     nxt.predict_edges(society, result, ebunch=[("A01", "A02")])
-    assert "fitted with" not in caplog.text
+    assert "fitted with" not in said.text
     del society["A01"]["A02"]["weight"]
-    nxt.predict_edges(society, result, ebunch=[("A01", "A02")])
-    assert "fitted with 1 of these pairs" in caplog.text
+    with refused("fitted with 1 of these pairs"):
+        nxt.predict_edges(society, result, ebunch=[("A01", "A02")])
 
 
 def test_hiding_whole_nodes(G):
@@ -133,9 +120,9 @@ def test_the_table_says_when_the_real_gaps_are_far_from_random(G):
         return str(nxt.evaluate(known, ["strength"], absent="zero", repeats=1, seed=0, **options))
 
     lost, _ = cut(G, "lost", marked=True)
-    assert "far from random: 100% belong to a few nodes" in table(lost)
-    assert "they form blocks" in table(cut(G, "block", marked=True)[0])
-    assert "far from random" not in table(lost, gaps="own")
+    assert "far from random: 100% belong to a few nodes" in table(lost, gaps="random")
+    assert "they form blocks" in table(cut(G, "block", marked=True)[0], gaps="random")
+    assert "like the network's own gaps" in table(lost)
     assert "far from random" not in table(nxt.hold_out_edges(G, absent="zero", seed=0)[0])
 
 

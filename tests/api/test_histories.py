@@ -90,14 +90,16 @@ def test_a_steady_trend_goes_on():
     assert H.size("weight") == pytest.approx(1.8 * rates.sum(), rel=0.02)
 
 
-def test_an_animal_that_is_never_seen_again_is_named(caplog):
+def test_an_animal_that_is_never_seen_again_is_named(said):
     rng = np.random.default_rng(0)
     rates = rng.gamma(2, 1.5, 105)
     waves = {2031: watched(rates, rng), 2032: watched(rates * (np.arange(105) >= 14), rng)}
+    waves[2033] = waves[2032].copy()
     nxt.predict_series(waves, present={0: (2031, 2031)}, ebunch=[(1, 2)], seed=0)
-    assert "present=" not in caplog.text
-    nxt.predict_series(waves, ebunch=[(1, 2)], seed=0)
-    assert "0 from 2032 on" in caplog.text and "present=" in caplog.text
+    assert "present=" not in said.text
+    H = nxt.predict_series(waves, times=[2034], seed=0)[2034]
+    assert H.degree(0, weight="weight") < 0.05 * waves[2031].degree(0, weight="weight")
+    assert "0 from 2032 on" in said.text and "present=" in said.text
 
 
 @pytest.mark.parametrize(
@@ -121,7 +123,7 @@ def test_contests_by_year_and_what_is_refused():
         nxt.predict_links([wins, wins])
     line = nx.Graph((k, k + 1, {"weight": 1 + k % 3}) for k in range(1200))
     with refused("for all together"):
-        nxt.predict_series([line] * 3)
+        nxt.predict_series([line] * 3, absent="unknown")
 
 
 def test_permutations_keep_who_was_seen_in_each_period():

@@ -83,7 +83,7 @@ def test_another_weight_attribute(society):
 
 @pytest.mark.parametrize("value", [0, 2.5, -1])
 def test_equal_weights(predict, value):
-    G = nx.cycle_graph(7)
+    G = nx.Graph(nx.cycle_graph(7), absent="unknown")
     nx.set_edge_attributes(G, value, "weight")
     assert [*estimates(predict(G)).values()] == pytest.approx([value] * 21)
 
@@ -105,7 +105,7 @@ def test_small_graphs_with_isolates_components_and_empty_rows(edges, kind, strat
 
 def test_one_edge():
     H = nxt.predict_edges(nx.Graph([(0, 1, {"weight": 4}), (1, 2, {})]))
-    assert [*estimates(H).values()] == [4, 4, 4]
+    assert [*estimates(H).values()] == [4, 4]
 
 
 def test_a_digraph_has_an_estimate_for_each_way(predict):
@@ -118,14 +118,15 @@ def test_a_digraph_has_an_estimate_for_each_way(predict):
 
 def test_parallel_edges_are_summed_and_loops_kept(society, predict):
     M = nx.MultiGraph(society)
-    M.add_edges_from(
-        [("A01", "A02", {"weight": 2}), ("A01", "A02", {}), ("A03", "A03", {"weight": 1e9})]
-    )
+    M.add_edges_from([("A01", "A02", {"weight": 2}), ("A03", "A03", {"weight": 1e9})])
     society["A01"]["A02"]["weight"] += 2
     H = predict(M, ebunch=M.edges)
-    assert type(H) is nx.Graph and H["A03"]["A03"] == {"weight": 1e9}
+    assert type(H) is nx.Graph and H["A03"]["A03"] == {"weight": 1e9, "observed": True}
     assert H["A01"]["A02"]["weight"] == society["A01"]["A02"]["weight"]
     assert estimates(H) == estimates(predict(society, ebunch=society.edges))
+    M.add_edge("A01", "A02")
+    with refused("some have a weight and some have none"):
+        predict(M)
 
 
 def test_any_nodes_views_and_frozen_graphs(society, predict):
@@ -148,6 +149,7 @@ def test_earlier_estimates_are_not_measurements(society, predict):
 
 
 def test_ebunch(society, predict):
+    society.graph["absent"] = "unknown"
     u, v = min(map(sorted, nx.non_edges(society)))
     H = predict(society, ebunch=(pair for pair in [(v, u), (u, v), ("A01", "A02", {})]))
     assert len(estimates(H)) == 2 and H.number_of_edges() == society.number_of_edges() + 1
@@ -160,7 +162,9 @@ def test_ebunch(society, predict):
 def test_a_bipartite_graph_gets_pairs_across_its_sides(predict):
     B = nx.bipartite.random_graph(6, 8, 0.6, seed=0)
     nx.set_edge_attributes(B, {(u, v): u + v for u, v in B.edges}, "weight")
-    assert {*estimates(predict(B))} == {(u, v) for u in range(6) for v in range(6, 14)}
+    assert {*estimates(predict(nx.Graph(B, absent="unknown")))} == {
+        (u, v) for u in range(6) for v in range(6, 14)
+    }
 
 
 def test_a_result_from_another_graph(society):
@@ -193,7 +197,7 @@ def test_bad_options(society, options, message):
 def test_too_many_pairs_or_members(society):
     society.add_nodes_from(range(2000))
     with refused("2,000,000.*ebunch=G.edges"):
-        nxt.predict_edges(society)
+        nxt.predict_edges(society, absent="unknown")
     with refused("limit is 16 GB"):
         nxt.tropical_ensemble(society, n_members=10**6)
 
@@ -224,9 +228,9 @@ def test_real_networks_without_weights(data, predict, name):
         predict(nx.read_graphml(data / "animals-odd" / f"{name}.graphml"))
 
 
-def test_a_number_beside_the_same_text_gets_a_warning(caplog):
+def test_a_number_beside_the_same_text_gets_a_warning(said):
     nxt.hold_out_edges(nx.Graph([(1, 2, {"weight": 1}), ("1", 3, {"weight": 2})]))
-    assert "both 1 and '1'" in caplog.text
+    assert "both 1 and '1'" in said.text
 
 
 @settings(max_examples=15)

@@ -48,7 +48,7 @@ def test_small_counts_are_seldom_taken_for_ratings():
 @pytest.mark.parametrize(
     "kind, least, largest", [("rating", 1, 5), ("amount", 1, np.inf), ("real", -np.inf, np.inf)]
 )
-def test_a_stated_kind_sets_the_limits(kind, least, largest, caplog):
+def test_a_stated_kind_sets_the_limits(kind, least, largest, said):
     sizes = np.random.default_rng(0).lognormal(0, 0.5, 20)
     G = network(
         np.random.default_rng(0)
@@ -60,17 +60,10 @@ def test_a_stated_kind_sets_the_limits(kind, least, largest, caplog):
     low, high = (np.array([*estimates(H, f"weight_{end}").values()]) for end in ("low", "high"))
     assert low.min() >= least and high.max() <= largest
     assert (high.max() > 5) == (largest > 5)
-    assert result.weight_kind == H.graph["weight_kind"] == kind and not caplog.text
+    assert result.weight_kind == H.graph["weight_kind"] == kind and not said.text
 
 
-@pytest.mark.parametrize("name", ["stars", "an index"])
-@pytest.mark.parametrize("call", [nxt.predict_edges, nxt.sample_networks])
-def test_a_guessed_limit_that_cuts_is_announced(name, call, caplog):
-    call(network(SAMPLES[name][1]), seed=0)
-    assert "weight_kind='amount'" in caplog.text
-
-
-def test_a_guess_shows_and_does_not_harden(caplog):
+def test_a_guess_shows_and_does_not_harden(said):
     H = nxt.predict_edges(network(SAMPLES["an index"][1]), seed=0)
     assert H.graph["weight_kind"] == "proportion" and observe(H).kind.is_guess
     H.edges[5, 6]["weight"] = 1.2
@@ -88,13 +81,13 @@ def test_weights_that_contradict_a_stated_kind():
     assert observe(G, Settings(weight_kind="amount")).kind.name == "amount"
 
 
-def test_an_index_states_its_kind_for_its_own_weights_only(caplog):
+def test_an_index_states_its_kind_for_its_own_weights_only(said):
     G = nxt.association_network([[1, 2, 3], [1, 2], [1, 2, 4], [3, 4]])
     assert not observe(G).kind.is_guess
-    assert observe(G, Settings(weight="count")).kind.largest > 1 and not caplog.text
+    assert observe(G, Settings(weight="count")).kind.largest > 1 and not said.text
     for *_, data in G.edges(data=True):
         data["weight"] *= 100
-    assert observe(G).kind.name == "amount" and "guessed anew" in caplog.text
+    assert observe(G).kind.name == "amount" and "guessed anew" in said.text
 
 
 def test_a_result_keeps_its_kind():

@@ -112,8 +112,7 @@ def test_a_file_keeps_the_states(study, lists_zeros, suffix):
     nxt.write_network(G, f"a.{suffix}", layout="matrix" if suffix == "matrix.csv" else "edges")
     with warnings.catch_warnings(action="ignore"):
         back = nxt.read_network(f"a.{suffix}", directed=study.directed)
-    keeping = {"fills_written_zeros": False}
-    assert states_of(back, study, **keeping) == states_of(G, study)
+    assert states_of(back, study) == states_of(G, study)
 
 
 @given(

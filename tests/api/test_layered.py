@@ -25,7 +25,7 @@ def test_paths_beat_the_ensemble_whatever_the_method(journeys):
     _, truth, G, hidden, never = journeys
     result = nxt.tropical_trifactorize(G, truth.sets, semiring="min_plus", seed=0)
     H = nxt.predict_edges(G, result)
-    one_call = nxt.predict_edges(G, seed=0)
+    one_call = nxt.predict_edges(G, absent="unknown", seed=0)
     far = [(u, v, w) for u, v, w in hidden if u in truth.X and v in truth.Z]
     assert hidden_error(H, far) < 0.7 * hidden_error(one_call, far)
     assert hidden_error(H, hidden) < hidden_error(one_call, hidden)
@@ -61,12 +61,12 @@ def test_without_time_for_the_ensemble_a_quick_prior_stands_in(journeys):
     assert result.G1[known] == pytest.approx(result.parts.G1[known], abs=1)
 
 
-def test_unchecked_paths_are_announced_and_get_wide_intervals(caplog):
+def test_unchecked_paths_are_announced_and_get_wide_intervals(said):
     G, truth = nxt.datasets.synthetic_network((12, 4, 4, 10), seed=0)
     far = [(u, v, G[u][v]["weight"]) for u, v in product(truth.X, truth.Z)]
     G.remove_edges_from(far)
     H = nxt.predict_edges(G, nxt.tropical_trifactorize(G, truth.sets, seed=0))
-    assert "estimated as if they were" in caplog.text
+    assert "estimated as if they were" in said.text
     assert hidden_error(H, far) < 0.1 and max(H[u][v]["weight_low"] for u, v, _ in far) < 1
 
 

@@ -53,7 +53,7 @@ def test_a_random_graph_gets_flat_probabilities():
 
 @pytest.mark.parametrize("G", [nx.cycle_graph(100), nx.Graph((i, i + 50) for i in range(50))])
 def test_where_no_non_edge_looks_like_an_edge_none_is_likely(G):
-    chances = [p for *_, p in nxt.predict_links(G, seed=0)]
+    chances = [p for *_, p in nxt.predict_links(G, missed=0.2, seed=0)]
     assert sum(chances) == pytest.approx(G.size() / 4) and max(chances) < 0.1
 
 
@@ -71,16 +71,16 @@ def test_a_false_edge_is_the_most_doubtful():
     assert min(nxt.predict_links(G, G.edges, seed=0), key=lambda link: link[2])[:2] == (0, 47)
 
 
-def test_directions_and_sides_are_kept(caplog):
+def test_directions_and_sides_are_kept(said):
     rng = np.random.default_rng(0)
     D = nx.MultiDiGraph((u, v) for u, v in combinations(range(30), 2) if rng.random() < 0.4)
     assert np.mean([u < v for u, v, _ in nxt.predict_links(D, top=20, seed=0)]) >= 0.9
     B = nx.davis_southern_women_graph()
     side = nx.get_node_attributes(B, "bipartite")
     assert all(side[u] != side[v] for u, v, _ in nxt.predict_links(B, seed=0))
-    assert "bipartite=0" not in caplog.text
-    nxt.predict_links(nx.Graph(B.edges), top=1, seed=0)
-    assert "bipartite=0" in caplog.text
+    assert "bipartite=0" not in said.text
+    nxt.predict_edges(nx.Graph((u, v, {"weight": 1}) for u, v in B.edges), absent="unknown")
+    assert "bipartite=0" in said.text
 
 
 @pytest.mark.parametrize("context", ["traits", "related"])
@@ -99,13 +99,14 @@ def test_context_finds_what_the_ties_cannot(context):
 
 def test_a_graph_without_weights_gets_its_likeliest_edges(tmp_path):
     G = nx.florentine_families_graph()
-    H = nxt.predict_edges(G, seed=0)
+    assert nxt.predict_edges(G, seed=0).size() == G.size()
+    H = nxt.predict_edges(G, absent="unsure", seed=0)
     added = {(u, v): p for u, v, p in H.edges(data="probability") if p is not None}
     assert len(added) == 5 and not any(G.has_edge(*pair) for pair in added)
-    assert nx.utils.graphs_equal(nxt.predict_edges(H, seed=0), H)
+    assert nx.utils.graphs_equal(nxt.predict_edges(H, absent="unsure", seed=0), H)
     assert "perhaps missed (5" in nxt.draw_predictions(H).get_legend().get_texts()[1].get_text()
     nxt.write_network(H, tmp_path / "likely.csv")
-    again = nxt.predict_edges(nxt.read_network(tmp_path / "likely.csv"), seed=0)
+    again = nxt.predict_edges(nxt.read_network(tmp_path / "likely.csv"), absent="unsure", seed=0)
     assert again.size() == H.size()
 
 

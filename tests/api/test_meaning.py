@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from support import estimates
+from support import estimates, refused
 
 import nx_tropical as nxt
 from nx_tropical._observations import edges
@@ -34,15 +34,18 @@ def test_later_steps_know_the_weight_of_the_first(society):
     assert np.allclose(100 * told.parts.R, parts.R, equal_nan=True)
 
 
-def test_a_trait_that_has_changed_since_the_fit(caplog):
+def test_a_trait_that_has_changed_since_the_fit(said):
     G = nxt.datasets.simulated_society(16, traits=True, seed=0)
-    result = nxt.tropical_ensemble(G, traits=["age"], absent="zero", n_members=2, seed=0)
-    caplog.clear()
+    nx.set_edge_attributes(G, 10, "effort")
+    result = nxt.tropical_ensemble(
+        G, traits=["age"], absent="zero", effort="effort", n_members=2, seed=0
+    )
+    said.clear()
     nxt.predict_edges(G, result)
-    assert not caplog.text
+    assert not said.text
     G.nodes["A01"]["age"] += 1
-    nxt.predict_edges(G, result)
-    assert "'age' is not as it was" in caplog.text
+    with refused("'age' is not as it was"):
+        nxt.predict_edges(G, result)
 
 
 def test_to_directed_keeps_both_ways_impossible(society):

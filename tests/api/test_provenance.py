@@ -35,7 +35,7 @@ def test_a_measurement_written_over_an_estimate_is_kept(G):
     H.edges[GAP]["weight"] = 6.0
     assert filled(H).edges[GAP]["weight"] == 6 and filled(H).edges[GAP]["observed"]
     elsewhere = nxt.predict_edges(H, ebunch=[("2", "3")], seed=0).edges[GAP]
-    assert elsewhere == {"weight": 6, "cost": 5}
+    assert elsewhere == {"weight": 6, "cost": 5, "observed": True}
 
 
 @pytest.mark.parametrize("order", [("time", "cost", "weight"), ("weight", "cost", "time")])

@@ -109,7 +109,7 @@ def test_the_result_is_a_table():
     assert all(term in str(effects) for term in frame.index)
 
 
-def test_predictors_that_cannot_be_tested(caplog):
+def test_predictors_that_cannot_be_tested(said):
     G, _ = society(0)
     for node, data in G.nodes(data=True):
         data.update(one=1, months=12 * data["age"], alpha=node == 0)
@@ -126,7 +126,7 @@ def test_predictors_that_cannot_be_tested(caplog):
     with refused("needs predictors"):
         nxt.regress_pairs(G)
     nxt.regress_nodes(G, strength, traits=["mass"])
-    assert "'mass'" in caplog.text
+    assert "'mass'" in said.text
 
 
 def test_the_command_with_a_related_column_of_the_same_file(capsys):

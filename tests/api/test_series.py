@@ -174,20 +174,20 @@ def test_traits_and_a_related_attribute_help_where_waves_do_not():
     assert filled[3].nodes[1]["sex"] == "M"
 
 
-def test_one_wave_is_carried_on_with_a_warning(caplog):
+def test_one_wave_is_carried_on_with_a_warning(said):
     truth = history([datetime.date(2031, 5, 1)])
     later = datetime.date(2032, 5, 1)
     H = nxt.predict_series(graphs(truth), times=[later], seed=0)[later]
     assert matrix(H) == pytest.approx(*truth.values())
-    assert "bounds are widened" in caplog.text
+    assert "cannot be imitated" in said.text
 
 
-def test_empty_waves_and_strangers(caplog):
+def test_empty_waves_and_strangers(said):
     first, second, *_ = graphs(history()).values()
     filled = nxt.predict_series({"spring": first, "summer": nx.Graph(), "autumn": second}, seed=0)
     assert filled["summer"].number_of_edges() == 91
     filled = nxt.predict_series([first, nx.Graph(), nx.relabel_nodes(second, str)], seed=0)
-    assert [*map(len, filled.values())] == [N, 0, N] and "No individual is in two" in caplog.text
+    assert [*map(len, filled.values())] == [N, 0, N] and "No individual is in two" in said.text
 
 
 def test_what_is_no_series_is_refused():
@@ -224,7 +224,7 @@ def test_bounds_hold_for_pairs_that_no_wave_has_measured():
     uppers = np.triu(np.exp(bonds + rng.normal(0, 0.05, (4, 24, 24))), 1)
     truth = uppers + uppers.swapaxes(1, 2)
     waves, never = with_the_same_gaps(truth[:3], rng.random((24, 24)) < 0.5)
-    filled = nxt.predict_series(waves, times=[3], seed=0)
+    filled = nxt.predict_series(waves, times=[3], absent="unknown", seed=0)
     for time in (2, 3):
         assert covered(filled[time], truth[time])[never].mean() > 0.8
 

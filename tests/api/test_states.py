@@ -50,29 +50,28 @@ def test_na_cells_beside_unsure_zeros_are_no_ties_either(lost):
     assert len(estimates(H, "probability")) == len([*nx.non_edges(G)])
 
 
-def test_only_predict_edges_fills_the_zeros_of_a_full_matrix_and_it_says_so(caplog):
+def test_the_zeros_of_a_full_matrix_are_filled_only_on_request():
     G = read(FULL)
     result = nxt.tropical_ensemble(G, **QUICK)
-    assert nxt.predict_edges(G, result).number_of_edges() == 6
-    assert "2 of its zeros are taken for unknown" in caplog.text
     for given in (None, result):
+        with refused("no NA.*absent='unsure'.*absent='unknown'.*absent='zero'"):
+            nxt.predict_edges(G, given)
         assert next(nxt.sample_networks(G, given)).number_of_edges() == 4
-    assert "all draws are the same" in caplog.text
+    assert nxt.predict_edges(G, absent="unknown").number_of_edges() == 6
     assert nxt.predict_edges(read(FULL.replace("0", ""), blank="zero")).number_of_edges() == 4
-    assert "zeros are taken for unknown" in str(nxt.evaluate(G, ["strength"], repeats=1))
 
 
-def test_impossible_pairs_are_saved_and_passed_on(society, caplog):
+def test_impossible_pairs_are_saved_and_passed_on(society, said):
     apart = [(u, v) for u, v in nx.non_edges(society)][:3] + [("A01", "A02")]
     with refused("has the weight .*, but impossible says"):
         nxt.predict_edges(society, impossible=apart)
     society["A01"]["A02"]["weight"] = 0
-    nxt.tropical_ensemble(society, impossible=iter(apart), **QUICK).save("result")
+    nxt.tropical_ensemble(society, impossible=iter(apart), absent="unknown", **QUICK).save("result")
     H = nxt.predict_edges(society, nxt.load_result("result"))
     assert {*map(frozenset, nx.non_edges(H))} == {*map(frozenset, apart)}
     assert {*map(frozenset, H.graph["impossible"])} == {*map(frozenset, apart)}
     assert not nxt.predict_edges(H, ebunch=apart).has_edge("A01", "A02")
-    assert "4 of the pairs in ebunch could not meet" in caplog.text
+    assert "4 of the pairs in ebunch could not meet" in said.text
     assert "could not meet" in [t.get_text() for t in nxt.plot_matrix(H).get_legend().texts]
 
 
@@ -131,19 +130,19 @@ def test_an_option_that_a_file_cannot_use_is_announced(options, told):
         lambda days: str(np.datetime64(days, "D")),
     ],
 )
-def test_quantities_as_people_type_them(spell, caplog):
+def test_quantities_as_people_type_them(spell, said):
     G = nx.empty_graph(4)
     nx.set_node_attributes(G, {0: spell(3), 1: spell(40), 2: spell(7), 3: "about 6"}, "age")
     trait = read_trait(G, tuple(G), "age")
-    assert not trait.categorical and "'about 6' is taken for unknown" in caplog.text
+    assert not trait.categorical and "'about 6' is taken for unknown" in said.text
     np.testing.assert_array_equal(trait.values, [3, 40, 7, np.nan])
 
 
-def test_a_trait_that_is_not_used_is_named(society, caplog):
+def test_a_trait_that_is_not_used_is_named(society, said):
     nx.set_node_attributes(society, {node: {"name": node, "kind": "tit"} for node in society})
     nxt.tropical_ensemble(society, traits=["name", "kind"], **QUICK)
-    assert "'name' is not used, since it is text that differs" in caplog.text
-    assert "'kind' is not used, since it is the same for all" in caplog.text
+    assert "'name' is not used, since it is text that differs" in said.text
+    assert "'kind' is not used, since it is the same for all" in said.text
 
 
 @pytest.mark.parametrize(
@@ -155,25 +154,25 @@ def test_a_trait_that_is_not_used_is_named(society, caplog):
         ("trait", "'group' is not as it was"),
     ],
 )
-def test_a_result_notices_changed_data(society, change, told, caplog):
+def test_a_result_notices_changed_data(society, change, told, said):
     nx.set_edge_attributes(society, 30, "hours")
-    kin = society.copy()
+    kin = nx.Graph((u, v, {"weight": w**0.5}) for u, v, w in society.edges(data="weight"))
     context = {"effort": "hours", "traits": ["group"], "related": {"kin": kin}}
     nxt.tropical_ensemble(society, **context, **QUICK).save("result")
-    caplog.clear()
+    said.clear()
     nxt.predict_edges(society, result := nxt.load_result("result"), absent="unknown", **context)
-    assert "Fit again" not in caplog.text
+    assert "Fit again" not in said.text
     society.nodes["A01"]["group"] += change == "trait"
     for *_, data in (kin if change == "related" else society).edges(data=True):
         data["hours" if change == "hours" else "weight"] *= 1 if change == "trait" else 60
-    nxt.predict_edges(society, result, **context)
-    assert re.search(told, caplog.text)
+    with refused(told):
+        nxt.predict_edges(society, result, **context)
 
 
 def test_the_interval_of_a_doubtful_negative_tie_holds_zero():
     G = nx.les_miserables_graph()
     nx.set_edge_attributes(G, {(u, v): -w for u, v, w in G.edges(data="weight")}, "weight")
-    H = nxt.predict_edges(G, nxt.tropical_ensemble(G, absent="unsure", **QUICK))
+    H = nxt.predict_edges(G, nxt.tropical_ensemble(G, absent="unsure", missed=0.2, **QUICK))
     doubtful = [data for *_, data in H.edges(data=True) if 0.2 < data.get("probability", 1) < 0.9]
     assert doubtful and all(d["weight_low"] < 0 <= d["weight_high"] for d in doubtful)
 
@@ -182,19 +181,19 @@ def test_the_interval_of_a_doubtful_negative_tie_holds_zero():
     "call, told",
     [
         (lambda G: nxt.predict_edges(G, absent="unsure"), "has no effect, since every pair"),
-        (lambda G: nxt.sample_networks(G), "all draws are the same.*effort='effort'"),
+        (lambda G: nxt.sample_networks(G, effort=False), "all draws are the same"),
         (lambda G: nxt.predict_edges(G, calibrate=False, interval=0.5), "interval has no effect"),
         (lambda G: nxt.evaluate(G, ["strength"], semiring="min_plus"), "semiring has no effect"),
     ],
 )
-def test_an_argument_without_effect_is_announced(call, told, caplog):
+def test_an_argument_without_effect_is_announced(call, told, said):
     call(nxt.association_network(map(list, ["ab", "bc", "abd", "cd"] * 2)))
-    assert re.search(told, caplog.text)
+    assert re.search(told, said.text)
 
 
 @pytest.mark.parametrize("fit", [nxt.predict_edges, nxt.tropical_ensemble])
 @pytest.mark.parametrize(("lost", "is_warned"), [(4, True), (3, False)])
-def test_a_class_without_any_weight_is_named(fit, lost, is_warned, caplog):
+def test_a_class_without_any_weight_is_named(fit, lost, is_warned, said):
     rng = np.random.default_rng(0)
     G = nx.complete_graph(16)
     nx.set_node_attributes(G, {u: "young" if u < 4 else "adult" for u in G}, "age")
@@ -202,4 +201,4 @@ def test_a_class_without_any_weight_is_named(fit, lost, is_warned, caplog):
         if u >= lost:
             data["weight"] = rng.poisson(2)
     fit(G, traits=["age"], seed=0)
-    assert ("the 4 nodes whose 'age' is 'young'" in caplog.text) == is_warned
+    assert ("the 4 nodes whose 'age' is 'young'" in said.text) == is_warned

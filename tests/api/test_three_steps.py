@@ -75,7 +75,7 @@ def test_calibration_beats_the_mean_and_its_intervals_cover():
     known, hidden = nxt.hold_out_edges(nxt.datasets.simulated_society(90, seed=1), 0.25, seed=0)
     result = nxt.tropical_trifactorize(known, seed=0)
     H, raw = nxt.predict_edges(known, result), nxt.predict_edges(known, result, calibrate=False)
-    hidden = [edge for edge in hidden if H.has_edge(*edge[:2])]
+    hidden = [edge for edge in hidden if raw.has_edge(*edge[:2])]
     assert hidden_error(H, hidden) < 0.6 * min(
         error_of_mean(known, hidden), hidden_error(raw, hidden)
     )

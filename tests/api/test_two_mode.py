@@ -72,15 +72,15 @@ def test_counts_keep_one_scale():
     assert nxt.tropical_ensemble(network(counts), seed=0)._model.scales is None
 
 
-def test_a_column_without_weights_is_named_as_a_guess(caplog):
+def test_a_column_without_weights_gets_infinite_bounds(said):
     _, X = table()
     H = nxt.predict_edges(network(np.where(np.arange(6) == 4, np.nan, X)), seed=0)
-    assert "no weight shows that of 1 node" in caplog.text
-    assert np.all(matrix(H, "weight_high")[:, 4] > X[:, 4])
+    assert "no weight shows that of 80 pairs" in said.text
+    assert np.all(matrix(H, "weight_high")[:, 4] == np.inf)
 
 
 @pytest.mark.parametrize("context", ["traits", "related", "ties within the side"])
-def test_what_describes_one_side_is_used_explained_and_saved(context, caplog):
+def test_what_describes_one_side_is_used_explained_and_saved(context, said):
     factors, X, hidden, G = with_lost_rows()
     if context == "traits":
         for i, (a, b) in enumerate(factors):
@@ -95,7 +95,7 @@ def test_what_describes_one_side_is_used_explained_and_saved(context, caplog):
     fit = nxt.tropical_ensemble(G, seed=0, **options)
     H = nxt.predict_edges(G, fit, **options)
     error, covered = error_and_coverage(H, X, hidden)
-    assert error < 0.45 and covered > 0.75 and not caplog.text
+    assert error < 0.45 and covered > 0.75 and not said.text
 
     row = f"r{np.abs(factors[:15, 0]).argmax()}"
     why = nxt.explain_edge(H, row, "c0")
@@ -118,12 +118,12 @@ def test_the_same_table_of_another_year_is_used_in_its_own_scales():
     )
 
 
-def test_a_related_network_that_cannot_help_says_why(caplog):
+def test_a_related_network_that_cannot_help_says_why(said):
     *_, G = with_lost_rows()
     noise = network(np.random.default_rng(5).normal(size=(ROWS, 3)), "other")
     nxt.predict_edges(G, related={"noise": noise, "flat": network(np.ones((ROWS, 2)), "x")}, seed=0)
-    assert "'noise' is not used, since it did not lower the error" in caplog.text
-    assert "'flat' is not used, since it has no tie that sets a node of ours apart" in caplog.text
+    assert "'noise' is not used, since it did not lower the error" in said.text
+    assert "'flat' is not used, since it has no tie that sets a node of ours apart" in said.text
 
 
 def test_the_command_fuses_two_tables():

@@ -30,7 +30,7 @@ def test_missed_scales_the_probabilities_and_keeps_their_order(study):
     known, _, result = study
     found = [
         [*estimates(nxt.predict_edges(known, result, missed=m), "probability").values()]
-        for m in (None, 0.5)
+        for m in (0.2, 0.5)
     ]
     assert np.sum(found, axis=1) == pytest.approx(known.number_of_edges() * np.array([0.25, 1]))
     assert (np.diff(np.array(found[1])[np.argsort(found[0])]) >= 0).all()
@@ -70,13 +70,13 @@ def test_a_sample_of_the_non_edges_gives_the_same_total(monkeypatch):
     monkeypatch.setattr("nx_tropical._observations.edges.MAX_ZEROS", 2000)
     G = nx.powerlaw_cluster_graph(200, 3, 0.8, seed=0)
     nx.set_edge_attributes(G, 1, "weight")
-    chances = estimates(nxt.predict_edges(G, absent="unsure", seed=0), "probability")
+    chances = estimates(nxt.predict_edges(G, absent="unsure", missed=0.2, seed=0), "probability")
     assert sum(chances.values()) == pytest.approx(G.number_of_edges() / 4, rel=0.06)
 
 
-def test_more_missed_ties_than_non_edges(society, caplog):
+def test_more_missed_ties_than_non_edges(society, said):
     H = nxt.predict_edges(society, absent="unsure", missed=0.9, seed=0)
-    assert {*estimates(H, "probability").values()} == {1} and "give a lower share" in caplog.text
+    assert {*estimates(H, "probability").values()} == {1} and "only 36 non-edges" in said.text
 
 
 def test_evaluate_scores_the_non_edges():
@@ -86,11 +86,9 @@ def test_evaluate_scores_the_non_edges():
 
 
 def test_what_does_not_go_with_it(society):
-    with refused("missed goes with absent='unsure'"):
-        nxt.predict_edges(society, missed=0.1)
+    with refused("missed needs absent='unsure'"):
+        nxt.predict_edges(society, absent="zero", missed=0.1)
     with refused("missed must be a number between 0 and 1"):
         nxt.predict_edges(society, absent="unsure", missed=20)
     with refused("needs calibration"):
         nxt.predict_edges(society, absent="unsure", calibrate=False)
-    with refused("does not apply to a TriFactorization"):
-        nxt.predict_edges(society, nxt.tropical_trifactorize(society), absent="unsure")

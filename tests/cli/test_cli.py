@@ -31,9 +31,9 @@ def rows(text):
     return list(csv.DictReader(text.splitlines()))
 
 
-def test_predict_prints_every_pair_and_the_same_again(run):
+def test_predict_prints_every_edge_and_the_same_again(run):
     status, out, err = run("predict in.csv")
-    assert (status, out.splitlines()[0], len(rows(out))) == (0, HEADER, 24 * 23 / 2)
+    assert (status, out.splitlines()[0], len(rows(out))) == (0, HEADER, 240)
     assert err.count("\n") == 2 and "undirected, 24 nodes" in err and "1 of unknown weight" in err
     assert python("-m", "nx_tropical", "predict", "in.csv", "--jobs", "1").stdout == out
     assert run("predict in.csv --seed 1")[1] != out
@@ -114,12 +114,10 @@ def test_measured_zeros_stay_zeros_in_a_filled_matrix(run, matrix):
     assert run("predict matrix.csv --matrix")[1].startswith(",A01,A02")
 
 
-def test_a_sparse_network_is_not_completed_without_a_word(run):
+def test_a_sparse_network_stays_sparse(run):
     nxt.write_network(nx.karate_club_graph(), "club.csv")
-    assert "adds 483 edges to the 78 there are" in (err := run("predict club.csv")[2])
-    assert "--absent zero" in err and "--absent unsure" in err
-    _, out, err = run("predict club.csv --absent unsure --missed 0.5")
-    assert "adds" not in err
+    assert 78 <= len(rows(run("predict club.csv")[1])) < 85
+    _, out, _ = run("predict club.csv --absent unsure --missed 0.5")
     assert sum(float(row["probability"] or 0) for row in rows(out)) == pytest.approx(78)
 
 
@@ -161,12 +159,12 @@ def test_measure_from_sightings(run):
 @pytest.mark.parametrize(
     "flags, message",
     [
-        ("-o out.xlsx", "A sheet holds 100 rows"),
+        ("-o out.xlsx --absent unknown", "A sheet holds 100 rows"),
         ("-o /proc/out.csv", "cannot be written"),
         ("-o " + "x" * 300 + ".csv", "cannot be written"),
         ("-o out.gexf --matrix", "--matrix is for .csv"),
         ("--method triFastSTMF --traits group", "--traits does not apply"),
-        ("--missed 0.1", "--missed goes with --absent unsure"),
+        ("--missed 0.1 --absent zero", "--missed needs --absent unsure"),
     ],
 )
 def test_what_will_be_refused_is_refused_before_the_fit(run, flags, message, monkeypatch):
@@ -184,6 +182,6 @@ def test_links_and_the_other_commands_on_a_file_without_weights(run):
     assert len(likely) == 3 and not any((x["source"], x["target"]) in edges for x in likely)
     doubtful = rows(run("links ties.csv --doubtful --top 3")[1])
     assert len(doubtful) == 3 and all((x["source"], x["target"]) in edges for x in doubtful)
-    filled = rows(run("predict ties.csv --plot ties.png")[1])
+    filled = rows(run("predict ties.csv --plot ties.png --absent unsure")[1])
     assert sum(bool(row["probability"]) for row in filled) == 5
     assert "AUC" in run("evaluate ties.csv --repeats 1 --plot ranks.png")[1]

@@ -139,7 +139,7 @@ def test_dask_gives_the_same_and_gets_the_edges_once(client, society, monkeypatc
         assert everything() == expected
         monkeypatch.setattr(client, "scatter", lambda *a, **k: sent.append(k) or scatter(*a, **k))
         before = _executed(client)
-        nxt.tropical_ensemble(society, seed=0)
+        nxt.tropical_ensemble(society, absent="unknown", seed=0)
     assert [options["broadcast"] for options in sent] == [True]
     assert all(count > before[worker] for worker, count in _executed(client).items())
 

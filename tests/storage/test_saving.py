@@ -94,6 +94,7 @@ def test_files_of_version_1_open_for_good(saved):
             assert H[u][v].keys() - {"factor_weight"} == data.keys()
             continue
         H[u][v].pop("factor_weight", None)
+        data.setdefault("observed", True)
         assert H[u][v] == pytest.approx(data, rel=1e-4)
 
 
@@ -106,7 +107,7 @@ def test_files_of_version_2_open_for_good(name):
     assert H.number_of_edges() == len(record["estimates"])
     if name == "trifactorization":  # calibrated on use, so its estimates may improve
         pairs = [(H[u][v], data) for u, v, data in record["estimates"]]
-        assert all(new.keys() - {"factor_weight"} == old.keys() for new, old in pairs)
+        assert all(new.keys() - {"factor_weight"} == {*old, "observed"} for new, old in pairs)
         return
     if name == "effort":  # its rates come from the model that replaced the stored one
         old, new = np.array(

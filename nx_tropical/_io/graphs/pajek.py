@@ -28,6 +28,7 @@ LINKS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 OTHER_OBJECTS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")  # of a project
 MARKS = re.compile(r"\[(\d[-\d,* ]*)\]\s*$")  # as [1-3,7,9-*]
 ALWAYS = [(0, math.inf)]
+MOST_NODES_IN_WAVES = 2_000_000
 MOST_TIMES = 5000
 
 
@@ -87,6 +88,12 @@ def waves(text: str, request: Request) -> dict[str, Callable[[Request], Records]
     if ends and max(ends) - min(ends) >= MOST_TIMES:
         raise request.error(f"its time marks span more than the limit of {MOST_TIMES:,} waves.")
     times = range(min(ends), max(ends) + 1) if ends else ()
+    n_nodes = len(times) * len(_vertices(network[0], text, request)[0]) if times else 0
+    if n_nodes > MOST_NODES_IN_WAVES:
+        raise request.error(
+            f"its {len(times):,} waves have {n_nodes:,} nodes in all; the limit is "
+            f"{MOST_NODES_IN_WAVES:,}."
+        )
     return {str(time): partial(_at_time, network, text, time) for time in times}
 
 

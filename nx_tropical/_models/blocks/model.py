@@ -10,10 +10,8 @@ import numpy as np
 
 from ..._observations.edges import Edges, Pairs
 from ..._observations.observations import Observations
-from ..._observations.states import State
 from ..._runtime.parallel import Work
 from ..._support import checks
-from ..._support.errors import InputError, Option
 from ...factorization._annealing import SPANS
 from ...factorization._descent import TOLERANCE, Factors, Stopping
 from ...factorization._result import ORDINARY, SIGNS
@@ -73,6 +71,14 @@ class Blocks(Model):
             return replace(account, path=self.winning_path(pair[0].item(), pair[1].item()))
         return account
 
+    def is_layered(self, observations: Observations, work: Work) -> bool:
+        """Whether the sets are layers, between which every pair has a weight, and no society."""
+        if self.layers.are_roles(observations.known):
+            return True
+        calibration = cast(Calibration, self._engine(observations, work).stacked)
+        paths = calibration.paths
+        return calibration.is_exact or (paths is not None and paths.verdict.shares.max() > 0.5)
+
     @property
     def went_unused(self) -> bool:
         """Whether its latest calibration, if any, gave the factors no share in any estimate."""
@@ -89,9 +95,11 @@ class Blocks(Model):
             return self._kept[key]
         own = OwnFactors(self.factors, self.recipe.is_guided, partial(self._refitted, work))
         rng = checks.generator(self.calibration_seed)
-        calibration = calibrate(self.layers, self.recipe.semiring, own, observations, rng, work)
-        engine = fit_model(observations, rng, work, stacked_for=lambda _: calibration)
-        if calibration.follows_paths and isinstance(engine.projection, Limits):
+        calibrated = partial(calibrate, self.layers, self.recipe.semiring, own, rng=rng, work=work)
+        engine = fit_model(observations, rng, work, stacked_for=calibrated)
+        if cast(Calibration, engine.stacked).follows_paths and isinstance(
+            engine.projection, Limits
+        ):
             engine = replace(engine, projection=engine.projection.for_paths())
         self._kept.clear()
         self._kept[key] = engine
@@ -180,8 +188,6 @@ def fit_partitioned(
     semiring: str,
 ) -> Blocks:
     """The paper's first two steps, with their defaults."""
-    if observations.unlisted == State.UNSURE:
-        raise InputError(Option("absent", "unsure"), f" is for the ensemble, and not for {method}.")
     parts = partition(observations, strategy, rng)
     recipe = Recipe(
         method=method,

@@ -18,12 +18,13 @@ from ..._observations.patterns import FOLDS, Fold, RandomFolds, hidden_together
 from ..._runtime.parallel import Work
 from ..._support.errors import InputError
 from ..cross_validation import FoldResult, HeldOut, Sample, cross_validate
-from ..gap_patterns import NODE_FOLDS, PATTERNS, RANDOM, Design, GapPattern, Information
+from ..gap_patterns import NODE_FOLDS, PATTERNS, RANDOM, Design, FarPairs, GapPattern, Information
 from ..kinds import rules_of
 from ..learners.descent import TERMS
 from ..learners.features import select
 from ..learners.learner import Learner
 from ..learners.members import KINDS, MemberKind, MemberLearner, Members
+from ..learners.routes import is_tree_metric
 from ..learners.selection import TRIAL_GRAPH, Learners, learners_for
 from ..least_squares import equal_mixture
 from ..scales import STANDARD_SCORES, Scales, own_scales
@@ -31,8 +32,8 @@ from ..stack.blend import KnownRange
 from ..stack.screening import judged_anchors, members_pay, screened
 from ..stack.stack import INDEPENDENT, Stack, fit_stack, layout_for
 from ..transforms import Units
-from . import lacking
-from .model import STRANGERS, Ensemble, has_no_strangers
+from . import lacking, unlinked
+from .model import STRANGERS, TREE_DEPTHS, Ensemble, has_no_strangers
 
 RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 gains little
 MAX_MEMORY = 16e9  # bytes of members; past it a request is more likely a slip than a plan
@@ -116,6 +117,11 @@ def fit_ensemble(
     )
     if has_no_strangers(rows.features):
         unvalidated.insert(0, STRANGERS)
+    if FarPairs.name in stacks and not isinstance(observations, Panel) and is_tree_metric(edges):
+        unvalidated.append(TREE_DEPTHS)
+    has_context = bool(observations.traits or observations.related)
+    if observations.sides is not None and not (has_context or isinstance(observations, Panel)):
+        unvalidated += [unlinked.UNLINKED] * unlinked.occurs(edges)
 
     fits = [cast(Members, fit) for result in results for fit in result.fits]
     ensemble = Ensemble(
@@ -147,8 +153,9 @@ def _standardised(
     measured = observations.measurements(rng)
     edges = measured.edges
     scales = None
-    if rules_of(observations.kind).has_scales and not isinstance(observations, Panel):
-        scales = own_scales(edges, observations.sides)
+    if rules_of(observations.kind).has_scales:
+        same = observations.individual_of if isinstance(observations, Panel) else None
+        scales = own_scales(edges, observations.sides, same)
     if scales is not None:
         observations = replace(observations, given_kind=STANDARD_SCORES)
         edges = scales.inward(edges)

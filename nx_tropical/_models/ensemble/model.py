@@ -21,6 +21,7 @@ from ..distributions import (
     Either,
     Patchwork,
     Shifted,
+    Uniform,
     Where,
     limited,
     standardised_residuals,
@@ -38,13 +39,16 @@ from ..stack.donors import Donors
 from ..stack.residuals import ResidualDistribution
 from ..stack.stack import Stack
 from ..transforms import Units
-from . import lacking
+from . import lacking, unlinked
 from .explaining import Background, account_of
+from .unlinked import UNLINKED
 
 PAIRS_AT_ONCE = 65_536  # fewer would save memory, and repeat more of the learners' work
 PAIRS_FOR_THREADS = 4000  # with fewer, one thread is faster
 # Pairs whose ends share no measured partner, where hardly any known pair is like that. It is saved.
 STRANGERS = "strangers"
+# Far pairs on a tree. Its near leaves do not show how deep the branches between them lie.
+TREE_DEPTHS = "tree depths"
 FEW_STRANGERS = 0.01  # of the held-out edges; so few teach nothing about such pairs
 ROWS_FOR_STRANGERS = 50  # to tell that by
 
@@ -76,6 +80,11 @@ class Ensemble(Model):
     @property
     def _is_signed(self) -> bool:
         return self.kind.is_signed or self.scales is not None
+
+    @property
+    def _weights(self) -> Edges:
+        """The edges as weights, or as standard scores."""
+        return replace(self.edges, w=self.units.outward(self.edges.w))
 
     def outward(self, values: np.ndarray, pairs: Pairs) -> np.ndarray:
         """The weights of some pairs, from their values in the ensemble's units."""
@@ -111,7 +120,12 @@ class Ensemble(Model):
 
     def uses(self, label: str) -> bool:
         in_stacks = any(stack.uses(label) for stack in self.stacks.values())
-        return in_stacks or any(source.uses(label) for source in self.sources)
+        in_plain = self.plain is not None and self.plain.uses(label)
+        return in_stacks or in_plain or any(source.uses(label) for source in self.sources)
+
+    def without(self, labels: set[str]) -> Ensemble:
+        sources = tuple(source for source in self.sources if source.name not in labels)
+        return replace(self, sources=sources, plain=self.plain and self.plain.without(labels))
 
     def estimate(
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
@@ -141,12 +155,14 @@ class Ensemble(Model):
         if FarPairs.name in self.unvalidated and any(name == FarPairs.name for name, _ in tasks):
             warn(
                 "Too few distances are measured to learn how much shorter than a route they are. "
-                "The estimates are the shortest routes, and the truth may lie far below them."
+                "The estimates are the shortest routes, and the bounds reach down from there."
             )
         distribution: Distribution = Patchwork(len(values), patches)
         if is_new.any():
             distribution = self._widened(distribution, pairs, is_new)
         full = Estimates(values, distribution)
+        if UNLINKED in self.unvalidated and observations.sides is not None:
+            full = unlinked.with_column_means(full, pairs, self._weights, observations.sides)
         if self.scales is not None:
             full = self.scales.estimates(full, pairs)
         full = limited(full, self.kind)
@@ -196,7 +212,7 @@ class Ensemble(Model):
         """The distribution, with a wide prior beside it for the pairs that no fold imitated."""
         warn(
             f"Gaps like those of {counted(is_new.sum(), 'pair')} cannot be imitated among the "
-            "known weights, so their errors are unknown. Their bounds are widened, and are rough."
+            "known weights, so their bounds also span the range of those weights."
         )
         weights = self.units.outward(self.edges.w)
         median = np.median(weights)
@@ -269,6 +285,8 @@ class Ensemble(Model):
             # What the blend takes off its first baseline may not carry over, so bounds reach that.
             first = self.units.outward(features[consulted[0].ingredients[0]].astype(float))
             distribution = Either(distribution, Shifted(distribution, (first - values).clip(0)))
+            if TREE_DEPTHS in self.unvalidated:
+                distribution = Either(distribution, Uniform(pairs, 0 * first, first))
         return Answer(values, distribution, _are_strangers(features))
 
     def _centres(self, answers: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:

@@ -31,6 +31,7 @@ LOOSE = 10  # edges for each node
 #: Each map's dimensions, and whether it has heights. Each starts from the one before it.
 MAPS = {"space with heights": (4, True), "map with heights": (2, True), "flat map": (2, False)}
 SHARES = (0.15, 0.6)  # of the way from the lower to the upper bound, at which a map begins
+OF_DETOUR = 0.25  # of its excess; on a map, quartets err by more than a detour does
 ROUTE = "shortest route"
 BEST_MAP = "maps within the bounds"
 TREE = "tree"
@@ -69,6 +70,19 @@ def by_quartets(arcs: Arcs, u: np.ndarray, v: np.ndarray) -> np.ndarray:
                     larger = max(to_u[a] + to_v[b], to_u[b] + to_v[a])
                     found[pair] = min(found[pair], larger - between)
     return found
+
+
+def is_tree_metric(edges: Edges) -> bool:
+    """Whether the four-point condition gives the known distances far better than detours do."""
+    edges = edges.undirected()
+    some = edges[:: len(edges) // FEW_HINTS + 1]
+    errors = np.abs(by_quartets(Arcs.of(edges), *some.pairs) - some.w)
+    is_judged = np.isfinite(errors)
+    is_hidden = np.arange(len(edges)) % WITNESSES == 0
+    excess = routes_of(edges[~is_hidden]).upper(*edges[is_hidden].pairs) - edges.w[is_hidden]
+    if not (is_judged.any() and np.isfinite(excess).any()):
+        return False
+    return bool(np.median(errors[is_judged]) < OF_DETOUR * np.median(excess[np.isfinite(excess)]))
 
 
 class Views:

@@ -75,7 +75,7 @@ def learners_for(observations: Observations, edges: Edges, scales: Scales | None
         if isinstance(each, Profile) or (isinstance(each, Trait) and sides is not None)
     ]
     table = None
-    if not isinstance(observations, Panel):
+    if scales is not None or not isinstance(observations, Panel):
         table = TableRegression.learn(edges, descriptors, sides, signed=observations.kind.is_signed)
     rules = rules_of(observations.kind)
     first_power = 1.0 if observations.kind.is_signed or rules.is_additive else POWERS[0]

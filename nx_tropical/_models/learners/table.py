@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._observations.edges import Edges, Pairs, joined
+from ..._observations.edges import Edges, Pairs, joined, smaller_side
 from ..._observations.patterns import FOLDS
 from ..accounts import ENDS, PARTNERS, of_terms
 from .columns import GROUP, ColumnModel
@@ -120,7 +120,7 @@ def columns_of(edges: Edges, sides: np.ndarray | None) -> np.ndarray | None:
     """Which nodes are the columns, if each pair of a row and a column has one weight."""
     if sides is None or len(edges) < FOLDS or (edges.directed and np.ptp(1 * sides[edges.u])):
         return None
-    return sides if 2 * sides.sum() <= len(sides) else ~sides
+    return smaller_side(sides)
 
 
 class Scores:

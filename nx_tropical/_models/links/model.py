@@ -10,7 +10,6 @@ import numpy as np
 
 from ..._observations.edges import Edges, Pairs, subset
 from ..._observations.observations import Observations
-from ..._observations.states import State
 from ..._runtime.parallel import Work
 from ..._support.errors import Option, warn
 from ..distributions import shared_levels
@@ -19,6 +18,7 @@ from ..learners.learner import Query, Source
 from ..protocol import Distribution, Estimates, Randomness
 from .classifier import Classifier
 from .features import Ties
+from .missed import NonEdges, chances_for_number, posterior_chances
 
 SHARED_ERROR = 0.05  # the part of a pair's error in being a tie that belongs to each end
 PAIRS_AT_ONCE = 65_536  # whose features are held together
@@ -94,48 +94,39 @@ class Presence:
         return self.odds.uses(label)
 
     def chances(self, observations: Observations, pairs: Pairs, work: Work) -> np.ndarray:
-        """The probability that each pair is a tie, if it is or were a non-edge."""
+        """(pairs,): the probability that each is a tie, if it is or were a non-edge."""
         chances = np.zeros(len(pairs[0]))
-        if (crossing := observations.all_pairs.crossing(pairs)).any():
-            odds = self.odds(subset(pairs, crossing), work)
-            chances[crossing] = self.odds.chance(self._scale(observations) * odds)
+        crossing = observations.all_pairs.crossing(pairs)
+        if not crossing.any():
+            return chances
+        odds = self.odds(subset(pairs, crossing), work)
+        among = NonEdges(self.sample_odds, self.sample_counts)
+        if not len(among.odds):  # a complete graph, whose edges are asked about
+            among = NonEdges(odds, np.ones(len(odds)))
+        if observations.meaning.missed is None:
+            found = posterior_chances(odds, among, observations.n_ties, self.odds.chance)
+        else:
+            if observations.n_missed > (room := among.counts.sum()) + 0.5:
+                warn(
+                    Option("missed", observations.missed),
+                    f" implies {observations.n_missed:,.0f} missed ties, and there are only "
+                    f"{room:,.0f} non-edges. So each has the probability 1.",
+                )
+            found = chances_for_number(odds, among, observations.n_missed, self.odds.chance)
+        chances[crossing] = found
         return chances
 
-    def refine(
-        self, estimates: Estimates, observations: Observations, pairs: Pairs, work: Work
-    ) -> Estimates:
-        """From the weights that the pairs would have as ties, to those to expect."""
-        assert estimates.distribution is not None
-        in_doubt = observations.states(pairs) == State.UNSURE
-        chances = np.ones(len(in_doubt))
-        chances[in_doubt] = self.chances(observations, subset(pairs, in_doubt), work)
-        return replace(
-            estimates,
-            values=chances * estimates.values,
-            whole=False,  # the bounds of an unlikely tie reach only as far as its estimate
-            distribution=Maybe(pairs, chances, estimates.distribution),
-            probabilities=np.where(in_doubt, chances, np.nan),
-        )
 
-    def _scale(self, observations: Observations) -> float:
-        """The factor on the odds at which the probabilities add up to the number of missed ties."""
-        from scipy.optimize import brentq  # slow to import
-
-        wanted = observations.n_missed
-        room = self.sample_counts.sum()
-        if wanted >= room * (1 - 1e-9):
-            warn(
-                Option("missed", observations.missed),
-                f" implies {wanted:,.0f} missed ties, but there are only {room:,.0f} non-edges. "
-                "Each is taken for a tie; give a lower share.",
-            )
-            return np.inf
-
-        def surplus(log_scale: float) -> float:
-            chances = self.odds.chance(np.exp(log_scale) * self.sample_odds)
-            return float(np.sum(self.sample_counts * chances)) - wanted
-
-        return float(np.exp(brentq(surplus, -700, 100))) if wanted else 0.0
+def times_chances(estimates: Estimates, pairs: Pairs, chances: np.ndarray) -> Estimates:
+    """From the weights that pairs have as ties, to those to expect. NaN is a tie for certain."""
+    factors = np.nan_to_num(chances, nan=1.0)
+    return replace(
+        estimates,
+        values=factors * estimates.values,
+        whole=False,  # the bounds of an unlikely tie reach only as far as its estimate
+        distribution=estimates.distribution and Maybe(pairs, factors, estimates.distribution),
+        probabilities=chances,
+    )
 
 
 @dataclass(frozen=True, eq=False)

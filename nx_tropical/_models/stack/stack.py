@@ -153,6 +153,8 @@ def fit_stack(
     layout = layout or Layout()
     if layout.extrapolates:
         limits = PROPORTIONAL.limits
+    elif layout.of_waves:  # another wave may well pass all known weights
+        limits = KnownRange(-np.inf if limits.is_signed else 0.0, np.inf)
     y = rows.truth
     counts = rows.counts / rows.counts.mean()
     mean = float(np.average(y, weights=counts))

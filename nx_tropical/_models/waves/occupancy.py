@@ -2,6 +2,7 @@
 
 This is a dynamic occupancy model. A pair is a tie or is none, and keeps
 that state for a time that is learned. A watched wave shows each tie with the chance 1 − `missed`.
+Unless that share is stated, it is learned too.
 """
 
 from __future__ import annotations
@@ -18,6 +19,7 @@ from ..._runtime.parallel import Work
 from ..links.model import Maybe
 from ..protocol import Estimates, Model
 
+MISSED_SHARES = (0.01, 0.1, 0.2, 0.35, 0.5)
 PERSISTENCES = (0.05, 0.2, 0.4, 0.55, 0.7, 0.8, 0.87, 0.93, 0.97, 0.995)  # over one interval
 
 
@@ -26,24 +28,34 @@ class Occupancy:
     panel: Panel
     prevalence: float  # the share of all pairs that are ties
     persistence: float
+    missed: float
 
     @classmethod
     def fit(cls, panel: Panel) -> Occupancy:
-        """The persistence is its posterior mean, given the records of all pairs that were seen."""
+        """The posterior means, given the records of all pairs that were seen."""
         watched = [wave for wave in panel.series.waves if len(wave.known)]
-        n_ties = sum(wave.n_ties + wave.n_missed for wave in watched)
         n_pairs = sum(len(wave.known) + wave.n_unlisted for wave in watched)
-        prevalence = float(np.clip(n_ties / n_pairs, 1e-12, 0.999))
-        records = _records(panel, panel.pasts.counts.pairs)
-        unseen = np.ones((len(records), 2, 1))
-        unseen[panel.series.is_watched, 1] = watched[0].missed
-        logs = []
-        for persistence in PERSISTENCES:
-            model = cls(panel, prevalence, persistence)
-            log_of_being_seen = np.log(-np.expm1(model._filtered(unseen)[1]))
-            logs.append(np.sum(model._filtered(records)[1] - log_of_being_seen))
-        weights = np.exp(np.array(logs) - np.max(logs))
-        return cls(panel, prevalence, float(np.average(PERSISTENCES, weights=weights)))
+        if watched[0].unlisted == State.UNKNOWN:
+            n_pairs = sum(map(_n_watched_pairs, panel.series.waves, panel.series.is_seen))
+        density = sum(wave.n_ties for wave in watched) / max(n_pairs, 1)
+
+        def model(persistence: float, missed: float) -> Occupancy:
+            return cls(
+                panel, float(np.clip(density / (1 - missed), 1e-12, 0.999)), persistence, missed
+            )
+
+        stated = watched[0].meaning.missed
+        grid, logs = [], []
+        for missed in MISSED_SHARES if stated is None else [stated]:
+            records = _records(panel, panel.pasts.counts.pairs, missed)
+            unseen = np.ones((len(records), 2, 1))
+            unseen[panel.series.is_watched, 1] = missed
+            for persistence in PERSISTENCES:
+                own = model(persistence, missed)
+                log_of_being_seen = np.log(-np.expm1(own._filtered(unseen)[1]))
+                logs.append(np.sum(own._filtered(records)[1] - log_of_being_seen))
+                grid.append((persistence, missed))
+        return model(*np.average(grid, axis=0, weights=np.exp(np.array(logs) - np.max(logs))))
 
     def _filtered(self, records: np.ndarray, step: int = 1) -> tuple[np.ndarray, np.ndarray]:
         """The chances of a tie by the waves before each, and the log likelihood of each pair."""
@@ -61,13 +73,28 @@ class Occupancy:
 
     def chances(self, pairs: Pairs, number: int) -> np.ndarray:
         """For pairs of individuals of which the wave itself says nothing."""
-        records = _records(self.panel, pairs)
+        records = _records(self.panel, pairs, self.missed)
         before, after = (self._filtered(records, step)[0][number] for step in (1, -1))
         if_tie = before * after / self.prevalence
         return np.asarray(if_tie / (if_tie + (1 - before) * (1 - after) / (1 - self.prevalence)))
 
+    def chances_of_records(self, pairs: Pairs, number: int) -> np.ndarray:
+        """(pairs,): that the wave would have listed each; 1 if every wave that could have, did."""
+        records = _records(self.panel, pairs, self.missed)
+        is_listed = records[:, 0] == 0
+        is_always = is_listed.any(axis=0) & (is_listed | (records[:, 1] == 1)).all(axis=0)
+        is_always |= self.prevalence * (1 - self.missed) > 0.95
+        found = self.chances(pairs, number) * (1 - self.missed)
+        return np.where(
+            is_always & (self.missed < 0.05 or self.panel.series.is_watched.sum() < 2), 1.0, found
+        )
 
-def _records(panel: Panel, pairs: Pairs) -> np.ndarray:
+
+def _n_watched_pairs(wave: Observations, is_seen: np.ndarray) -> float:
+    return float(wave.all_pairs.count_pairs() * is_seen.mean() ** 2) if is_seen.any() else 0.0
+
+
+def _records(panel: Panel, pairs: Pairs, missed: float) -> np.ndarray:
     """(waves, 2, pairs): the likelihood of what a wave shows, without a tie and with one."""
     records = np.ones((len(panel.series.waves), 2, len(pairs[0])))
     for number, wave in enumerate(panel.series.waves):
@@ -75,10 +102,12 @@ def _records(panel: Panel, pairs: Pairs) -> np.ndarray:
             places, own = panel.in_wave(pairs, number)
             states = wave.states(own)
             is_zero = (wave.known.weights_of(*own) == 0) & (not wave.has_effort)
+            is_zero &= wave.unlisted == State.UNSURE
             is_seen = np.isin(states, (State.MEASURED, State.TIE)) & ~is_zero
             records[number, 0, places[is_seen]] = 0
-            records[number, 1, places[is_seen]] = 1 - wave.missed
-            records[number, 1, places[states == State.UNSURE]] = wave.missed
+            records[number, 1, places[is_seen]] = 1 - missed
+            is_non_edge = (wave.listed.find(*own) < 0) & panel.series.is_seen[number][own[0]]
+            records[number, 1, places[is_non_edge & panel.series.is_seen[number][own[1]]]] = missed
             records[number, 1, places[is_zero]] = 0
     return records
 

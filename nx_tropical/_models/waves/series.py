@@ -86,6 +86,15 @@ def fit_series(
     ]
 
 
+def with_other_waves(panel: Panel, number: int) -> Observations:
+    """One wave of a panel, with the ties of the waves around it as a related network."""
+    wave = panel.series.waves[number]
+    if panel.series.is_watched.sum() < 2:
+        return wave
+    others = _other_waves(panel, History(panel, panel.known), number)
+    return replace(wave, related=(*wave.related, others))
+
+
 def _other_waves(panel: Panel, history: History, number: int) -> Related:
     """Each pair's mean over the recent waves, without its own weight in this one."""
     start = panel.starts[number]
