@@ -20,7 +20,7 @@ from studies import gap, once, studies, with_gaps
 from nx_tropical._models.cross_validation import HeldOut
 from nx_tropical._models.ensemble import fitting
 from nx_tropical._models.ensemble.model import Ensemble
-from nx_tropical._models.gap_patterns import Standing
+from nx_tropical._models.gap_patterns import PairContext
 from nx_tropical._models.learners.members import KINDS
 from nx_tropical._models.stack import stack
 from nx_tropical._observations.pairs import read_ebunch
@@ -87,7 +87,7 @@ def ratios(
         fitted, _ = fitting.fit_ensemble(observations, np.random.default_rng(seed), Work(1))
     model = Remembering(**vars(fitted))
     model.found.clear()
-    standing = Standing(observations, model.edges, model.levels, model.pasts)
+    standing = PairContext(observations, model.edges, model.levels, model.pasts)
     used = [name for name, places in model._by_pattern(asked, standing).items() if len(places)]
     used += ["ordinary"] * ("block" in used)
 

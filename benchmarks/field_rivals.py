@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import gammaln
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.linear_model import RidgeCV
-from studies import Study, Tally, gap, matrix, once
+from studies import Counts, Study, gap, matrix, once
 
 MAX_ROWS = 12_000
 
@@ -227,7 +227,7 @@ def unseen_ties(W: np.ndarray, directed: bool) -> dict[str, np.ndarray]:
     }
 
 
-def shrunk(tally: Tally, prior: np.ndarray) -> np.ndarray:
+def shrunk(tally: Counts, prior: np.ndarray) -> np.ndarray:
     """Empirical Bayes: each rate is drawn to its prior as far as a gamma-Poisson model says."""
     seen = once(~np.isnan(tally.rates), tally.directed)
     prior = prior + 0.02 * np.nanmean(tally.rates)
@@ -241,7 +241,7 @@ def shrunk(tally: Tally, prior: np.ndarray) -> np.ndarray:
     return (tally.counts + k) / (tally.effort + k / prior)
 
 
-def rates(tally: Tally) -> dict[str, np.ndarray]:
+def rates(tally: Counts) -> dict[str, np.ndarray]:
     W = tally.rates
     n = len(tally.rates)
     fold = np.random.default_rng(0).integers(8, size=(n, n))

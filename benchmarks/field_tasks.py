@@ -9,7 +9,7 @@ import field_rivals as rivals
 import networkx as nx
 import numpy as np
 from sklearn.metrics import average_precision_score
-from studies import Study, Tally, gap, matrix, once, with_gaps
+from studies import Counts, Study, gap, matrix, once, with_gaps
 
 import nx_tropical as nxt
 
@@ -107,7 +107,7 @@ def unsure(study: Study, shape: str) -> Losses:
         yield {name: 1 / average_precision_score(missed, score) for name, score in scores.items()}
 
 
-def effort(splits: list[tuple[Tally, Tally]], shape: str) -> Losses:
+def effort(splits: list[tuple[Counts, Counts]], shape: str) -> Losses:
     """Rates from a third of the observations, against the rates in the rest."""
     for known, rest in splits:
         if known.groups:

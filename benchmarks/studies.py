@@ -119,7 +119,7 @@ def with_gaps(G: nx.Graph, mask: np.ndarray) -> tuple[nx.Graph, list[tuple]]:
 
 
 @dataclass(frozen=True)
-class Tally:
+class Counts:
     """Counts, and the effort behind each, from a part of a study's observations."""
 
     counts: np.ndarray
@@ -133,18 +133,18 @@ class Tally:
         return np.divide(self.counts, self.effort, out=np.full(seen.shape, np.nan), where=seen)
 
 
-def from_sightings(table: np.ndarray) -> Tally:
+def from_sightings(table: np.ndarray) -> Counts:
     """The simple ratio index: groups with both, over groups with either."""
     both = table.T @ table
     seen = table.sum(0)
-    return Tally(
+    return Counts(
         both, seen[:, None] + seen - both, False, [np.flatnonzero(r).tolist() for r in table]
     )
 
 
 def observations(
     data: Path | None, repeats: int = 3
-) -> Iterator[tuple[str, list[tuple[Tally, Tally]]]]:
+) -> Iterator[tuple[str, list[tuple[Counts, Counts]]]]:
     """For each study, splits into a third of the observations and the rest."""
     if data is None:
         table = simulations.sightings(40, np.random.default_rng(0), groups=1200)
@@ -169,7 +169,7 @@ def observations(
             )
 
 
-def by_groups(table: np.ndarray, seed: int) -> tuple[Tally, Tally]:
+def by_groups(table: np.ndarray, seed: int) -> tuple[Counts, Counts]:
     part = np.random.default_rng(seed).permutation(len(table)) % 3 == 0
     table = table[:, table[part].any(axis=0)]
     return from_sightings(table[part]), from_sightings(table[~part])
@@ -177,7 +177,7 @@ def by_groups(table: np.ndarray, seed: int) -> tuple[Tally, Tally]:
 
 def thinned(
     log: list[dict[str, str]], directed: bool, rng: np.random.Generator
-) -> tuple[Tally, Tally]:
+) -> tuple[Counts, Counts]:
     """Deal each event to one of two parts, as if some individuals had been watched less."""
     ends = np.unique([[r["source"], r["target"]] for r in log], return_inverse=True)[1].reshape(
         -1, 2
@@ -192,6 +192,6 @@ def thinned(
         return M if directed else M + M.T
 
     return (
-        Tally(square(kept), square(effort * share), directed, None),
-        Tally(square(counts - kept), square(effort * (1 - share)), directed, None),
+        Counts(square(kept), square(effort * share), directed, None),
+        Counts(square(counts - kept), square(effort * (1 - share)), directed, None),
     )

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import networkx as nx
 import numpy as np
 
 from .._models.protocol import Context, Fit
-from .._observations.attributes import is_missing
 from .._observations.edges import Edges, Pairs
 from .._observations.observations import Observations
 from .._observations.profiles import Profile
-from .._observations.related import Related, read_related, related_graphs
-from .._observations.settings import Settings
+from .._observations.related import Related
 from .._observations.states import State
-from .._observations.traits import Trait, read_trait
+from .._observations.traits import Trait
 from .._support.errors import InputError, warn
 
 ROUNDING = 1e-5  # of a value or of the usual one; an ensemble keeps its weights in float32
@@ -21,9 +18,7 @@ TOLERANCE = 0.005  # of a value, by which a file may have rounded it
 REFIT = "Fit again to the data as they are now."
 
 
-def require_as_fitted(
-    fit: Fit, G: nx.Graph, observations: Observations, pairs: Pairs, given: Settings
-) -> None:
+def require_as_fitted(fit: Fit, observations: Observations, pairs: Pairs) -> None:
     known = observations.known
     learned = fit.model.learned_weights(known.pairs)
     is_as_written = np.isclose(learned, known.w, rtol=ROUNDING, atol=0)
@@ -41,7 +36,7 @@ def require_as_fitted(
             "estimates would be too close to those weights. Make them edges without a weight "
             "before fitting."
         )
-    if not fit.meaning.is_binding:
+    if not fit.meaning.is_ensemble:
         return  # a tri-factorization is calibrated on the graph at hand
     is_new = np.isnan(learned) & (observations.set_aside.find(*known.pairs) < 0)
     if new := np.sum(is_new & (known.w != 0)):
@@ -50,7 +45,7 @@ def require_as_fitted(
         raise InputError(
             f"The result has learned from pairs that are impossible now, as zeros. {REFIT}"
         )
-    _compare_context(fit.model.context(), G, observations, given)
+    _compare_context(fit.model.context(), observations)
 
 
 def _compare(what: str, now: np.ndarray, then: np.ndarray) -> None:
@@ -69,24 +64,13 @@ def _compare(what: str, now: np.ndarray, then: np.ndarray) -> None:
     )
 
 
-def _compare_context(
-    context: Context, G: nx.Graph, observations: Observations, given: Settings
-) -> None:
+def _compare_context(context: Context, observations: Observations) -> None:
     """A graph that lacks a trait altogether says nothing against it."""
-    attributes = {
-        str(name): name
-        for _, data in G.nodes(data=True)
-        for name, value in data.items()
-        if not is_missing(value)
-    }
-    related = {}
-    for name, H in related_graphs(given.related).items():
-        now = read_related(H, name, G, observations.index, observations.weight, observations.sides)
-        related[now.label] = now
+    traits = {trait.name: trait for trait in observations.traits}
+    related = {each.label: each for each in observations.related}
     for then in context:
-        if isinstance(then, Trait) and then.name in attributes:
-            trait = read_trait(G, observations.nodes, attributes[then.name])
-            is_same = _same_trait(trait.values, then.values, then.categorical)
+        if isinstance(then, Trait) and then.name in traits:
+            is_same = _same_trait(traits[then.name].values, then.values, then.categorical)
             subject = f"The trait {then.name!r}"
         elif isinstance(then, Related) and then.label in related:
             is_same = _same_edges(related[then.label].known, then.known)

@@ -16,9 +16,9 @@ from .._observations.attributes import numeric_attributes
 from .._observations.edges import Edges, subset
 from .._observations.effort import EFFORT
 from .._observations.observations import Observations
+from .._observations.reading import observe
 from .._observations.related import Related, related_graphs
 from .._observations.settings import Settings
-from .._observations.sightings import SIGHTINGS
 from .._runtime.parallel import Work
 from .._support.errors import InputError, Option
 from .draws import as_graphs, drawn_weights
@@ -37,11 +37,13 @@ def _going_with(design: Design, values: np.ndarray) -> str:
     return " and ".join(repr(name) for name, effect in effects.items() if effect.p_value < LEVEL)
 
 
-def require_equal_sightings(G: nx.Graph, nodes: list[Hashable], design: Design) -> None:
-    seen = [G.nodes[node].get(SIGHTINGS) for node in nodes]
-    if not all(isinstance(count, int | float) and count >= 0 for count in seen):
-        return
-    if terms := _going_with(design, np.sqrt(np.array(seen, float))):
+def require_equal_sightings(observations: Observations, rows: np.ndarray, design: Design) -> None:
+    seen = observations.sightings
+    if (
+        seen is not None
+        and (seen[rows] >= 0).all()
+        and (terms := _going_with(design, np.sqrt(seen[rows])))
+    ):
         raise InputError(
             f"{terms} goes with how often an individual was seen. Sightings cannot tell being seen "
             "less from being less sociable, so choose. ",
@@ -106,7 +108,6 @@ class Denoised(NamedTuple):
 
 
 def denoised(
-    G: nx.Graph,
     observations: Observations,
     settings: Settings,
     count: int,
@@ -121,7 +122,7 @@ def denoised(
         efforts = [name for name in (settings.effort, EFFORT) if name in attributes]
         if isinstance(H, str) or not efforts or not related.known.w.any():
             continue
-        own = H.subgraph(node for node in H if node in G).copy()
+        own = H.subgraph(node for node in H if node in observations.index).copy()
         own_settings = Settings(
             absent="unknown" if related.lists_all else "zero",
             effort=efforts[0],
@@ -146,7 +147,7 @@ def _expected(
     work: Work,
 ) -> Denoised:
     """Its model knows the other predictors, or these would take up a part of its effect."""
-    question = pose(H, None, None, settings, rng, work).for_draws()
+    question = pose(observe(H, settings), None, None, rng, work).for_draws()
     own = question.observations
     place = np.array([observations.index[node] for node in own.nodes])
     own = replace(

@@ -13,12 +13,15 @@ from .._models.protocol import Distribution, Randomness
 from .._observations.attributes import Node
 from .._observations.copies import drop_likely_edges, result_copy
 from .._observations.provenance import forget_estimate
+from .._observations.recipe import RECIPE
 from .._observations.settings import WEIGHT, Settings
 from .._runtime.parallel import Work
 from .._support import checks
+from .._support.arguments import with_data_docs
 from .._support.checks import Seed
 from .._support.collector import collector_paused
 from . import notices
+from .fits import read
 from .question import Question, pose
 from .results import TriFactorization, TropicalEnsemble
 
@@ -65,6 +68,7 @@ def as_graphs(G: nx.Graph, question: Question, draws: Iterator[np.ndarray]) -> I
     """Copies of G as it is now, each with one draw on the question's pairs."""
     observations = question.observations
     template = result_copy(G, observations)
+    template.graph.pop(RECIPE, None)
     if question.is_about_all:
         drop_likely_edges(template, but=observations.named(question.pairs))
     for *_, data in template.edges(data=True):
@@ -87,6 +91,7 @@ def as_graphs(G: nx.Graph, question: Question, draws: Iterator[np.ndarray]) -> I
     return map(graph, draws)
 
 
+@with_data_docs
 def sample_networks(
     G: nx.Graph,
     result: TriFactorization | TropicalEnsemble | None = None,
@@ -122,7 +127,8 @@ def sample_networks(
     result : TriFactorization or TropicalEnsemble, optional
     count : int
         The number of networks.
-    ebunch, weight, weight_kind, absent, missed, impossible, traits, related, effort
+    {data}
+    ebunch
         As in :func:`predict_edges`.
     n_jobs, seed, progress
         As in :func:`predict_edges`.
@@ -149,8 +155,7 @@ def sample_networks(
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
     settings = Settings.of(locals())
-    question = pose(G, result, ebunch, settings, rng, work).for_draws()
-    n_uncertain = len(question.pairs[0])
-    notices.of_draws(G, settings, question.observations, n_uncertain, has_result=result is not None)
+    question = pose(*read(G, result, settings), ebunch, rng, work).for_draws()
+    notices.of_draws(question.observations, len(question.pairs[0]))
     estimates = question.answer(rng, work, calibrated=True)
     return as_graphs(G, question, drawn_weights(question, estimates.distribution, count, rng))

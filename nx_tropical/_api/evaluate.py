@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 import networkx as nx
@@ -13,18 +14,19 @@ from .._observations.copies import result_copy
 from .._observations.held_out import record_held_out
 from .._observations.hiding import GAPS, choose_hidden, default_gaps, stays_as_edge
 from .._observations.observations import Observations
-from .._observations.reading import observe
+from .._observations.reading import about_weights, observe
 from .._observations.settings import Settings
 from .._observations.sightings import SEEN_IN
 from .._observations.states import State
 from .._observations.timeline import is_series
 from .._runtime.parallel import Work
 from .._support import checks
+from .._support.arguments import with_data_docs
 from .._support.checks import Seed
 from .._support.errors import named, warn
 from . import notices
 from .link_trials import evaluate_links
-from .links import is_unweighted, observe_ties, require_ties_only
+from .links import with_ties
 from .tables import Evaluation
 from .three_steps import semiring_for
 from .trials import Plan, evaluate_series, remarks, run_repeat, summarised
@@ -33,6 +35,7 @@ TEST_FRACTION = 0.2
 PAPER_NODES = range(4, 1001)  # where the paper's method is among the defaults: its block is dense
 
 
+@with_data_docs
 def evaluate(
     G: nx.Graph | Mapping[Any, nx.Graph] | Sequence[nx.Graph],
     methods: Iterable[str] | None = None,
@@ -89,8 +92,7 @@ def evaluate(
         What to hide; see :func:`hold_out_edges`. By default it is ``"own"`` if the graph has gaps
         that are far from random, and otherwise ``"random"``.
         ``"next"`` forecasts each of the last `repeats` waves of a series from those before it.
-    absent, missed, impossible, traits, related, effort, weight, weight_kind
-        As in :func:`predict_edges`.
+    {data}
     interval, n_jobs, seed, progress
         As in :func:`predict_edges`.
 
@@ -120,22 +122,22 @@ def evaluate(
             rng=checks.generator(seed),
             work=work,
         )
-    G = cast(nx.Graph, G)
-    if is_unweighted(G, weight):
-        require_ties_only(settings, gaps=gaps not in (None, "random"))
+    observations = observe(cast(nx.Graph, G), replace(settings, allows_unweighted=True))
+    if observations.is_unweighted:
+        if gaps not in (None, "random"):
+            raise about_weights("gaps")
         return evaluate_links(
-            observe_ties(G, settings),
+            with_ties(observations),
             methods,
             fraction=_fraction(test_fraction, missed),
             repeats=repeats,
             rng=checks.generator(seed),
             work=work,
         )
-    observations = observe(G, settings)
     gaps = default_gaps(observations) if gaps is None else checks.choice("gaps", gaps, GAPS)
     offered = all_methods(
         strategy=getattr(strategy, "sets", strategy),
-        semiring=semiring_for(semiring, G, settings),
+        semiring=semiring_for(semiring, observations),
     )
     names = [checks.choice("methods", name, offered) for name in _names(methods, observations)]
     if "ensemble" in names and (observations.traits or observations.related):
@@ -201,6 +203,7 @@ def _note_unused(
                 warn(named(option), f" has no effect, since it is for {user} and no method is one.")
 
 
+@with_data_docs
 def hold_out_edges(
     G: nx.Graph,
     fraction: float = 0.2,
@@ -221,15 +224,12 @@ def hold_out_edges(
         Never changed.
     fraction : float
         The share to hide, rounded so that at least one weight is hidden and one is kept.
-    weight : str
-        The edge attribute that holds the weight.
+    {data}
     absent : {"unknown", "zero", "unsure"}, optional
         As in :func:`predict_edges`.
         With ``"zero"``, non-edges are known zeros and are hidden at the same rate, and a hidden
         pair stays as an edge without a weight. Among more than 50,000 zeros, a smaller share of
         both is hidden.
-    impossible : iterable of node pairs, optional
-        As in :func:`predict_edges`. They are never hidden, and `training` lists them.
     gaps : {"random", "nodes", "own"}
         Hide weights at random, or all those of some nodes, or in the shape of the graph's own
         edges without a weight. The last two come as near to `fraction` as their shape allows.

@@ -10,25 +10,28 @@ from typing import cast
 import networkx as nx
 import numpy as np
 
-from .._models.accounts import CHANCE_OF_TIE, OTHER_FIT, UNEXPLAINED
+from .._models.accounts import CHANCE_OF_TIE, OTHER_FIT
 from .._models.links.likely import LIKELY
 from .._models.protocol import Estimates, Model
 from .._observations.attributes import Node
 from .._observations.edges import Pairs, joined
 from .._observations.kinds import Reverse
 from .._observations.observations import Observations
-from .._observations.pairs import node_numbers, numbered
+from .._observations.pairs import node_numbers
 from .._observations.provenance import HIGH, LOW, OBSERVED, PREDICTED, is_estimate
 from .._observations.reading import require_graph
+from .._observations.recipe import with_recipe
 from .._observations.settings import WEIGHT, Settings
 from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
+from .._support.arguments import with_data_docs
 from .._support.checks import Seed
 from .._support.errors import InputError, counted, shown
 from . import notices
+from .fits import read
 from .predict import INTERVAL
-from .question import MAX_PAIRS, ORIGINS, Question, default_pairs, pose, with_chance_of_tie
+from .question import MAX_PAIRS, Question, default_pairs, pose, with_chance_of_tie
 from .results import TriFactorization, TropicalEnsemble
 
 NEGLIGIBLE = 0.02  # of the sum of the parts' sizes; smaller parts are not printed
@@ -73,6 +76,7 @@ def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
+@with_data_docs
 def explain_edge(
     G: nx.Graph,
     u: Node,
@@ -98,8 +102,8 @@ def explain_edge(
     carry the same information, they share the credit.
 
     If G holds an estimate for the pair, that is the one explained. A graph that `predict_edges`
-    returned remembers its fit, so it needs no further arguments. A copy or a file does not: the
-    parts are then those of a new fit, and one more part holds the difference between the two.
+    returned records its seed and options, and the fit is repeated with them. Give `related` and
+    `result` again. If the new fit differs, one more part holds the difference.
 
     Parameters
     ----------
@@ -107,8 +111,7 @@ def explain_edge(
     u, v : nodes
     result : TriFactorization or TropicalEnsemble, optional
         Fit one first to explain several pairs of a graph that is not filled.
-    weight, weight_kind, absent, missed, impossible, traits, related, effort
-        As in :func:`predict_edges`.
+    {data}
     interval, n_jobs, seed, progress
         As in :func:`predict_edges`.
 
@@ -142,12 +145,14 @@ def explain_edge(
     """
     interval = checks.fraction("interval", interval)
     work = Work(checks.jobs(n_jobs), progress)
-    rng = checks.generator(seed)
-    settings = Settings.of(locals(), asks_for_ties=True)
     require_graph(G)
+    settings = Settings.of(locals(), asks_for_ties=True)
+    own_seed = None
+    if result is None:
+        settings, own_seed = with_recipe(G, settings)
     in_hand = _estimate_in(G, u, v, settings)
-    origin = _origin_of(G, u, v, settings) if in_hand and result is None else None
-    question = origin or pose(G, result, [(u, v)], settings, rng, work)
+    rng = checks.generator(seed if own_seed is None else own_seed)
+    question = pose(*read(G, result, settings), [(u, v)], rng, work)
     if not len(question.pairs[0]):
         raise InputError(f"The pair ({shown(u)}, {shown(v)}) has no estimate to explain.")
     if seed is not None and result is not None:
@@ -157,13 +162,12 @@ def explain_edge(
     pair = observations.known.distinct(np.array([first]), np.array([second]))
     if not observations.has_effort:
         question = replace(question, pairs=pair)
-    elif origin is None and observations.all_pairs.count_pairs() <= MAX_PAIRS:
+    elif observations.all_pairs.count_pairs() <= MAX_PAIRS:
         # Rates are means of random draws, which are made for all pairs of a call together.
         everyone = joined(pair, default_pairs(observations, observations.all_pairs))
         question = replace(question, pairs=observations.known.distinct(*everyone))
     [place] = np.flatnonzero((question.pairs[0] == pair[0]) & (question.pairs[1] == pair[1]))[:1]
-    if origin is None:
-        question = with_chance_of_tie(question, pair, rng, work)
+    question = with_chance_of_tie(question, pair, rng, work)
     model = cast(Model, question.with_model(rng, work, calibrated=True).model).prepared(work)
     found = replace(question, model=model).answer(rng, work, calibrated=True)
     estimate = float(found.values[place])
@@ -185,7 +189,7 @@ def explain_edge(
         *_facts(observations, first, second, partners),
     ]
     if in_hand is not None:
-        account = account.brought_to(in_hand[PREDICTED], UNEXPLAINED if origin else OTHER_FIT)
+        account = account.brought_to(in_hand[PREDICTED], OTHER_FIT)
         if OTHER_FIT in account.parts:
             facts.insert(
                 0, f"The other parts are those of another fit, which gives {estimate:.3g}."
@@ -212,25 +216,10 @@ def _estimate_in(G: nx.Graph, u: Node, v: Node, settings: Settings) -> dict[str,
     if G.is_multigraph() or u not in G or v not in G or PREDICTED not in G[u].get(v, {}):
         return None
     data = G[u][v]
-    origin = ORIGINS.get(G)
-    is_default = origin is not None and settings.weight is WEIGHT
-    weight = origin.observations.weight if origin and is_default else settings.weight_in(G)
-    is_rate = data.get(OBSERVED) is True and origin is not None
-    if not (is_rate or is_estimate(data, weight)):
+    is_rate = data.get(OBSERVED) is True and LOW in data
+    if not (is_rate or is_estimate(data, settings.weight_in(G))):
         return None
     return {name: float(data[name]) for name in (PREDICTED, LOW, HIGH) if name in data}
-
-
-def _origin_of(G: nx.Graph, u: Node, v: Node, settings: Settings) -> Question | None:
-    """The question that G answers, if the pair was a part of it."""
-    origin = ORIGINS.get(G)
-    if origin is None or not {u, v} <= origin.observations.index.keys():
-        return None
-    observations = origin.observations
-    if settings.weight is not WEIGHT and settings.weight != observations.weight:
-        return None
-    ends = numbered(observations.index, [(u, v)], "the pair")
-    return origin if observations.known.only(origin.pairs).find(*ends) >= 0 else None
 
 
 def _assumptions(

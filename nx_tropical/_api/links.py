@@ -13,23 +13,25 @@ from .._models.links.likely import likely_ties
 from .._models.links.model import Presence
 from .._models.links.shortlist import shortlist
 from .._models.links.unmeasured import unmeasured_chances
-from .._observations.attributes import Node, is_missing, numeric_attributes
-from .._observations.copies import drop_likely_edges, flag_edges, has_parallels, result_copy
+from .._observations.attributes import Node
+from .._observations.copies import drop_likely_edges, flag_edges, result_copy
 from .._observations.edges import NO_PAIRS, Pairs, joined, subset
 from .._observations.observations import Observations
-from .._observations.pairs import Link, read_ebunch
-from .._observations.provenance import OBSERVED, PROBABILITY, is_ours
-from .._observations.reading import THE_GRAPH, no_weights, observe, require_graph
+from .._observations.pairs import Link
+from .._observations.provenance import OBSERVED, PROBABILITY
+from .._observations.reading import THE_GRAPH, observe
 from .._observations.settings import WEIGHT, Settings
 from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
+from .._support.arguments import with_data_docs
 from .._support.checks import Seed
 from .._support.errors import InputError, Option, named, warn
 from . import notices
-from .question import MAX_NEW_PAIRS, MAX_PAIRS, named_pairs, require_no_loops
+from .question import MAX_NEW_PAIRS, MAX_PAIRS, as_named, named_pairs
 
 
+@with_data_docs
 def predict_links(
     G: nx.Graph,
     ebunch: Iterable[Sequence[Node]] | None = None,
@@ -58,12 +60,10 @@ def predict_links(
     top : int, optional
         Only so many pairs, the likeliest first. It works on a graph of any size. Past 300,000
         non-edges, they are chosen from pairs that are up to three steps apart or join two hubs.
-    missed : float, optional
-        The share of all edges that were missed, if you know it. By default the probabilities allow
-        for not knowing, and none is near 1. It does not change the order of the pairs.
+    {data}
     weight : str or None
         The edge attribute that holds the weight. None takes every edge for a tie of one size.
-    impossible, traits, related, n_jobs, seed, progress
+    n_jobs, seed, progress
         As in :func:`predict_edges`.
 
     Returns
@@ -87,11 +87,11 @@ def predict_links(
         top = checks.integer("top", top)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    observations = observe_ties(G, Settings.of(locals()))
+    observations = with_ties(observe(G, Settings.of(locals()).for_ties()))
     if ebunch is None:
         pairs, chances = _likeliest(observations, top, rng, work)
     else:
-        pairs = _as_asked(G, observations, ebunch)
+        pairs = _as_asked(observations, ebunch)
         chances = _chances(observations, pairs, rng, work)
         if top is not None:
             pairs, chances = _ranked(pairs, chances, top)
@@ -99,57 +99,31 @@ def predict_links(
     return [Link((u, v, chance)) for (u, v), chance in named_links]
 
 
-def observe_ties(G: nx.Graph, settings: Settings) -> Observations:
-    """G with every non-edge as a possible tie, whatever its attributes say of them."""
-    observations = observe(G, settings.for_ties()).as_ties()
-    has_weights = bool(len(observations.known))
-    if not has_weights and settings.weight not in (None, "weight"):
-        raise no_weights(G, settings.weight)
+def with_ties(observations: Observations) -> Observations:
+    """The observations with every non-edge as a possible tie, if there are ties to learn from."""
     if not observations.n_ties:
-        what = "every weight is 0" if has_weights else "it has no edge between two nodes"
+        what = (
+            "every weight is 0" if len(observations.known) else "it has no edge between two nodes"
+        )
         raise InputError("Missing edges are learned from those of ", THE_GRAPH, f", and {what}.")
-    return observations
-
-
-def is_unweighted(G: Any, weight: Hashable) -> bool:
-    """Whether only the edges count. A number under another name may be meant as the weight."""
-    if weight is None or weight != "weight" or not isinstance(G, nx.Graph):
-        return weight is None
-    if not G.edges or not all(is_missing(w) for *_, w in G.edges(data="weight")):
-        return False
-    return not has_parallels(G) and all(
-        name == PROBABILITY or is_ours(name) for name in numeric_attributes(G)
-    )
-
-
-def require_ties_only(settings: Settings, **others: Any) -> None:
-    """Refuse the arguments that are about weights. `others` are true where they were given."""
-    given = {"weight_kind": settings.weight_kind, "effort": settings.effort, **others}
-    if settings.absent not in (None, "unsure"):
-        given["absent"] = True
-    for name, is_given in given.items():
-        if is_given:
-            raise InputError(
-                named(name), " is about weights, and no edge of ", THE_GRAPH, " has a known weight."
-            )
+    return observations.as_ties()
 
 
 def with_likely_edges(
-    G: nx.Graph, ebunch: Any, settings: Settings, rng: np.random.Generator, work: Work
+    G: nx.Graph, observations: Observations, ebunch: Any, rng: np.random.Generator, work: Work
 ) -> nx.Graph:
     """A copy with the pairs of `ebunch`, or else with the ties that are more likely than not.
 
     With ``absent="unsure"`` it gets as many as were missed.
     """
-    require_graph(G)
-    observations = observe_ties(G, settings)
+    observations = with_ties(observations)
     if ebunch is not None:
-        asked, given = named_pairs(G, observations, ebunch)
+        asked, given = named_pairs(observations, ebunch)
         pairs = ties_of(observations).lacking(*asked)
         chances = given.weights_of(*pairs)
         if (is_new := np.isnan(chances)).any():
             chances[is_new] = _chances(observations, subset(pairs, is_new), rng, work)
-    elif settings.absent_in(G) == "unsure":
+    elif observations.meaning.absent_is_stated:
         pairs, chances = _likeliest(observations, max(round(observations.n_missed), 1), rng, work)
     elif observations.n_unlisted:
         likely = likely_ties(_fitted(observations, rng, work), observations, rng, work)
@@ -211,10 +185,9 @@ def _ranked(pairs: Pairs, chances: np.ndarray, top: int) -> tuple[Pairs, np.ndar
     return subset(pairs, order), chances[order]
 
 
-def _as_asked(G: nx.Graph, observations: Observations, ebunch: Any) -> Pairs:
+def _as_asked(observations: Observations, ebunch: Any) -> Pairs:
     """In their order and with their repeats. The loops in ``ebunch=G.edges`` are passed over."""
-    (u, v), _ = read_ebunch(observations.index, ebunch, G.number_of_edges() + MAX_NEW_PAIRS)
-    require_no_loops(G, observations, (u, v))
+    (u, v), _ = as_named(observations, ebunch)
     pairs = subset((u, v), u != v)
     if count := int(np.sum(~observations.all_pairs.crossing(pairs))):
         warn(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -17,8 +16,6 @@ from .._observations.effort import EFFORT
 from .._observations.exposure import Level, exposure_of
 from .._observations.kinds import Reverse
 from .._observations.observations import Observations
-from .._observations.settings import Settings
-from .._observations.sightings import are_sightings
 from .._observations.states import State
 from .._support.errors import InputError, Message, Option, counted, named, shown, warn
 
@@ -220,18 +217,8 @@ def of_unmeasured_classes(observations: Observations) -> None:
             )
 
 
-def of_draws(
-    G: nx.Graph,
-    settings: Settings,
-    observations: Observations,
-    n_uncertain: int,
-    *,
-    expects_doubt: bool = True,
-    has_result: bool = False,
-) -> None:
-    has_effort = any(EFFORT in data for *_, data in G.edges(data=True))
-    is_open = settings.effort is None and expects_doubt and not has_result
-    if has_effort and is_open and not observations.has_effort:
+def of_draws(observations: Observations, n_uncertain: int, *, expects_doubt: bool = True) -> None:
+    if observations.has_unread_effort and expects_doubt:
         raise InputError(
             "The edges have an 'effort', and it is not plain whether the weights are rates per "
             "effort. If they are, say ",
@@ -240,7 +227,11 @@ def of_draws(
             Option("effort", False),
             ".",
         )
-    if observations.has_effort and observations.groups is None and are_sightings(G):
+    if (
+        observations.has_effort
+        and observations.groups is None
+        and observations.sightings is not None
+    ):
         warn(
             "The groups behind these sightings are gone, or no longer fit the weights, so the "
             "draws rest on the counts alone."

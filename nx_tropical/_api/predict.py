@@ -8,7 +8,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from .._models.engine import fit_model
+from .._models.engine import Parts, fit_model, presence_for
 from .._models.ensemble.fitting import RANK
 from .._models.protocol import Estimates
 from .._observations.attributes import Node
@@ -16,20 +16,24 @@ from .._observations.copies import drop_likely_edges, result_copy, with_estimate
 from .._observations.kinds import note_kind
 from .._observations.non_edges import Target, require_something_unknown, target_of
 from .._observations.provenance import BY_FACTORS, HIGH, LOW, PROBABILITY
-from .._observations.reading import observe
+from .._observations.reading import about_weights, observe
+from .._observations.recipe import RECIPE, recipe_of
 from .._observations.settings import WEIGHT, Settings
 from .._runtime.parallel import Work
 from .._support import checks
+from .._support.arguments import with_data_docs
 from .._support.checks import Seed
 from .._support.errors import Option, named, warn
 from . import notices
-from .links import is_unweighted, require_ties_only, with_likely_edges
-from .question import ORIGINS, Question, described, pose, presence_for
+from .fits import described, read
+from .links import with_likely_edges
+from .question import Question, pose
 from .results import TriFactorization, TropicalEnsemble
 
 INTERVAL = 0.9
 
 
+@with_data_docs
 def predict_edges(
     G: nx.Graph,
     result: TriFactorization | TropicalEnsemble | None = None,
@@ -75,45 +79,7 @@ def predict_edges(
         and keep their probability. With a `TriFactorization`, the default is every pair between
         its sets. Unless those sets are layers, a non-edge then gets its ``probability`` and the
         weight to expect.
-    weight : str or None
-        The edge attribute that holds the weight; by default the one that `result` was fitted to.
-    weight_kind : {"amount", "proportion", "rating", "real", "share", "distance"}, optional
-        What the weights are, which sets the limits of estimates and bounds: at least 0, from 0 to
-        1, the range of the known weights, or none. The two ways of a share of wins add up to 1, and
-        distances obey the triangle inequality if the known ones do. By default
-        ``G.graph["weight_kind"]``, or else a guess from the weights, which the copy shows in that
-        attribute.
-    absent : {"unknown", "zero", "unsure"}, optional
-        What a non-edge is; by default ``G.graph["absent"]``, or else as above.
-
-        ``"unknown"``
-            A pair that nobody measured. Its estimate is the weight it would have as an edge,
-            and an edge without a weight says that a tie exists, unless some edges have weight 0.
-        ``"zero"``
-            A measured 0, which is learned from and not added. The unknown pairs are the edges
-            without a weight, and `ebunch`.
-        ``"unsure"``
-            A true zero or a tie that was missed. It gets the ``probability`` of being a tie,
-            and its estimate is the weight to expect.
-    missed : float, optional
-        The share of all ties that were missed, if you know it. By default the probabilities allow
-        for not knowing. It does not change the order of the pairs.
-    impossible : iterable of node pairs, optional
-        Pairs that could not meet, beside ``G.graph["impossible"]``. They are not learned from
-        and not estimated, and are no edges of the copy. On a digraph, list each direction.
-    traits : list of str, optional
-        Node attributes to learn from. Numbers and dates are quantities, also as text; other text
-        and booleans are categories. A trait that was computed from the weights leaks the answer.
-    related : dict, optional
-        Other weighted networks on the same or overlapping nodes, by name. In them an edge without
-        a weight is unknown, and a non-edge is 0 unless their ``graph["absent"]`` is ``"unknown"``.
-        A text in place of a graph names an edge attribute of G, as in ``{"distance": "km"}``.
-    effort : str or False, optional
-        The edge attribute that says how much observation lies behind each weight, which is then
-        a rate. A pair that was watched and never seen together is an edge of weight 0. A known
-        edge gets an estimate and an interval for its true rate, and keeps its `weight`. For shares
-        of wins, it is the pair's number of bouts. By default it is ``"effort"`` if the weights are
-        rates with that attribute, as :func:`association_network` makes them; False turns that off.
+    {data}
     calibrate : bool
         False gives the tropical model's own values, and no intervals. With a `TriFactorization`,
         True blends its factors with the ensemble and with annealed paths, each as far as it
@@ -153,12 +119,15 @@ def predict_edges(
     if interval is not None:
         interval = checks.fraction("interval", interval)
     work = Work(checks.jobs(n_jobs), progress)
-    rng = checks.generator(seed)
-    settings = Settings.of(locals(), asks_for_ties=ebunch is not None)
-    if result is None and is_unweighted(G, weight):
-        require_ties_only(settings, calibrate=not calibrate)
-        return with_likely_edges(G, ebunch, settings, rng, work)
-    question = pose(G, result, ebunch, settings, rng, work, calibrated=calibrate)
+    own_seed = checks.integer_seed(seed)
+    rng = checks.generator(own_seed)
+    settings = Settings.of(locals(), asks_for_ties=ebunch is not None, allows_unweighted=True)
+    observations, fit = read(G, result, settings)
+    if observations.is_unweighted:
+        if not calibrate:
+            raise about_weights("calibrate")
+        return with_likely_edges(G, observations, ebunch, rng, work)
+    question = pose(observations, fit, ebunch, rng, work, calibrated=calibrate)
     if ebunch is None and calibrate:
         require_something_unknown(question.observations)
     if seed is not None and result is not None:
@@ -168,8 +137,9 @@ def predict_edges(
 
     question = question.with_model(rng, work, calibrated=calibrate)
     H = filled(G, question, question.answer(rng, work, calibrated=calibrate), interval)
-    if calibrate:
-        ORIGINS[H] = question
+    H.graph.pop(RECIPE, None)
+    if calibrate and not isinstance(result, TriFactorization):
+        H.graph[RECIPE] = recipe_of(question.observations, own_seed)
     return H
 
 
@@ -193,6 +163,7 @@ def filled(
     return with_estimates(H, observations, question.pairs, estimates.values, details)
 
 
+@with_data_docs
 def tropical_ensemble(
     G: nx.Graph,
     *,
@@ -223,10 +194,8 @@ def tropical_ensemble(
         they gain nothing there. Fewer than 20 leave fewer edges to calibrate on.
     rank : int
         The latent nodes in each inner layer of each of a member's 16 terms.
-    absent, missed, impossible, traits, related, effort
-        As in :func:`predict_edges`. The result carries them. With ``absent="zero"``, first mark
-        the unknown pairs as edges without a weight.
-    weight, weight_kind, n_jobs, seed, progress
+    {data}
+    n_jobs, seed, progress
         As in :func:`predict_edges`.
 
     Returns
@@ -250,7 +219,7 @@ def tropical_ensemble(
     notices.of_observations(observations)
     is_open = target_of(observations) == Target.LIKELY
     presence = presence_for(observations, rng, work) if is_open else None
-    model = fit_model(observations, rng, work, n_members=n_members, rank=rank)
+    model = fit_model(observations, rng, work, Parts(n_members=n_members, rank=rank))
     model = replace(model, presence=model.presence or presence)
     model = model.without({each.label for each in model.context() if not model.uses(each.label)})
     notices.of_context(model, observations)

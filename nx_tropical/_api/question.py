@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
-from weakref import WeakKeyDictionary
 
-import networkx as nx
 import numpy as np
 
 from .._models.blocks.model import Blocks
-from .._models.engine import Engine, fit_model
-from .._models.links.fitting import fit_presence
+from .._models.distributions import zero_inflated
+from .._models.engine import fit_model, presence_for
 from .._models.links.likely import likely_ties
-from .._models.links.model import Presence, times_chances
+from .._models.links.model import Presence
 from .._models.protocol import Estimates, Fit, Model, Scope
 from .._observations.edges import Edges, Pairs, joined, subset
 from .._observations.kinds import Reverse, WeightKind
@@ -27,16 +24,13 @@ from .._observations.non_edges import (
 )
 from .._observations.observations import Observations
 from .._observations.pairs import read_ebunch
-from .._observations.reading import THE_GRAPH, observe, require_graph
-from .._observations.related import related_graphs
-from .._observations.settings import Meaning, Settings
+from .._observations.reading import THE_GRAPH
 from .._observations.states import State
-from .._observations.traits import trait_names
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.errors import InputError, Option, named, shown, warn
 from . import changes, notices
-from .results import fit_of, no_estimate
+from .results import no_estimate
 
 # An edge of the copy takes about 600 bytes.
 MAX_PAIRS = 2_000_000  # when none are named
@@ -129,70 +123,49 @@ class Question:
         chances = self.chances.weights_of(*self.pairs)
         if self.as_ties:
             return replace(found, probabilities=chances)
-        return times_chances(found, self.pairs, chances)
-
-
-#: What each filled graph came from, for as long as it lives. Explanations need it.
-ORIGINS: WeakKeyDictionary[nx.Graph, Question] = WeakKeyDictionary()
+        return zero_inflated(found, self.pairs, chances)
 
 
 def pose(
-    G: nx.Graph,
-    result: Any,
+    observations: Observations,
+    fit: Fit | None,
     ebunch: Any,
-    settings: Settings,
     rng: np.random.Generator,
     work: Work,
     *,
     calibrated: bool = True,
 ) -> Question:
-    """Read the graph, check all that can be checked before a fit, and choose the pairs."""
-    require_graph(G)
-    fit = None if result is None else fit_of(result)
-    observations = observe(G, settings) if fit is None else observe_for(fit, G, settings)
+    """Check all that can be checked before a fit, and choose the pairs."""
     scope = observations.all_pairs if fit is None else fit.model.scope(observations)
     target = target_of(observations)
     chances = None
     if ebunch is None:
         pairs = default_pairs(observations, scope, calibrated=calibrated)
     else:
-        pairs, chances = named_pairs(G, observations, ebunch)
+        pairs, chances = named_pairs(observations, ebunch)
         if not calibrated:
             _require_within(scope, pairs, observations)
     observations = observations.asking(pairs)
     notices.of_observations(observations)
     if fit is not None:
-        changes.require_as_fitted(fit, G, observations, pairs, settings)
+        changes.require_as_fitted(fit, observations, pairs)
     kind = (fit and fit.kind) or observations.kind
     if observations.meaning.stated_kind == kind.name:
         kind = replace(kind, is_guess=False)
     model = None if fit is None else fit.model
     question = Question(observations, pairs, model, kind, ebunch is None, chances)
+    if ebunch is not None:
+        return question
     if isinstance(model, Blocks):
-        is_open = calibrated and ebunch is None
-        return _with_block_chances(question, model, work) if is_open else question
-    if ebunch is None and target == Target.LIKELY:
+        return _with_block_chances(question, model, work) if calibrated else question
+    if target == Target.LIKELY:
         return with_likely_ties(question, rng if model is None else np.random.default_rng(0), work)
     return question
 
 
-def presence_for(
-    observations: Observations, rng: np.random.Generator, work: Work
-) -> Presence | None:
-    """The model of missed ties, if any can be missing.
-
-    It has a stream of its own, so the weights do not depend on whether it is fitted.
-    """
-    if not (observations.n_unlisted and observations.n_ties):
-        return None
-    return fit_presence(observations.as_ties(), checks.side_stream(rng), work)
-
-
 def with_likely_ties(question: Question, rng: np.random.Generator, work: Work) -> Question:
     observations = question.observations
-    fitted = question.model.presence if isinstance(question.model, Engine) else None
-    presence = fitted or presence_for(observations, rng, work)
-    if presence is None or not observations.n_unlisted:
+    if (presence := presence_for(observations, rng, work, question.model)) is None:
         return question
     likely = likely_ties(presence, observations.as_ties(), np.random.default_rng(0), work)
     likely = likely[likely.only(question.pairs).find(*likely.pairs) < 0]
@@ -209,8 +182,7 @@ def with_chance_of_tie(
         return _with_block_chances(question, question.model, work) if is_between else question
     if target_of(observations) != Target.LIKELY or observations.listed.find(*pair) >= 0:
         return question
-    fitted = question.model.presence if isinstance(question.model, Engine) else None
-    if (presence := fitted or presence_for(observations, rng, work)) is None:
+    if (presence := presence_for(observations, rng, work, question.model)) is None:
         return question
     chances = presence.chances(observations.as_ties(), pair, work)
     return replace(question, chances=replace(observations.known.only(pair), w=chances))
@@ -268,10 +240,21 @@ def default_pairs(observations: Observations, scope: Scope, *, calibrated: bool 
     return observations.all_pairs.impossible.lacking(*joined(pairs, gaps))
 
 
-def named_pairs(G: nx.Graph, observations: Observations, ebunch: Any) -> tuple[Pairs, Edges]:
+def as_named(observations: Observations, ebunch: Any) -> tuple[Pairs, np.ndarray]:
+    """The pairs in their order, and the probability that each came with, or NaN."""
+    limit = len(observations.listed) + len(observations.loops) + MAX_NEW_PAIRS
+    (u, v), chances = read_ebunch(observations.index, ebunch, limit)
+    for node in np.setdiff1d(u[u == v], observations.loops):  # those of G.edges are passed over
+        raise InputError(
+            f"ebunch pairs {shown(observations.nodes[node])} with itself; "
+            "self-loops are not estimated."
+        )
+    return (u, v), chances
+
+
+def named_pairs(observations: Observations, ebunch: Any) -> tuple[Pairs, Edges]:
     """The distinct pairs, and those non-edges among them that came with a probability."""
-    (u, v), chances = read_ebunch(observations.index, ebunch, G.number_of_edges() + MAX_NEW_PAIRS)
-    require_no_loops(G, observations, (u, v))
+    (u, v), chances = as_named(observations, ebunch)
     pairs = observations.known.distinct(u, v)
     if (apart := observations.states(pairs) == State.IMPOSSIBLE).any():
         warn(
@@ -285,95 +268,6 @@ def named_pairs(G: nx.Graph, observations: Observations, ebunch: Any) -> tuple[P
     return pairs, Edges.shortest(known.n, known.directed, u[is_link], v[is_link], chances[is_link])
 
 
-def require_no_loops(G: nx.Graph, observations: Observations, pairs: Pairs) -> None:
-    for node, _ in observations.named(subset(pairs, pairs[0] == pairs[1])):
-        if not G.has_edge(node, node):  # the loops in ebunch=G.edges are passed over
-            raise InputError(
-                f"ebunch pairs {shown(node)} with itself; self-loops are not estimated."
-            )
-
-
 def _require_within(scope: Scope, pairs: Pairs, observations: Observations) -> None:
     if outside := next(observations.named(subset(pairs, ~scope.covers(pairs))), None):
         raise no_estimate(*outside, observations.directed)
-
-
-def described(model: Model, observations: Observations) -> Fit:
-    """For a model that has learned all that it needs, so that later calls are bound by it."""
-    efforts = observations.effort
-    return Fit(
-        model=model,
-        nodes=observations.nodes,
-        directed=observations.directed,
-        meaning=replace(
-            observations.meaning,
-            by_shortest=observations.meaning.by_shortest or observations.kind.is_distance,
-            is_binding=True,
-        ),
-        kind=observations.kind,
-        efforts=None if efforts is None else replace(observations.known, w=efforts),
-        traits=tuple(trait.name for trait in observations.traits),
-        related=tuple(related.name for related in observations.related),
-    )
-
-
-def passed_on(observations: Observations, given: Settings) -> Meaning:
-    """What one of the three steps was told. The next reads the graph's attributes for itself."""
-    meaning = observations.meaning
-    is_told = given.absent is not None or given.earlier.absent_is_stated
-    return replace(
-        meaning,
-        absent=meaning.absent if is_told else "unknown",
-        absent_is_stated=is_told,
-        stated_kind=meaning.stated_kind if given.weight_kind is not None else None,
-    )
-
-
-def _context(given: Settings) -> dict[str, tuple[Hashable, ...]]:
-    return {
-        "traits": tuple(map(str, trait_names(given.traits))),
-        "related": tuple(related_graphs(given.related)),
-        "effort": () if given.effort in (None, False) else (given.effort,),
-    }
-
-
-def require_plain(given: Settings) -> None:
-    """Refuse the settings that the paper's methods cannot use."""
-    if unusable := [named(name) for name, values in _context(given).items() if values]:
-        ensemble = Option("ensemble", text="predict_edges(G), without a result")
-        raise InputError(unusable[0], " does not apply to a TriFactorization. Use ", ensemble, ".")
-
-
-def observe_for(fit: Fit, G: nx.Graph, given: Settings) -> Observations:
-    """Read G as a fit needs it."""
-    settings = replace(given, earlier=fit.meaning, traits=None, related=None)
-    if fit.meaning.is_binding:
-        _require_as_fitted(fit, G, given)
-    else:
-        require_plain(given)
-        settings = replace(settings, effort=False)
-    observations = observe(G, settings, order=fit.nodes)
-    if observations.directed != fit.directed:
-        kinds = ("undirected", "directed")
-        raise InputError(
-            f"result is from a graph that is {kinds[fit.directed]}; "
-            f"G is {kinds[observations.directed]}."
-        )
-    return observations
-
-
-def _require_as_fitted(fit: Fit, G: nx.Graph, given: Settings) -> None:
-    """What the user says again must be what the fit was told."""
-    fitted = {"traits": fit.traits, "related": fit.related, "effort": (fit.meaning.effort,)}
-    for name, values in _context(given).items():
-        if values and set(values) != set(fitted[name]):
-            raise InputError(
-                named(name),
-                " must be left out, or be as when result was fitted. Give it to tropical_ensemble.",
-            )
-    if given.effort is False and fit.meaning.effort is not None:
-        raise checks.bad_argument("effort", False, "left out, or be given to tropical_ensemble")
-    stated = given.weight_kind and given.kind_in(G)
-    if stated and fit.kind and stated.name != fit.kind.name:
-        allowed = f"{fit.kind.name!r}, as when result was fitted, or be given to tropical_ensemble"
-        raise checks.bad_argument("weight_kind", given.weight_kind, allowed)

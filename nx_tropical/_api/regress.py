@@ -22,6 +22,7 @@ from .._observations.settings import Settings
 from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
+from .._support.arguments import with_data_docs
 from .._support.checks import Seed
 from .._support.errors import InputError, Option, shown
 from . import confounding, notices
@@ -34,6 +35,7 @@ from .tables import Effects
 DRAWS = 50
 
 
+@with_data_docs
 def regress_nodes(
     G: nx.Graph,
     measure: Callable[[nx.Graph], Any],
@@ -84,8 +86,9 @@ def regress_nodes(
         The share of true effects that the bounds should cover.
     count : int
         The number of networks to draw.
-    ebunch, weight, weight_kind, absent, missed, impossible, related, effort, n_jobs, seed, progress
-        As in :func:`sample_networks`. Related networks only help to draw the weights.
+    {data}
+    ebunch, n_jobs, seed, progress
+        As in :func:`predict_edges`.
 
     Returns
     -------
@@ -114,13 +117,13 @@ def regress_nodes(
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
     settings = Settings.of(locals())
-    question = pose(G, None, ebunch, settings, rng, work).for_draws()
+    question = pose(observe(G, settings), None, ebunch, rng, work).for_draws()
     observations = question.observations
     if not observations.traits:
         raise checks.bad_argument("traits", traits, "a list of at least one node attribute")
     is_drawn = control != "sightings"
     if is_drawn:
-        notices.of_draws(G, settings, observations, len(question.pairs[0]), expects_doubt=False)
+        notices.of_draws(observations, len(question.pairs[0]), expects_doubt=False)
 
     terms.note_lacking(observations.traits)
     observed = _observed(observations)
@@ -129,7 +132,7 @@ def regress_nodes(
     measured: list[Mapping[Hashable, Any]]
     if control is None:
         confounding.require_equal_chances(G, observations, measure, rows, design)
-        confounding.require_equal_sightings(G, [observations.nodes[row] for row in rows], design)
+        confounding.require_equal_sightings(observations, rows, design)
     if is_drawn:
         networks = as_graphs(G, question, forced_draws(question, count, rng, work))
         measured = [by_key(measure(H)) for H in networks]
@@ -176,6 +179,7 @@ def _response(found: Mapping[Hashable, Any], nodes: list[Node]) -> np.ndarray:
     return values
 
 
+@with_data_docs
 def regress_pairs(
     G: nx.Graph,
     *,
@@ -218,8 +222,9 @@ def regress_pairs(
         The number of networks to draw.
     ebunch : iterable of node pairs, optional
         The pairs to regress on; by default all.
-    weight, weight_kind, absent, missed, impossible, effort, n_jobs, seed, progress
-        As in :func:`sample_networks`. A non-edge counts as 0, unless ``absent="unknown"``.
+    {data}
+    n_jobs, seed, progress
+        As in :func:`predict_edges`.
 
     Returns
     -------
@@ -251,8 +256,8 @@ def regress_pairs(
 
     terms.note_lacking(observations.traits)
     as_read, observations = observations, _with_zeros(observations)
-    pairs = _informative_pairs(G, observations, ebunch)
-    noisy = denoised(G, observations, settings, count, rng, work)
+    pairs = _informative_pairs(observations, ebunch)
+    noisy = denoised(observations, settings, count, rng, work)
     related_now = (noisy[x.name].related if x.name in noisy else x for x in observations.related)
     observations = replace(observations, related=tuple(related_now))
     has_predictors = complete(terms.of_pairs(observations, pairs))
@@ -262,7 +267,7 @@ def regress_pairs(
     question = Question.of(observations, subset(pairs, is_drawn))
     if as_read.unlisted == State.UNKNOWN and not observations.has_effort:  # the gaps are ties
         question = replace(question, observations=replace(as_read, related=observations.related))
-    notices.of_draws(G, settings, observations, int(is_drawn.sum()), expects_doubt=False)
+    notices.of_draws(observations, int(is_drawn.sum()), expects_doubt=False)
     weights = np.nan_to_num(observations.known.weights_of(*pairs))
 
     def responses() -> Iterator[np.ndarray]:
@@ -291,10 +296,10 @@ def _with_zeros(observations: Observations) -> Observations:
     return replace(observations.marking(held_out, State.TIE), unlisted=State.MEASURED)
 
 
-def _informative_pairs(G: nx.Graph, observations: Observations, ebunch: Any) -> Pairs:
+def _informative_pairs(observations: Observations, ebunch: Any) -> Pairs:
     everyone = observations.all_pairs
     if ebunch is not None:
-        pairs, _ = named_pairs(G, observations, ebunch)
+        pairs, _ = named_pairs(observations, ebunch)
     elif observations.unlisted == State.UNKNOWN:
         pairs = observations.known.pairs
     elif everyone.count_pairs() > MAX_PAIRS:

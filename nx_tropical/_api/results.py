@@ -226,4 +226,4 @@ def load_result(path: PathLike) -> TriFactorization | TropicalEnsemble:
     'triFastSTMF'
     """
     fit = saving.load(path)
-    return TropicalEnsemble(fit) if fit.meaning.is_binding else TriFactorization(fit)
+    return TropicalEnsemble(fit) if fit.meaning.is_ensemble else TriFactorization(fit)

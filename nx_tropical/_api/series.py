@@ -21,6 +21,7 @@ from .._observations.series import Series, in_wave, observe_series
 from .._observations.settings import Settings
 from .._runtime.parallel import Work
 from .._support import checks
+from .._support.arguments import with_data_docs
 from .._support.checks import Seed
 from .._support.errors import InputError, UnknownNode, once_each, shown, warn
 from . import notices
@@ -53,7 +54,7 @@ class SeriesQuestions:
         if ebunch is None:
             asked, chances = default_pairs_of_waves(with_one_kind(series), rng, work, for_draws)
         else:
-            asked, chances = _named_pairs(series, whole, ebunch)
+            asked, chances = _named_pairs(series, ebunch)
         waves = tuple(map(Observations.without_zeros_at, series.waves, asked))
         series = with_one_kind(replace(series, waves=waves))
         series = replace(series, waves=tuple(map(Observations.asking, series.waves, asked)))
@@ -79,19 +80,19 @@ class SeriesQuestions:
         ]
 
 
-def _named_pairs(
-    series: Series, graphs: list[nx.Graph], ebunch: Any
-) -> tuple[list[Pairs], list[Edges | None]]:
+def _named_pairs(series: Series, ebunch: Any) -> tuple[list[Pairs], list[Edges | None]]:
     named = [*node_pairs(ebunch, "ebunch")]
-    everyone = {node for G in graphs for node in G}
+    everyone = {node for wave in series.waves for node in wave.nodes}
     for node in {node for pair in named for node in pair} - everyone:
         raise UnknownNode(f"ebunch holds {shown(node)}, which is in no wave.")
-    if len(named) * len(graphs) > MAX_NEW_PAIRS:
+    if len(named) * len(series.waves) > MAX_NEW_PAIRS:
         raise InputError(f"ebunch has more than the limit of {MAX_NEW_PAIRS:,} pairs in all waves.")
     asked = []
-    for time, G, wave in zip(series.times, graphs, series.waves, strict=True):
+    for time, wave in zip(series.times, series.waves, strict=True):
         with in_wave(time):
-            asked.append(named_pairs(G, wave, [(u, v) for u, v in named if u in G and v in G])[0])
+            asked.append(
+                named_pairs(wave, [pair for pair in named if {*pair} <= wave.index.keys()])[0]
+            )
     return asked, [None] * len(asked)
 
 
@@ -117,6 +118,7 @@ def _note_strangers(series: Series) -> None:
         )
 
 
+@with_data_docs
 def predict_series(
     graphs: Mapping[Any, nx.Graph] | Sequence[nx.Graph],
     *,
@@ -152,11 +154,9 @@ def predict_series(
         For some individuals, their first and last time, or a list of such spells; None leaves an
         end open. By default an individual is present from its first wave to its last, also in
         those that lack it, and those of the last wave go on.
-    ebunch, impossible : iterable of node pairs, optional
-        As in :func:`predict_edges`, for every wave that has both nodes. Each graph's own list of
-        impossible pairs holds too.
-    weight, weight_kind, absent, missed, traits, related, effort
-        As in :func:`predict_edges`, and the same for all waves. The zeros of a matrix stay zeros.
+    {data}
+    ebunch
+        As in :func:`predict_edges`.
     interval, n_jobs, seed, progress
         As in :func:`predict_edges`.
 
@@ -191,6 +191,7 @@ def predict_series(
         return {time: filled(G, question, found, interval) for time, G, question, found in waves}
 
 
+@with_data_docs
 def sample_series(
     graphs: Mapping[Any, nx.Graph] | Sequence[nx.Graph],
     *,
@@ -220,7 +221,8 @@ def sample_series(
     graphs : dict or list of graphs
     count : int
         The number of histories.
-    times, present, ebunch, weight, weight_kind, absent, missed, impossible, traits, related, effort
+    {data}
+    times, present, ebunch
         As in :func:`predict_series`.
     n_jobs, seed, progress
         As in :func:`predict_edges`.
@@ -248,7 +250,7 @@ def sample_series(
         )
         n_uncertain = sum(len(question.pairs[0]) for question in posed.questions)
         first = int(posed.series.is_watched.argmax())
-        notices.of_draws(posed.graphs[first], settings, posed.series.waves[first], n_uncertain)
+        notices.of_draws(posed.series.waves[first], n_uncertain)
         answers = posed.answers(rng, work)
     histories = checks.draw_seeds(rng, count)
     streams = [

@@ -16,18 +16,20 @@ from .._models.blocks.strategies import partition
 from .._models.protocol import Fit
 from .._observations.attributes import Node
 from .._observations.observations import Observations
-from .._observations.reading import observe, require_graph
+from .._observations.reading import observe
 from .._observations.settings import WEIGHT, Meaning, Settings
 from .._runtime.parallel import Work
 from .._support import checks
+from .._support.arguments import with_data_docs
 from .._support.checks import Seed
 from .._support.errors import warn
 from ..factorization._descent import TOLERANCE, Stopping
 from ..factorization._result import SIGNS
-from .question import passed_on
+from .fits import passed_on
 from .results import TriFactorization
 
 
+@with_data_docs
 def four_partition(
     G: nx.Graph,
     strategy: str | Iterable[Iterable[Node]] = "louvain",
@@ -63,12 +65,7 @@ def four_partition(
     sizes : (m, r1, r2, n), optional
     outer : (X, Z), optional
     ranks : (r1, r2), optional
-    weight : str
-        The edge attribute that holds the weight. Absent, None or NaN means unknown.
-    absent : {"unknown", "zero", "unsure"}, optional
-        As in :func:`predict_edges`. Measured zeros are entries of the blocks.
-    impossible : iterable of node pairs, optional
-        As in :func:`predict_edges`.
+    {data}
     seed : int or random number generator, optional
 
     Returns
@@ -91,6 +88,7 @@ def four_partition(
     return replace(parts, _meaning=meaning)
 
 
+@with_data_docs
 def tropical_trifactorize(
     G: nx.Graph,
     parts: FourPartition | str | Iterable[Iterable[Node]] | None = None,
@@ -132,9 +130,7 @@ def tropical_trifactorize(
         distances. With the second, parallel edges count by the shortest.
     max_iter, tol, time_limit, n_init, n_jobs, seed, progress
         As in :func:`nx_tropical.factorization.tri_fast_stmf`.
-    weight, weight_kind, absent, impossible
-        As in :func:`predict_edges`; by default what `parts` was made with. The result passes them
-        on. Measured zeros are fitted like any other weight.
+    {data}
 
     Returns
     -------
@@ -156,9 +152,8 @@ def tropical_trifactorize(
     rng = checks.generator(seed)
     earlier = parts._meaning if isinstance(parts, FourPartition) else Meaning()
     settings = Settings.of(locals(), effort=False, earlier=earlier)
-    require_graph(G)
-    semiring = semiring_for(semiring, G, settings)
-    observations = observe(G, replace(settings, by_shortest=semiring == "min_plus"))
+    observations = observe(G, replace(settings, by_shortest=str(semiring).lower() == "min_plus"))
+    semiring = semiring_for(semiring, observations)
     parts = _current_parts(observations, parts, rng)
     if parts.latent and init == "fixed":
         raise checks.bad_argument(
@@ -189,11 +184,10 @@ def tropical_trifactorize(
     return TriFactorization(Fit(model, observations.nodes, observations.directed, meaning))
 
 
-def semiring_for(semiring: str | None, G: nx.Graph, settings: Settings) -> str:
+def semiring_for(semiring: str | None, observations: Observations) -> str:
     if semiring is not None:
         return checks.choice("semiring", semiring, SIGNS)
-    stated = settings.kind_in(G)
-    return "min_plus" if stated and stated.name == "distance" else "max_plus"
+    return "min_plus" if observations.meaning.stated_kind == "distance" else "max_plus"
 
 
 def _current_parts(

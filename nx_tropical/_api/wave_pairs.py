@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._models import priors
+from .._models.engine import presence_for
 from .._models.links.likely import LIKELY, likely_ties
 from .._models.waves.occupancy import Occupancy
 from .._models.waves.series import with_other_waves
@@ -19,7 +20,7 @@ from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.errors import InputError, Option, named
-from .question import MAX_PAIRS, default_pairs, presence_for
+from .question import MAX_PAIRS, default_pairs
 
 
 def default_pairs_of_waves(

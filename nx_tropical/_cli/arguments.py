@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
+from .._support.arguments import ARGUMENTS
 
 EXAMPLES = {
     "predict": """\
@@ -37,12 +38,6 @@ EXAMPLES = {
   nx-tropical regress sightings.csv --group flock --member bird --related kinship.csv
 """,
 }
-ABSENT_HELP = """\
-what a pair without an edge is. "zero" suits an association matrix or a complete log, where the pair
-was watched and never met. "unsure" suits a survey that has missed some ties, but you do not know
-which. "unknown" suits ratings, distances or a sample of a dense network, where every pair has a
-weight. By default a matrix's zeros are zeros, and other pairs get an edge only if a tie is likely
-"""
 
 
 class Parser(argparse.ArgumentParser):
@@ -322,15 +317,16 @@ def _add_running(command: Any) -> None:
     )
 
 
+def _add_data(group: Any, name: str, **parsing: Any) -> None:
+    own = ARGUMENTS[name]
+    flag = "--" + name.replace("_", "-")
+    group.add_argument(flag, help=own.help, metavar=own.metavar, choices=own.choices, **parsing)
+
+
 def _add_about_weights(group: Any) -> None:
     add = group.add_argument
-    add("--absent", choices=("unknown", "zero", "unsure"), help=ABSENT_HELP)
-    add(
-        "--weight-kind",
-        choices=("amount", "proportion", "rating", "real", "share", "distance"),
-        help="what the weights are, which sets the limits of the estimates (default: a guess, "
-        "which is shown)",
-    )
+    _add_data(group, "absent")
+    _add_data(group, "weight_kind")
     add(
         "--contests",
         action="store_true",
@@ -343,19 +339,8 @@ def _add_field(group: Any, command: str) -> None:
     add = group.add_argument
     if command != "links":
         _add_about_weights(group)
-    add(
-        "--missed",
-        type=float,
-        metavar="P",
-        help="the share of all ties that were missed, if you know it",
-    )
-    add(
-        "--impossible",
-        action="append",
-        metavar="TEXT",
-        help="the text in the cells of pairs that could not meet, or else a file that lists those "
-        "pairs; may be given several times",
-    )
+    _add_data(group, "missed", type=float)
+    _add_data(group, "impossible", action="append")
     add(
         "--nodes",
         type=Path,
@@ -363,20 +348,8 @@ def _add_field(group: Any, command: str) -> None:
         help="a table with a row of traits for each individual; one that is listed only there was "
         "never observed",
     )
-    add(
-        "--traits",
-        type=_listed,
-        action="extend",
-        metavar="A,B",
-        help="the traits to learn from, such as sex,age",
-    )
-    add(
-        "--related",
-        action="append",
-        metavar="FILE[:NAME]",
-        help="another network on the same individuals to learn from, and perhaps its column of "
-        "weights, as in dyads.csv:kinship; may be given several times",
-    )
+    _add_data(group, "traits", type=_listed, action="extend")
+    _add_data(group, "related", action="append")
     add(
         "--related-where",
         type=_condition,
@@ -385,12 +358,7 @@ def _add_field(group: Any, command: str) -> None:
         help="only the rows of the related files that have this value",
     )
     add("--related-sheet", metavar="NAME", help="the worksheet or R object of the related files")
-    add(
-        "--effort",
-        metavar="NAME",
-        help="the column or attribute with the amount of observation behind each weight, or a "
-        "file with a matrix of it; groups, and a count beside a column named effort, need no flag",
-    )
+    _add_data(group, "effort")
 
 
 def _add_reading(group: Any, command: str) -> None:

@@ -8,6 +8,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from .._support.errors import Message, Option, TropicalWarning
 
@@ -47,8 +48,8 @@ class _Speaker(logging.Handler):
         say(record.msg if isinstance(record.msg, Message) else record.getMessage())
 
 
-def _show(warning: Warning | str, *_: object, **__: object) -> None:
-    say(warning.message if isinstance(warning, TropicalWarning) else str(warning))
+def _show(message: Warning | str, *_: Any, **__: Any) -> None:
+    say(message.message if isinstance(message, TropicalWarning) else str(message))
 
 
 @contextmanager

@@ -12,13 +12,13 @@ import networkx as nx
 
 import nx_tropical as nxt
 
-from .._api.links import is_unweighted
-from .._api.question import require_plain
+from .._api.fits import require_plain
 from .._io.writers import writing
 from .._io.writers.edge_rows import ESTIMATE_COLUMNS
 from .._io.writers.matrix_rows import Matrix
 from .._observations.attributes import measured_weight
 from .._observations.provenance import BY_FACTORS, OBSERVED, PROBABILITY, is_estimate
+from .._observations.reading import is_unweighted
 from .._support.errors import InputError
 from . import outputs, series
 from .flags import say

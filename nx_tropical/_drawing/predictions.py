@@ -12,14 +12,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
-from .._api.links import is_unweighted
 from .._observations.attributes import Node
 from .._observations.copies import estimated_edges, probabilities_of
 from .._observations.edges import Edges, joined
 from .._observations.observations import Observations
 from .._observations.pairs import numbered
 from .._observations.provenance import PROBABILITY
-from .._observations.reading import observe
+from .._observations.reading import is_unweighted, observe, require_graph
 from .._observations.settings import Settings
 from .._observations.states import State
 from .._support import checks
@@ -75,6 +74,7 @@ def draw_predictions(
     -------
     Axes
     """
+    require_graph(H)
     has_weights = not is_unweighted(H, weight)
     settings = Settings(weight=weight, effort=False)
     observations = observe(H, settings if has_weights else settings.for_ties())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -15,6 +15,9 @@ from .._support import checks
 from .learners.features import Features
 from .learners.learner import Learner, Predictor, Query, Training, predict
 
+TRIAL_FOLDS = 5
+TRIAL_ROWS = 5000  # held-out weights; more would not change a choice
+
 
 @dataclass(frozen=True, eq=False)
 class Sample:
@@ -25,12 +28,21 @@ class Sample:
     sample_weight: np.ndarray  # how much each edge counts, by the effort behind it
     signed: bool
 
+    @classmethod
+    def of(cls, edges: Edges, *, signed: bool) -> Sample:
+        """One in which all edges count alike."""
+        return cls(edges, np.ones(len(edges)), np.ones(len(edges)), signed)
+
     def training(self, fold: Fold, seed: int = 0) -> Training:
         kept = ~fold.hidden | fold.hidden.all()  # a single edge has to be kept
         if fold.withheld is not None:
             kept &= ~fold.withheld
         return Training(
-            self.edges[kept], signed=self.signed, sample_weight=self.sample_weight[kept], seed=seed
+            self.edges[kept],
+            signed=self.signed,
+            sample_weight=self.sample_weight[kept],
+            seed=seed,
+            fold=fold,
         )
 
 
@@ -54,7 +66,7 @@ def cross_validate(
     rng: np.random.Generator,
     work: Work,
     *,
-    label: str = "Fitting",
+    label: str | None = "Fitting",
     n_repeated: int = 0,
 ) -> list[FoldResult]:
     """For each fold, the learners' columns for its hidden edges, from fits that did not see them.
@@ -167,8 +179,43 @@ class HeldOut:
             groups=self.groups and subset(self.groups, keep),
         )
 
+    def squared_errors(self, name: str) -> np.ndarray:
+        """(rows,): those of one feature, as an estimate of the weight."""
+        return np.asarray((self.features[name] - self.truth) ** 2)
+
     def only(self, names: list[str]) -> HeldOut:
         return replace(self, features={name: self.features[name] for name in names})
+
+
+@dataclass(frozen=True)
+class _Candidates(Learner):
+    predict: Callable[[Training, np.ndarray, np.ndarray], Features]
+
+    name = "candidates"
+
+    def fit(self, training: Training) -> Predictor:
+        return lambda query: self.predict(training, query.u, query.v)
+
+
+def quick_trial(
+    edges: Edges,
+    predict: Callable[[Training, np.ndarray, np.ndarray], Features],
+    *,
+    signed: bool | None = None,
+    n_folds: int = TRIAL_FOLDS,
+) -> HeldOut:
+    """Held-out predictions of some plain candidates, to choose among them before the main fit.
+
+    Each fold hides a fifth of the edges. They are the same for any seed, and end with enough rows.
+    """
+    dealt = np.random.default_rng(0).permutation(len(edges)) % TRIAL_FOLDS
+    n_folds = min(n_folds, len(edges), -(-TRIAL_ROWS * TRIAL_FOLDS // len(edges)))
+    sample = Sample.of(edges, signed=edges.range[0] < 0 if signed is None else signed)
+    folds = [Fold(dealt == k) for k in range(n_folds)]
+    rng = np.random.default_rng(0)
+    return HeldOut.by_fold(
+        sample, cross_validate(sample, folds, [_Candidates(predict)], rng, Work(1), label=None)
+    )
 
 
 def _concatenated(results: Sequence[FoldResult]) -> tuple[np.ndarray, np.ndarray, Features]:

@@ -1,10 +1,17 @@
-"""Predictive distributions of unknown weights, and ways to limit and combine them."""
+"""Predictive distributions of unknown weights. There are four kinds.
+
+`Residuals`   the estimate plus a spread times a held-out residual, as in conformal prediction
+`Samples`     a model's own draws, with its formula for their quantiles
+`Mixture`     other distributions, each for some pairs and with some weight
+`Mapped`      a monotone function of another one
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy.special import ndtr
@@ -12,53 +19,118 @@ from scipy.special import ndtr
 from .._observations.edges import Pairs
 from .._observations.kinds import WeightKind
 from .._support.errors import InputError, warn
+from . import priors
 from .protocol import Distribution, Estimates, Randomness
 
 MAX_RESIDUALS = 4001  # more held-out errors than this are summarised by as many quantiles
-#: Of a pair's error, the part that belongs to each end, for a model that has not measured it.
-USUAL_SHARE = 0.1
 ROUNDING = 3e-7  # of an estimate from features in single precision; no bound lies nearer
 
-
-def standardised_residuals(
-    errors: np.ndarray, spread: np.ndarray, weights: np.ndarray
-) -> np.ndarray:
-    """The ratios of truth minus estimate to the expected spread, in rising order."""
-    ratios = np.divide(errors, spread, out=np.zeros(len(errors)), where=spread > 0)
-    return weighted_quantiles(ratios, weights, min(len(errors), MAX_RESIDUALS))
+Sampler: TypeAlias = Callable[[Randomness], np.ndarray]
+Elementwise: TypeAlias = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
-class Conformal:
-    """Each true weight is its estimate plus its spread times one of the residuals."""
-
+class Residuals:
     pairs: Pairs
-    estimates: np.ndarray
-    spread: np.ndarray
-    residuals: np.ndarray
+    estimates: np.ndarray  # (pairs,)
+    spread: np.ndarray  # (pairs,)
+    residuals: np.ndarray  # in rising order
     signed: bool  # whether a weight can be negative
-    has_tails: bool = True  # if not, no quantile lies past the last residual
+    sampler: Sampler | None = None  # by default, draws are quantiles at correlated levels
 
     def quantiles(self, levels: np.ndarray) -> np.ndarray:
         count = len(self.residuals)
         residual = np.interp(levels * (count + 1), np.arange(1, count + 1), self.residuals)
-        if self.has_tails and count > 1:
-            residual += _past_the_largest(self.residuals, 1 - levels)
-            residual -= _past_the_largest(-self.residuals[::-1], levels)
+        if count > 1:
+            residual += _tail_excess(self.residuals, 1 - levels)
+            residual -= _tail_excess(-self.residuals[::-1], levels)
         rounding = np.sign(levels - 0.5) * ROUNDING * np.abs(self.estimates)
         errors = residual * self.spread
         weights = self.estimates + np.where(np.abs(errors) < np.abs(rounding), rounding, errors)
         return weights if self.signed else np.maximum(weights, 0)
 
     def draw(self, randomness: Randomness) -> np.ndarray:
-        return self.quantiles(shared_levels(randomness, self.pairs, np.full(2, USUAL_SHARE)))
+        if self.sampler is None:
+            return self.quantiles(copula_levels(randomness, self.pairs))
+        return self.sampler(randomness)
 
 
-def _past_the_largest(residuals: np.ndarray, tail: np.ndarray) -> np.ndarray:
-    """How far past the last of some rising residuals the quantiles with so much above them lie.
+@dataclass(frozen=True, eq=False)
+class Samples:
+    quantile_function: Elementwise
+    sampler: Sampler
 
-    The largest √n residuals are taken for an exponential tail. Its scale is uncertain, which makes
-    the predictive tail a Lomax distribution, and the heavier the fewer they are.
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        return self.quantile_function(levels)
+
+    def draw(self, randomness: Randomness) -> np.ndarray:
+        return self.sampler(randomness)
+
+
+class Component(NamedTuple):
+    distribution: Distribution
+    weights: np.ndarray | float = 1.0  # for each of its pairs
+    places: np.ndarray | slice = slice(None)  # of its pairs, among those of the mixture
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Each pair's weights add up to 1. One component is right, so bounds hold under each."""
+
+    count: int  # of pairs
+    components: Sequence[Component]
+
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        signs = np.where(levels < 0.5, -1, 1)
+        outermost = np.full(self.count, -np.inf)
+        for distribution, weights, places in self.components:
+            own = np.where(weights, signs[places] * distribution.quantiles(levels[places]), -np.inf)
+            outermost[places] = np.maximum(outermost[places], own)
+        return np.asarray(signs * outermost + 0.0)
+
+    def draw(self, randomness: Randomness) -> np.ndarray:
+        left = np.full(self.count, randomness.rng.random())  # one choice for all pairs
+        drawn = np.empty(self.count)
+        for distribution, weights, places in self.components:
+            is_chosen = (left[places] >= 0) & (left[places] < weights)
+            left[places] -= weights
+            if is_chosen.any():
+                drawn[places] = np.where(is_chosen, distribution.draw(randomness), drawn[places])
+        return drawn
+
+
+@dataclass(frozen=True, eq=False)
+class Mapped:
+    inner: Distribution
+    function: Elementwise  # it never falls
+
+    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+        return self.function(self.inner.quantiles(levels))
+
+    def draw(self, randomness: Randomness) -> np.ndarray:
+        return self.function(self.inner.draw(randomness))
+
+
+def standardised_residuals(
+    errors: np.ndarray, spread: np.ndarray | float = 1.0, weights: np.ndarray | None = None
+) -> np.ndarray:
+    """Quantiles of errors / spread, in rising order."""
+    ratios = np.divide(errors, spread, out=np.zeros(len(errors)), where=np.greater(spread, 0))
+    weights = np.ones(len(errors)) if weights is None else weights
+    return weighted_quantiles(ratios, weights, min(len(errors), MAX_RESIDUALS))
+
+
+def weighted_quantiles(values: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:
+    """(count,): the medians of so many equally heavy parts, in rising order."""
+    order = np.argsort(values)
+    shares = np.cumsum(weights[order])
+    return values[order[np.searchsorted(shares, (np.arange(count) + 0.5) / count * shares[-1])]]
+
+
+def _tail_excess(residuals: np.ndarray, tail: np.ndarray) -> np.ndarray:
+    """Quantiles of an exponential tail fitted to the largest √n residuals, less the largest.
+
+    `tail` is the probability above each. With the scale integrated out, this is a Lomax tail.
     """
     count = min(math.ceil(math.sqrt(len(residuals))), len(residuals) - 1)
     excesses = residuals[-count:] - residuals[-count - 1]
@@ -67,191 +139,115 @@ def _past_the_largest(residuals: np.ndarray, tail: np.ndarray) -> np.ndarray:
     return np.asarray(scale * (rarity ** (1 / count) - 1))
 
 
-@dataclass(frozen=True, eq=False)
-class Uniform:
-    pairs: Pairs
-    low: np.ndarray
-    high: np.ndarray
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        return np.asarray(self.low + levels * (self.high - self.low))
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        return self.quantiles(shared_levels(randomness, self.pairs, np.full(2, USUAL_SHARE)))
-
-
-@dataclass(frozen=True, eq=False)
-class Unbounded:
-    """A distribution in which nothing is known of some pairs."""
-
-    inner: Distribution
-    is_unknown: np.ndarray  # (pairs,)
-    cause: str  # a sentence
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        ends = np.where(levels < 0.5, -np.inf, np.inf)
-        return np.where(self.is_unknown, ends, self.inner.quantiles(levels))
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        raise InputError(f"{self.cause} They cannot be drawn; leave them out of the network.")
-
-
-def unbounded(inner: Distribution, is_unknown: np.ndarray, cause: str) -> Distribution:
-    if not is_unknown.any():
-        return inner
-    warn(f"{cause} Their bounds are infinite.")
-    return Unbounded(inner, is_unknown, cause)
-
-
-@dataclass(frozen=True, eq=False)
-class Patchwork:
-    """The distribution of `count` pairs. Each part is for the pairs at some positions.
-
-    Where parts overlap, the later one counts.
-    """
-
-    count: int
-    parts: Sequence[tuple[np.ndarray, Distribution]]
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        weights = np.empty(self.count)
-        for places, part in self.parts:
-            weights[places] = part.quantiles(levels[places])
-        return weights
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        weights = np.empty(self.count)
-        for places, part in self.parts:
-            weights[places] = part.draw(randomness)
-        return weights
-
-
-@dataclass(frozen=True, eq=False)
-class Either:
-    """Two distributions of the same pairs, of which one is right. Bounds hold under both."""
-
-    first: Distribution
-    second: Distribution
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        both = [self.first.quantiles(levels), self.second.quantiles(levels)]
-        return np.where(levels < 0.5, np.min(both, axis=0), np.max(both, axis=0))
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        return (self.first if randomness.rng.random() < 0.5 else self.second).draw(randomness)
-
-
-@dataclass(frozen=True, eq=False)
-class Where:
-    """One distribution for some of the pairs, and another for the rest."""
-
-    chosen: np.ndarray
-    then: Distribution
-    otherwise: Distribution
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        return np.where(self.chosen, self.then.quantiles(levels), self.otherwise.quantiles(levels))
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        return np.where(self.chosen, self.then.draw(randomness), self.otherwise.draw(randomness))
-
-
-@dataclass(frozen=True, eq=False)
-class Stretched:
-    """Each weight times a factor of its own, up to a ceiling."""
-
-    inner: Distribution
-    factors: np.ndarray
-    ceiling: float
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        return np.minimum(self.factors * self.inner.quantiles(levels), self.ceiling)
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        return np.minimum(self.factors * self.inner.draw(randomness), self.ceiling)
-
-
-@dataclass(frozen=True, eq=False)
-class Shifted:
-    inner: Distribution
-    shifts: np.ndarray
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        return np.asarray(self.inner.quantiles(levels) + self.shifts)
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        return np.asarray(self.inner.draw(randomness) + self.shifts)
-
-
-def patched(estimates: Estimates, places: np.ndarray, patch: Estimates) -> Estimates:
-    """The estimates, with those at some positions replaced."""
-    assert estimates.distribution is not None and patch.distribution is not None
-    values = estimates.values.copy()
-    values[places] = patch.values
-    parts = [(np.arange(len(values)), estimates.distribution), (places, patch.distribution)]
-    return replace(estimates, values=values, distribution=Patchwork(len(values), parts))
-
-
-def limited(estimates: Estimates, kind: WeightKind) -> Estimates:
-    assert estimates.distribution is not None
-    values = estimates.values.clip(kind.least, kind.largest)
-    floors = np.maximum(np.where(values >= 2 * kind.floor, kind.floor, values / 2), kind.least)
-    distribution = Limited(estimates.distribution, np.ceil(floors) if kind.whole else floors, kind)
-    return replace(estimates, values=values, distribution=distribution, whole=kind.whole)
-
-
-@dataclass(frozen=True, eq=False)
-class Limited:
-    inner: Distribution
-    floors: np.ndarray  # (pairs,)
-    kind: WeightKind
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        """The clipped quantiles.
-
-        Whole bounds are rounded inwards, which leaves the same whole numbers between them.
-        """
-        weights = self.inner.quantiles(levels)
-        if self.kind.whole:
-            weights = np.where(levels < 0.5, np.ceil(weights - 1e-6), np.floor(weights + 1e-6))
-        return weights.clip(self.floors, self.kind.largest) + 0.0
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        weights = self.inner.draw(randomness)
-        if self.kind.whole:
-            weights = np.round(weights)
-        return weights.clip(self.floors, self.kind.largest) + 0.0
-
-
-def shared_levels(
+def copula_levels(
     randomness: Randomness,
     pairs: Pairs,
-    shares: np.ndarray,
+    shares: np.ndarray | tuple[float, float] = priors.END_SHARES,
     u_is_first: np.ndarray | bool = True,
     *,
     of_wave: float = 0.0,
     for_ties: bool = False,
 ) -> np.ndarray:
-    """A uniform number for each pair. `shares`, of shape (2,) or (2, pairs), belong to its ends.
+    """(pairs,): uniform numbers from a Gaussian copula with a factor for each node.
 
-    Of what is left, the share `of_wave` belongs to all pairs.
+    `shares` (2,) of the variance belong to the ends, and `of_wave` of the rest to all pairs.
     """
     first = np.where(u_is_first, shares[0], shares[1])
     second = np.where(u_is_first, shares[1], shares[0])
-    residuals = (
+    of_ends = (
         np.sqrt(first) * randomness.of_nodes[pairs[0]]
         + np.sqrt(second) * randomness.of_nodes[pairs[1]]
     )
     if randomness.of_pairs is None:
-        own = randomness.rng.standard_normal(len(residuals))
+        own = randomness.rng.standard_normal(len(of_ends))
     else:
         own = randomness.of_pairs(pairs, for_ties)
     own = np.sqrt(of_wave) * randomness.of_all + np.sqrt(1 - of_wave) * own
-    return ndtr(residuals + np.sqrt(1 - first - second) * own)
+    return np.asarray(ndtr(of_ends + np.sqrt(1 - first - second) * own))
 
 
-def weighted_quantiles(values: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:
-    """The middle values of `count` equally heavy parts, in rising order."""
-    order = np.argsort(values)
-    shares = np.cumsum(weights[order])
-    return values[order[np.searchsorted(shares, (np.arange(count) + 0.5) / count * shares[-1])]]
+def uniform(pairs: Pairs, low: np.ndarray | float, high: np.ndarray | float) -> Mapped:
+    levels = Samples(lambda levels: levels, lambda randomness: copula_levels(randomness, pairs))
+    return Mapped(levels, lambda levels: low + levels * (high - low))
+
+
+def shifted(inner: Distribution, shifts: np.ndarray) -> Mapped:
+    return Mapped(inner, lambda weights: weights + shifts)
+
+
+def mixed(first: Distribution, second: Distribution, shares: np.ndarray) -> Mixture:
+    """`shares` (pairs,) are the weights of the second; where one is 0 or 1, only one counts."""
+    return Mixture(len(shares), [Component(first, 1 - shares), Component(second, 1.0 * shares)])
+
+
+def patched(
+    estimates: Estimates, places: np.ndarray, patch: Estimates, shares: np.ndarray | float = 1.0
+) -> Estimates:
+    """The estimates, with `patch` mixed in at some positions. By default it replaces them."""
+    assert estimates.distribution is not None and patch.distribution is not None
+    values = estimates.values.copy()
+    values[places] = (1 - shares) * values[places] + shares * patch.values
+    kept = np.ones(len(values))
+    kept[places] -= shares
+    parts = [Component(estimates.distribution, kept), Component(patch.distribution, shares, places)]
+    return replace(estimates, values=values, distribution=Mixture(len(values), parts))
+
+
+def limited(estimates: Estimates, kind: WeightKind) -> Estimates:
+    """The estimates, bounds and draws within the limits of a kind, and whole if it is."""
+    inner = estimates.distribution
+    assert inner is not None
+    values = estimates.values.clip(kind.least, kind.largest)
+    floors = np.maximum(np.where(values >= 2 * kind.floor, kind.floor, values / 2), kind.least)
+    if kind.whole:
+        inner, floors = _rounded(inner), np.ceil(floors)
+    clipped = Mapped(inner, lambda weights: weights.clip(floors, kind.largest) + 0.0)
+    return replace(estimates, values=values, distribution=clipped, whole=kind.whole)
+
+
+def _rounded(inner: Distribution) -> Samples:
+    """Bounds are rounded inwards, which leaves the same whole numbers between them."""
+
+    def quantiles(levels: np.ndarray) -> np.ndarray:
+        weights = inner.quantiles(levels)
+        return np.where(levels < 0.5, np.ceil(weights - 1e-6), np.floor(weights + 1e-6))
+
+    return Samples(quantiles, lambda randomness: np.round(inner.draw(randomness)))
+
+
+def unbounded(inner: Distribution, is_unknown: np.ndarray, cause: str) -> Distribution:
+    """Infinite bounds, and no draws, where nothing is known. `cause` is a sentence."""
+    if not is_unknown.any():
+        return inner
+    warn(f"{cause} Their bounds are infinite.")
+
+    def quantiles(levels: np.ndarray) -> np.ndarray:
+        return np.where(is_unknown, np.copysign(np.inf, levels - 0.5), inner.quantiles(levels))
+
+    def refuse(randomness: Randomness) -> np.ndarray:
+        raise InputError(f"{cause} They cannot be drawn; leave them out of the network.")
+
+    return Samples(quantiles, refuse)
+
+
+def zero_inflated(estimates: Estimates, pairs: Pairs, probabilities: np.ndarray) -> Estimates:
+    """From the weights that pairs have as ties, to those to expect. NaN is a tie for certain."""
+    chances = np.nan_to_num(probabilities, nan=1.0)
+    found = replace(estimates, values=chances * estimates.values, probabilities=probabilities)
+    if (if_tie := estimates.distribution) is None:
+        return found
+
+    def quantiles(levels: np.ndarray) -> np.ndarray:
+        """The mass at 0 lies between the negative weights of a tie and its positive ones."""
+        from_below = levels / np.maximum(chances, 1e-12)
+        from_above = 1 - (1 - levels) / np.maximum(chances, 1e-12)
+        negative = np.minimum(if_tie.quantiles(from_below.clip(1e-9, 1 - 1e-9)), 0)
+        positive = np.maximum(if_tie.quantiles(from_above.clip(1e-9, 1 - 1e-9)), 0)
+        return np.where(from_below < 1, negative, 0) + np.where(from_above > 0, positive, 0)
+
+    def draw(randomness: Randomness) -> np.ndarray:
+        levels = copula_levels(randomness, pairs, priors.END_SHARES_OF_TIES, for_ties=True)
+        return np.where(levels >= 1 - chances, if_tie.draw(randomness), 0)
+
+    # Not whole, since the bounds of an unlikely tie reach only as far as its estimate.
+    return replace(found, distribution=Samples(quantiles, draw), whole=False)

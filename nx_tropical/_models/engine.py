@@ -1,8 +1,11 @@
-"""The one model behind every call, and the one place that chooses its parts.
+"""The one model behind every call.
 
-weights = the stacked learners, projected onto what the kind allows
-with effort: a posterior from the counts takes their place
-with unsure non-edges: each is multiplied by the chance of a tie
+    weight = projection(stacked learners)
+    with effort:            the posterior mean of a model of the counts takes their place
+    with unsure non-edges:  weight · P(tie)
+
+`fit_model` decides which of those parts the observations call for. A series and a
+tri-factorization supply their own versions of the parts, as `Parts`, and decide nothing.
 """
 
 from __future__ import annotations
@@ -16,14 +19,20 @@ from .._observations.edges import Pairs, subset
 from .._observations.observations import Observations
 from .._observations.states import State
 from .._runtime.parallel import Work
+from .._support import checks
+from . import priors
 from .accounts import CHANCE_OF_TIE, Account
 from .contests.model import Contests
-from .distributions import Stretched, patched
+from .distributions import (
+    Mapped,
+    patched,
+    zero_inflated,
+)
 from .ensemble.fitting import RANK, fit_ensemble
 from .ensemble.model import Ensemble
 from .kinds import Limits, rules_of
 from .links.fitting import fit_presence
-from .links.model import Presence, times_chances
+from .links.model import Presence
 from .protocol import Context, Estimates, Model, Projection, explained
 from .trend import WithTrend, detrended
 
@@ -74,7 +83,7 @@ class Engine(Model):
         in_doubt = observations.states(pairs) == State.UNSURE
         chances = np.full(len(in_doubt), np.nan)
         chances[in_doubt] = self.presence.chances(observations, subset(pairs, in_doubt), work)
-        estimates = times_chances(estimates, pairs, chances)
+        estimates = zero_inflated(estimates, pairs, chances)
         gaps = np.flatnonzero(observations.states(pairs) == State.UNKNOWN)
         if self.for_gaps is None or not len(gaps):
             return estimates
@@ -92,10 +101,13 @@ class Engine(Model):
             return estimates
         other = self.projection.apply(self._first, observations, subset(pairs, is_mixed), work)
         factors = np.ones(len(is_mixed))
-        factors[is_mixed] = (1 + other.values / np.maximum(estimates.values[is_mixed], 1e-300)) / 2
+        ratios = other.values / np.maximum(estimates.values[is_mixed], 1e-300)
+        factors[is_mixed] += priors.STACK_BESIDE_COUNTS * (ratios - 1)
         assert estimates.distribution is not None
         ceiling = self.projection.kind.largest if isinstance(self.projection, Limits) else np.inf
-        distribution = Stretched(estimates.distribution, factors, ceiling)
+        distribution = Mapped(
+            estimates.distribution, lambda rates: np.minimum(factors * rates, ceiling)
+        )
         return Estimates(factors * estimates.values, distribution)
 
     def _are_mixed(self, observations: Observations, pairs: Pairs) -> np.ndarray:
@@ -124,40 +136,46 @@ class Engine(Model):
         if not self._are_mixed(observations, pair):
             return self.counts.explain(observations, pair, estimate, work)
         stacked = explained(self._first, observations, pair, work)
-        of_counts = self.counts.explain(observations, pair, 2 * estimate - stacked.total, work)
-        return of_counts.mixed_with(stacked, 0.5)
+        share = priors.STACK_BESIDE_COUNTS
+        by_counts = (estimate - share * stacked.total) / (1 - share)
+        return self.counts.explain(observations, pair, by_counts, work).mixed_with(stacked, share)
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """How each part is fitted. None stands for a new ensemble, or the kind's model of counts."""
+
+    stacked: Callable[[Observations], Model] | None = None
+    counts: Model | None = None
+    n_members: int | None = None
+    rank: int = RANK
+
+
+OWN_PARTS = Parts()
 
 
 def fit_model(
     observations: Observations,
     rng: np.random.Generator,
     work: Work,
+    parts: Parts = OWN_PARTS,
     *,
     only_for: Pairs | None = None,
-    n_members: int | None = None,
-    rank: int = RANK,
-    stacked_for: Callable[[Observations], Model] | None = None,
-    counts: Model | None = None,
 ) -> Engine:
-    """The engine with the parts that the observations call for.
-
-    With `only_for`, parts that the calibrated estimates of those pairs do not need are left out.
-    `stacked_for` stands in for a new ensemble; it gets these observations, or a variant of them.
-    `counts` stands in for a new model of the counts.
-    """
+    """The engine. With `only_for`, it lacks the parts that those pairs do not need."""
 
     def stacked_of(observations: Observations) -> Model:
-        if stacked_for is not None:
-            return stacked_for(observations)
-        ensemble, _ = fit_ensemble(
-            observations, rng, work, n_members=n_members, rank=rank, only_for=only_for
-        )
-        return ensemble
+        if parts.stacked is not None:
+            return parts.stacked(observations)
+        return fit_ensemble(
+            observations, rng, work, n_members=parts.n_members, rank=parts.rank, only_for=only_for
+        )[0]
 
     rules = rules_of(observations.kind)
     projection = rules.projection(observations.kind)
     is_unsure = observations.unlisted == State.UNSURE
     is_forced = observations.context_is_forced and not is_unsure
+    counts = parts.counts
     if counts is None and observations.has_effort:
         counts = rules.fit_counts(observations, rng, work)
     if counts is not None and (is_forced or _counts_suffice(counts, observations, only_for)):
@@ -172,6 +190,20 @@ def fit_model(
     if not len(observations.marked(State.UNKNOWN)[0]):
         return engine
     return replace(engine, for_gaps=stacked_of(replace(observations, unlisted=State.MEASURED)))
+
+
+def presence_for(
+    observations: Observations, rng: np.random.Generator, work: Work, model: Model | None = None
+) -> Presence | None:
+    """The model of missed ties: that of `model`, or a new one. None if no tie can be missing.
+
+    It has a stream of its own, so the weights do not depend on whether it is fitted.
+    """
+    if not (observations.n_unlisted and observations.n_ties):
+        return None
+    if isinstance(model, Engine) and model.presence is not None:
+        return model.presence
+    return fit_presence(observations.as_ties(), checks.side_stream(rng), work)
 
 
 def _counts_suffice(counts: Model, observations: Observations, pairs: Pairs | None) -> bool:

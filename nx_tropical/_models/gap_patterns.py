@@ -54,7 +54,7 @@ class Design:
     asked: Pairs | None = None  # if no other pair ever will be
 
 
-class Standing(NamedTuple):
+class PairContext(NamedTuple):
     """What decides the pattern of an unknown pair."""
 
     observations: Observations  # the graph at hand; the rest is as it was in the fit
@@ -81,7 +81,7 @@ class GapPattern(ABC):
         """Imitations of it, perhaps without end."""
 
     @abstractmethod
-    def covers(self, pairs: Pairs, standing: Standing) -> np.ndarray:
+    def covers(self, pairs: Pairs, standing: PairContext) -> np.ndarray:
         """Which of some unknown pairs are in it."""
 
     def information(self, design: Design) -> Information:
@@ -117,7 +117,7 @@ class Block(GapPattern):
         while True:
             yield patterns.moved_block(design.edges, design.leaders, block, sides, rng)
 
-    def covers(self, pairs: Pairs, standing: Standing) -> np.ndarray:
+    def covers(self, pairs: Pairs, standing: PairContext) -> np.ndarray:
         return standing.level(pairs) == Level.WATCHED
 
 
@@ -136,7 +136,7 @@ class Landmarks(GapPattern):
         for chosen in np.array_split(landmarks, min(len(landmarks), 2 * NODE_FOLDS)):
             yield patterns.without_landmarks(design.edges, is_landmark, chosen)
 
-    def covers(self, pairs: Pairs, standing: Standing) -> np.ndarray:
+    def covers(self, pairs: Pairs, standing: PairContext) -> np.ndarray:
         return standing.level(pairs) == Level.WATCHED
 
     def u_is_thin(self, pairs: Pairs, levels: np.ndarray) -> np.ndarray:
@@ -161,7 +161,7 @@ class Mirror(GapPattern):
             chosen = rng.random(len(twins)) < 1 / FOLDS
             yield Fold(chosen & ~chosen[twins])
 
-    def covers(self, pairs: Pairs, standing: Standing) -> np.ndarray:
+    def covers(self, pairs: Pairs, standing: PairContext) -> np.ndarray:
         return standing.edges.find(pairs[1], pairs[0]) >= 0
 
 
@@ -191,7 +191,7 @@ class ThinNodes(GapPattern):
                 kept[:, nodes] = kept_by_models[:, rng.choice(models, len(nodes))]
                 yield patterns.thinned(design.edges, design.leaders, kept, rng)
 
-    def covers(self, pairs: Pairs, standing: Standing) -> np.ndarray:
+    def covers(self, pairs: Pairs, standing: PairContext) -> np.ndarray:
         return standing.level(pairs) == self.level
 
     def information(self, design: Design) -> Information:
@@ -228,7 +228,7 @@ class WholeWaves(GapPattern):
     def occurs(self, design: Design) -> bool:
         return bool((design.exposure.levels == self.level).any())
 
-    def covers(self, pairs: Pairs, standing: Standing) -> np.ndarray:
+    def covers(self, pairs: Pairs, standing: PairContext) -> np.ndarray:
         return standing.level(pairs) == self.level
 
     def information(self, design: Design) -> Information:
@@ -294,7 +294,7 @@ class NoPast(GapPattern):
         for fold in range(FOLDS):
             yield Fold((folds == fold) & is_judged, withheld=folds == fold)
 
-    def covers(self, pairs: Pairs, standing: Standing) -> np.ndarray:
+    def covers(self, pairs: Pairs, standing: PairContext) -> np.ndarray:
         assert standing.pasts is not None
         return (standing.pasts.find(pairs) < 0) & (standing.level(pairs) == Level.WATCHED)
 
@@ -316,7 +316,7 @@ class NoPastUnwatched(WholeWaves):
             if not withheld.all():
                 yield Fold(hidden, np.ones(hidden.sum(), bool), withheld)
 
-    def covers(self, pairs: Pairs, standing: Standing) -> np.ndarray:
+    def covers(self, pairs: Pairs, standing: PairContext) -> np.ndarray:
         assert standing.pasts is not None
         return (standing.pasts.find(pairs) < 0) & (standing.level(pairs) != Level.WATCHED)
 
@@ -339,7 +339,7 @@ class FarPairs(GapPattern):
         if observations.related or not is_skeleton(observations.distances.edges):
             yield from patterns.longest(design.edges, rng)
 
-    def covers(self, pairs: Pairs, standing: Standing) -> np.ndarray:
+    def covers(self, pairs: Pairs, standing: PairContext) -> np.ndarray:
         return standing.observations.are_far(pairs)
 
     def information(self, design: Design) -> Information:
@@ -368,7 +368,7 @@ def _has_asked(pattern: GapPattern, design: Design) -> bool:
     exposure = design.exposure
     if exposure.without_past is None:
         return False
-    standing = Standing(design.observations, design.edges, exposure.levels, exposure.pasts)
+    standing = PairContext(design.observations, design.edges, exposure.levels, exposure.pasts)
     return bool(pattern.covers(exposure.without_past, standing).any())
 
 

@@ -17,7 +17,9 @@ from .._runtime.parallel import Work
 from .accounts import Account
 from .contests.model import fit_contests
 from .contests.sampler import set_bouts_aside
-from .distributions import limited
+from .distributions import (
+    limited,
+)
 from .learners.abilities import Abilities
 from .learners.geometry import Geometry, GeometryOfWaves
 from .learners.learner import Baseline
@@ -57,7 +59,7 @@ class Limits(Projection):
 class KindRules(NamedTuple):
     projection: Callable[[WeightKind], Projection] = Limits
     baselines: Proposal = lambda observations, related, others: []  # beside the common ones
-    anchors: bool = False  # whether those are expected to nearly fit; held-out weights decide
+    favourites: bool = False  # whether those are expected to nearly fit; held-out weights decide
     is_additive: bool = False  # whether the effects of two ends add up, even if no weight is signed
     has_trend: bool = True  # whether a regression may take a trend out of such weights
     has_scales: bool = True  # whether a node may have a level and a spread of its own
@@ -92,7 +94,7 @@ RULES = {
     "distance": KindRules(
         projection=lambda kind: Triangles(),
         baselines=_geometry,
-        anchors=True,
+        favourites=True,
         has_trend=False,
         has_scales=False,
     ),

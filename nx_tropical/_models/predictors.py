@@ -99,22 +99,3 @@ def _standard(values: np.ndarray) -> np.ndarray:
 def _rounded(columns: np.ndarray) -> np.ndarray:
     """The columns rounded to float32, so that their unit does not matter."""
     return np.ascontiguousarray(columns, np.float32).astype(float)
-
-
-def newton_step(
-    columns: np.ndarray,
-    seen: np.ndarray,
-    expected: np.ndarray,
-    slopes: np.ndarray,
-    spread: float = 1.0,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The Newton step of a Poisson regression, and a root of its covariance.
-
-    The slopes have a normal prior of that `spread`. The last column is the constant.
-    """
-    prior = np.r_[np.full(len(slopes) - 1, spread**-2), 1.0]
-    precision = np.einsum("ij,ik->jk", columns * expected[:, None], columns) + np.diag(prior)
-    step = np.linalg.solve(
-        precision, np.einsum("ij,i->j", columns, seen - expected) - prior * slopes
-    )
-    return step / max(np.abs(step).max(), 1), np.linalg.inv(np.linalg.cholesky(precision)).T

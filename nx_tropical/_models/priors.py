@@ -15,10 +15,10 @@ FEW_GROUPS = 6
 BASELINE_PRIOR_STRENGTH = 2
 PRIOR_STRENGTH = 10
 STAGE_PRIOR_STRENGTH = 40
-ANCHORED_PRIOR_STRENGTH = 100
-#: The share of the first baseline in the prior, and that of all baselines in an anchored blend.
+ROBUST_PRIOR_STRENGTH = 100
+#: The share of the first baseline in the prior, and that of all baselines in a robust blend.
 FIRST_BASELINE = 0.5
-ANCHORED_PRIOR = 0.9
+ROBUST_PRIOR = 0.9
 #: A gap that cannot be imitated may be like any known weight, or lie as far beyond them again.
 UNVALIDATED_WIDENING = 2
 #: Long edges only come near far pairs, so what they show counts this much, however many they are.
@@ -41,3 +41,21 @@ NONE_MISSED = 0.003
 MISSED_AT_RANDOM = 0.88
 #: An individual with a circle of its own, and then no tie for two waves, returns with this chance.
 RETURNS = 0.05
+
+#: The shares of a pair's error that belong to its two ends, where no held-out rows measure them;
+#: and the same for its error in being a tie.
+END_SHARES = (0.1, 0.1)
+END_SHARES_OF_TIES = (0.05, 0.05)
+#: The share of the stack, beside the model of counts, in the rate of a pair that nobody watched.
+#: A true rate cannot be held out, so no blender can learn it.
+STACK_BESIDE_COUNTS = 0.5
+
+# Critical values of the paired test in `evidence`. Each weighs a lost gain against a false one.
+#: For a step that is only shrunk. At 0.5 the shrinkage is that of James and Stein.
+Z_SHRUNK = 0.5
+#: For a trait or a related network as features; a higher one would lose weak traits.
+Z_FEATURES = 0.75
+#: For a part that later stages cannot undo: a baseline's covariates, scales, members.
+Z_PART = 1.5
+#: For paths and factors against the ensemble, which they would replace.
+Z_PATHS = 2.5

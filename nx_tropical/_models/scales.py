@@ -6,25 +6,31 @@ standard scores, and estimates, bounds and draws are turned back at the end.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import astuple, dataclass, replace
+from functools import partial
+from itertools import product
 
 import numpy as np
 
 from .._observations.edges import Edges, Pairs
 from .._observations.kinds import WeightKind
+from .._observations.patterns import FOLDS
 from .._support.errors import counted
 from . import priors
 from .accounts import ENDS, Account
-from .distributions import Shifted, Stretched, unbounded
-from .learners.strength import offsets, strength
-from .protocol import Distribution, Estimates
+from .cross_validation import quick_trial
+from .distributions import (
+    Mapped,
+    unbounded,
+)
+from .evidence import is_gain
+from .learners.features import Features
+from .learners.learner import Training
+from .learners.strength import offsets
+from .protocol import Estimates
 
 STANDARD_SCORES = WeightKind("real", is_signed=True)
-PARTS = 5  # of the weights, each of which is held out in turn
-ENOUGH = 20_000  # held-out weights
 LEAST_GAIN = 0.05  # in the log likelihood of each; for less, the common scale serves as well
-CLEAR = 2  # standard errors
 FLOORS = (0.001, 0.03, 0.3)  # of the mean, at which errors stop shrinking with the estimate
 
 
@@ -81,13 +87,13 @@ class Scales:
         counts = self.counts[nodes]
         widening = np.sqrt((counts + 2) / np.maximum(counts - 2, 0.25))
         values = self.outward(scores.values, pairs)
-        errors: Distribution = Shifted(scores.distribution, -scores.values)
-        errors = Stretched(errors, widening * self.spread[nodes], np.inf)
+        spread = widening * self.spread[nodes]
+        weights = Mapped(scores.distribution, lambda x: values + spread * (x - scores.values))
         cause = (
             "Each column of this table has a scale of its own, and no weight shows that of "
             f"{counted(int(np.sum(counts == 0)), 'pair')}."
         )
-        return Estimates(values, unbounded(Shifted(errors, values), counts == 0, cause))
+        return Estimates(values, unbounded(weights, counts == 0, cause))
 
     def account(self, of_score: Account, pair: Pairs) -> Account:
         """The usual weight is that of all columns, and a node's own level is due to that end."""
@@ -101,40 +107,42 @@ def own_scales(edges: Edges, sides: np.ndarray | None, same: np.ndarray | None) 
 
     In a series, `same` (nodes,) numbers the individuals. Each has one scale for all waves.
     """
-    if sides is None or len(edges) < 2 * PARTS or not np.ptp(edges.w):
+    if sides is None or len(edges) < FOLDS or not np.ptp(edges.w):
         return None
     if same is not None:
         first = np.unique(same, return_index=True)[1][same]
         pooled = own_scales(replace(edges, u=first[edges.u], v=first[edges.v]), sides, None)
         return pooled and Scales(*(column[first] for column in astuple(pooled)))
-    edges_in_unit = replace(edges, w=edges.w / np.abs(edges.w).max())
-    parts = np.random.default_rng(0).permutation(len(edges)) % PARTS
-    n_parts = min(-(-ENOUGH * PARTS // len(edges)), PARTS)
-    splits = [(edges_in_unit[parts != k], edges_in_unit[parts == k]) for k in range(n_parts)]
-    candidates = np.concatenate([[*_errors(*split, sides)] for split in splits], axis=2)
-    losses = np.array([_losses(*each) for each in candidates])
+    rows = quick_trial(
+        replace(edges, w=edges.w / np.abs(edges.w).max()), partial(_candidates, sides)
+    )
+    found = np.array(list(rows.features.values()))
+    losses = np.array(
+        [_losses(rows.truth - x, size) for x, size in found.reshape(-1, 2, len(rows))]
+    )
     side = int(losses[:2].mean(axis=1).argmin())
     gains = losses[2 + losses[2:].mean(axis=1).argmin()] - losses[side]
-    if gains.mean() < max(LEAST_GAIN, CLEAR * gains.std() / np.sqrt(len(gains))):
+    if gains.mean() < LEAST_GAIN or not is_gain(gains, priors.Z_PART):
         return None
     return Scales.of(edges, (sides, ~sides)[side])
 
 
-def _errors(known: Edges, hidden: Edges, sides: np.ndarray) -> Iterator[list[np.ndarray]]:
-    """The errors of an effect of each end, and their expected sizes.
+def _candidates(sides: np.ndarray, known: Training, u: np.ndarray, v: np.ndarray) -> Features:
+    """For each of several models of the two ends' effects: its estimate, and its error's size.
 
     The first two have each side's own scales. The others have a common one, on which errors are
     alike or grow with the estimate.
     """
+    columns = []
     for side in (sides, ~sides):
-        scales = Scales.of(known, side)
-        found = scales.outward(offsets(scales.inward(known))(*hidden.pairs), hidden.pairs)
-        yield [hidden.w - found, scales.spread[scales.nodes(hidden.pairs)]]
-    yield [hidden.w - offsets(known)(*hidden.pairs), np.ones(len(hidden))]
-    found = strength(known, signed=min(known.range[0], hidden.range[0]) < 0)(*hidden.pairs)
-    for floor in FLOORS:
-        for growth in (0.5, 1.0):
-            yield [hidden.w - found, (np.abs(found) + floor * np.abs(known.w).mean()) ** growth]
+        scales = Scales.of(known.edges, side)
+        found = scales.outward(offsets(scales.inward(known.edges))(u, v), (u, v))
+        columns += [found, scales.spread[scales.nodes((u, v))]]
+    columns += [offsets(known.edges)(u, v), np.ones(len(u))]
+    found = known.strength(u, v)
+    for floor, growth in product(FLOORS, (0.5, 1.0)):
+        columns += [found, (np.abs(found) + floor * np.abs(known.edges.w).mean()) ** growth]
+    return {str(number): column for number, column in enumerate(columns)}
 
 
 def _losses(errors: np.ndarray, sizes: np.ndarray) -> np.ndarray:

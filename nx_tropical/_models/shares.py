@@ -11,8 +11,11 @@ from .._observations.kinds import KINDS, WeightKind
 from .._observations.observations import Observations
 from .._runtime.parallel import Work
 from .accounts import REVERSE, Account
-from .distributions import limited
-from .protocol import Distribution, Estimates, Model, Projection, Randomness, explained
+from .distributions import (
+    Samples,
+    limited,
+)
+from .protocol import Estimates, Model, Projection, Randomness, explained
 
 
 def couples_of(pairs: Pairs, n: int) -> tuple[Edges, np.ndarray]:
@@ -33,9 +36,29 @@ class Complement(Projection):
         assert found.distribution is not None
         rest = 1 - observations.known.weights_of(pairs[1], pairs[0])
         follows = np.where(observations.known.find(*pairs) < 0, rest, np.nan)
-        shares = Shares(found.distribution, place, pairs[0] < pairs[1], follows)
+        arcs = found.distribution
+        is_upward = pairs[0] < pairs[1]
+
+        def of_arcs(upward: np.ndarray) -> np.ndarray:
+            shares = np.where(is_upward, upward[place], 1 - upward[place])
+            return np.where(np.isnan(follows), shares, follows)
+
+        def quantiles(levels: np.ndarray) -> np.ndarray:
+            """The mean of an arc's own quantile, and of what that of its reverse implies."""
+            both = []
+            for is_second, level in ((~is_upward, levels), (is_upward, 1 - levels)):
+                places = place + len(couples) * is_second
+                all_levels = np.full(2 * len(couples), 0.5)
+                all_levels[places] = level
+                both.append(arcs.quantiles(all_levels)[places])
+            return np.where(np.isnan(follows), (both[0] + 1 - both[1]) / 2, follows)
+
+        def draw(randomness: Randomness) -> np.ndarray:
+            there, back = np.split(arcs.draw(randomness), 2)
+            return of_arcs(there if randomness.rng.random() < 0.5 else 1 - back)
+
         there, back = np.split(found.values, 2)
-        return Estimates(shares.of_arcs((there + 1 - back) / 2), shares)
+        return Estimates(of_arcs((there + 1 - back) / 2), Samples(quantiles, draw))
 
     def explain(
         self, inner: Model, observations: Observations, pair: Pairs, estimate: float, work: Work
@@ -46,31 +69,3 @@ class Complement(Projection):
         there, back = (explained(inner, observations, arc, work) for arc in (pair, pair[::-1]))
         account = there.within(0, 1).mixed_with(back.within(0, 1).scaled(-1, 1), 0.5)
         return account.closed(estimate)
-
-
-@dataclass(frozen=True, eq=False)
-class Shares:
-    inner: Distribution  # of all couples from their lower end, and then of all from the higher
-    place: np.ndarray  # (arcs,), as are the next two: among the couples
-    is_upward: np.ndarray
-    follows: np.ndarray  # from a measured reverse arc, or NaN
-
-    def of_arcs(self, upward: np.ndarray) -> np.ndarray:
-        shares = np.where(self.is_upward, upward[self.place], 1 - upward[self.place])
-        return np.where(np.isnan(self.follows), shares, self.follows)
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        """The mean of an arc's own quantile, and of what that of its reverse implies."""
-        count = int(self.place.max()) + 1
-        own = self.place + count * ~self.is_upward
-        reverse = self.place + count * self.is_upward
-        found = []
-        for places, level in ((own, levels), (reverse, 1 - levels)):
-            all_levels = np.full(2 * count, 0.5)
-            all_levels[places] = level
-            found.append(self.inner.quantiles(all_levels)[places])
-        return np.where(np.isnan(self.follows), (found[0] + 1 - found[1]) / 2, self.follows)
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        there, back = np.split(self.inner.draw(randomness), 2)
-        return self.of_arcs(there if randomness.rng.random() < 0.5 else 1 - back)

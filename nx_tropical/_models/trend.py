@@ -14,11 +14,11 @@ from .._observations.edges import Edges, Pairs
 from .._observations.observations import Observations
 from .._observations.states import State
 from .._runtime.parallel import Work
-from .least_squares import combine, least_squares
-from .predictors import Predictors, newton_step
-from .protocol import Distribution, Estimates, Model, Randomness
-
-NEWTON_STEPS = 12
+from .distributions import Mapped, Samples
+from .glm import POISSON, fit_glm
+from .predictors import Predictors
+from .protocol import Estimates, Model, Randomness
+from .ridge import least_squares
 
 
 class Trend:
@@ -33,49 +33,39 @@ class Trend:
         self._unit = float(np.abs(measured.w).mean()) or 1.0
         self._columns = self.columns(measured.pairs)
         self.is_additive = is_additive
-        self.slopes = self._fitted(counts, np.zeros(self._columns.shape[1]), NEWTON_STEPS)
+        self.slopes = self._fitted(counts, np.zeros(self._columns.shape[1]))
 
     def columns(self, pairs: Pairs) -> np.ndarray:
         at_u, at_v = (self._predictors.of_nodes[ends] for ends in pairs)
         of_ends = [at_u, at_v] if self._measured.directed else [at_u + at_v]
         return np.column_stack([*of_ends, self._predictors.of_pairs(pairs), np.ones(len(at_u))])
 
-    def _fitted(self, counts: np.ndarray, slopes: np.ndarray, steps: int) -> np.ndarray:
+    def _fitted(self, counts: np.ndarray, start: np.ndarray) -> np.ndarray:
+        """(columns,): the slopes by least squares, or by a Poisson regression."""
         weights = self._measured.w / self._unit
         if self.is_additive:
             return least_squares(self._columns * counts[:, None] ** 0.5, weights * counts**0.5)
-        for _ in range(steps):
-            expected = counts * np.exp(combine(self._columns, slopes))
-            slopes = slopes + newton_step(self._columns, counts * weights, expected, slopes)[0]
-        return slopes
+        ones = np.ones(len(start))
+        return fit_glm(
+            self._columns,
+            weights,
+            POISSON,
+            penalty=ones,
+            prior=0 * ones,
+            sample_weight=counts,
+            start=start,
+        )
 
     def resampled(self, rng: np.random.Generator) -> np.ndarray:
         """The slopes with the individuals weighed anew."""
         multipliers = rng.standard_exponential(self._measured.n)
         counts = self._counts * multipliers[self._measured.u] * multipliers[self._measured.v]
-        return self._fitted(counts, self.slopes, steps=2)
+        return self._fitted(counts, self.slopes)
 
     def applied(self, weights: np.ndarray, columns: np.ndarray, slopes: np.ndarray) -> np.ndarray:
         """The weights with the trend put in, or with negative slopes taken out."""
-        trend = combine(columns[:, :-1], slopes[:-1])
+        trend = columns[:, :-1] @ slopes[:-1]
         return weights + self._unit * trend if self.is_additive else weights * np.exp(trend)
-
-
-@dataclass(frozen=True, eq=False)
-class AroundTrend:
-    trend: Trend
-    columns: np.ndarray
-    rest: Distribution
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        return self.trend.applied(self.rest.quantiles(levels), self.columns, self.trend.slopes)
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        slopes = self.trend.resampled(randomness.rng)
-        change = slopes[:-1] - self.trend.slopes[:-1]
-        weights = self.trend.applied(self.rest.draw(randomness), self.columns, self.trend.slopes)
-        deviations = self.columns - self.columns.mean(axis=0)
-        return self.trend.applied(weights, deviations, np.r_[change, 0.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +81,19 @@ class WithTrend(Model):
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
     ) -> Estimates:
         rest = self.inner.estimate(self.rest, pairs, calibrated=True, work=work)
-        assert rest.distribution is not None
-        columns = self.trend.columns(pairs)
-        values = self.trend.applied(rest.values, columns, self.trend.slopes)
-        return Estimates(values, AroundTrend(self.trend, columns, rest.distribution))
+        inner, trend = rest.distribution, self.trend
+        assert inner is not None
+        columns = trend.columns(pairs)
+        with_trend = Mapped(inner, lambda weights: trend.applied(weights, columns, trend.slopes))
+
+        def draw(randomness: Randomness) -> np.ndarray:
+            """With the slopes of one Bayesian bootstrap of the individuals."""
+            change = trend.resampled(randomness.rng) - trend.slopes
+            return trend.applied(
+                with_trend.draw(randomness), columns - columns.mean(axis=0), change
+            )
+
+        return Estimates(with_trend.function(rest.values), Samples(with_trend.quantiles, draw))
 
 
 def detrended(observations: Observations, rng: np.random.Generator) -> tuple[Trend, Observations]:

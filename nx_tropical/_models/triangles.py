@@ -18,7 +18,13 @@ from ..algebra._closure import closure
 from ..algebra._products import product
 from . import priors
 from .accounts import ROUTES, Account
-from .distributions import Either, Uniform, Where, limited, unbounded
+from .distributions import (
+    Samples,
+    limited,
+    mixed,
+    unbounded,
+    uniform,
+)
 from .protocol import Distribution, Estimates, Model, Projection, Randomness, explained
 
 SWEEPS = 4
@@ -77,7 +83,7 @@ class Triangles(Projection):
             whole=found.whole,
             n_jobs=work.n_jobs,
         )
-        return Estimates(distances.projected(found.values), distances, whole=found.whole)
+        return distances.estimates(found.values)
 
     def explain(
         self, inner: Model, observations: Observations, pair: Pairs, estimate: float, work: Work
@@ -133,8 +139,8 @@ def _with_unjoined(
         return found
     assert found.distribution is not None
     longest = max(edges.range[1], routes[np.isfinite(routes)].max(initial=0))
-    anywhere = Uniform(pairs, np.zeros(len(routes)), np.full(len(routes), priors.APART * longest))
-    wide = Where(is_apart, Either(found.distribution, anywhere), found.distribution)
+    anywhere = uniform(pairs, 0.0, priors.APART * longest)
+    wide = mixed(found.distribution, anywhere, is_apart / 2)
     is_unknown = table.are_unjoined(pairs) & (not observations.related)
     cause = f"No measured route joins {counted(int(is_unknown.sum()), 'pair')}."
     return replace(
@@ -167,15 +173,15 @@ def _with_refuted(
     return replace(
         found,
         values=np.where(is_refuted, reflected, found.values),
-        distribution=Where(
-            is_refuted, Uniform(pairs, lower - margin, upper + margin), found.distribution
+        distribution=mixed(
+            found.distribution, uniform(pairs, lower - margin, upper + margin), is_refuted
         ),
     )
 
 
 @dataclass(frozen=True, eq=False)
 class WithinTriangles:
-    """The distribution of the pairs that were asked for, among those that were estimated."""
+    """The projection of all estimated pairs onto distances, of which those asked are returned."""
 
     inner: Distribution  # of all `pairs`, as are the two arrays after them
     pairs: Pairs
@@ -203,15 +209,20 @@ class WithinTriangles:
             )
         return np.asarray(weights.clip(self.lower, self.upper)[self.asked])
 
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        all_levels = np.full(len(self.lower), 0.5)
-        all_levels[self.asked] = levels
-        slack = 1 + (0 if self.whole else SLACK)
-        found = self.inner.quantiles(all_levels).clip(self.lower / slack, self.upper * slack)
-        return np.asarray(found[self.asked])
+    def estimates(self, guesses: np.ndarray) -> Estimates:
+        """The projected estimates. Bounds are clipped to the routes, and each draw is projected."""
 
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        return self.projected(self.inner.draw(randomness), whole=self.whole)
+        def quantiles(levels: np.ndarray) -> np.ndarray:
+            all_levels = np.full(len(self.lower), 0.5)
+            all_levels[self.asked] = levels
+            slack = 1 + (0 if self.whole else SLACK)
+            found = self.inner.quantiles(all_levels).clip(self.lower / slack, self.upper * slack)
+            return np.asarray(found[self.asked])
+
+        def draw(randomness: Randomness) -> np.ndarray:
+            return self.projected(self.inner.draw(randomness), whole=self.whole)
+
+        return Estimates(self.projected(guesses), Samples(quantiles, draw), whole=self.whole)
 
 
 def repaired(

@@ -44,6 +44,10 @@ class Observations:
     overwritten: Pairs = NO_PAIRS  # measurements on edges that are still flagged as estimates
     requested: Pairs = NO_PAIRS  # non-edges to estimate: held out, or estimated before
     has_written_zeros: bool = False  # whether the non-edges were zeros in a table
+    loops: tuple[int, ...] = ()  # the nodes that have a self-loop
+    sightings: np.ndarray | None = None  # (nodes,): how often each was seen, or NaN
+    has_unread_effort: bool = False  # whether edges have an effort that is not plainly a rate's
+    is_unweighted: bool = False  # whether the graph has edges only
     context_is_forced: bool = False  # into the model, whether or not it lowers the error
     given_kind: WeightKind | None = None  # that of the series, if this is one wave
 

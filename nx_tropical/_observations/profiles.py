@@ -40,8 +40,8 @@ class Profile:
         return replace(self, values=self.values[nodes], is_due=self.is_due[nodes])
 
 
-def due_on(has_value: np.ndarray, sides: np.ndarray | None) -> np.ndarray:
-    """Which nodes ought to have a value: those of each side on which some do."""
+def side_mask(has_value: np.ndarray, sides: np.ndarray | None) -> np.ndarray:
+    """Boolean (nodes,): the nodes on a side on which some node has a value."""
     return np.ones(len(has_value), bool) if sides is None else np.isin(sides, sides[has_value])
 
 
@@ -67,7 +67,7 @@ def profile_of(
     if not is_used.any():
         return None
     has_value = ~np.isnan(values[:, 0])
-    return Profile(label, values[:, is_used].astype(np.float32), due_on(has_value, sides))
+    return Profile(label, values[:, is_used].astype(np.float32), side_mask(has_value, sides))
 
 
 def _components(matrix: sparse.csr_array) -> np.ndarray:

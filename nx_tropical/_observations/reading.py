@@ -12,17 +12,18 @@ import numpy as np
 
 from .._support import checks
 from .._support.errors import InputError, Message, Option, named, shown, warn
-from .attributes import Node, edge_table, numeric_attributes
-from .copies import with_counted_parallels
+from .attributes import Node, edge_table, is_missing, numeric_attributes
+from .copies import has_parallels, with_counted_parallels
 from .edges import Edges, Pairs, joined, pair_keys, subset
-from .effort import pooled_rates, read_effort
+from .effort import EFFORT, pooled_rates, read_effort
 from .held_out import read_held_out
 from .kinds import NotedKind, contradictions, definition
 from .observations import Observations
 from .pairs import IMPOSSIBLE, numbering, read_impossible, require_own_labels
+from .provenance import PROBABILITY
 from .related import read_related, related_graphs, require_no_copy, with_shared_gaps
 from .settings import Meaning, Settings, has_written_zeros
-from .sightings import read_groups
+from .sightings import read_groups, read_sightings
 from .states import NON_EDGES, State, decide
 from .traits import read_trait, trait_names
 from .triangles import look_like_distances
@@ -37,6 +38,9 @@ def observe(
     """Check a graph and number its nodes, in the given order if it has the same nodes."""
     require_graph(G)
     weight = settings.weight_in(G)
+    is_bare = settings.allows_unweighted and is_unweighted(G, weight)
+    if is_bare and not settings.is_about_ties:
+        return _of_bare_edges(G, settings, order)
     G = with_counted_parallels(G, weight)
     if order is not None:
         _require_nodes(G, order)
@@ -45,10 +49,13 @@ def observe(
     _warn_of_lookalikes(index)
 
     table = edge_table(G, index, weight)
+    if settings.estimates_are_gaps:
+        table["estimate"] &= table["doubted"]
     impossible = read_impossible(G, index, settings.impossible, settings.earlier.impossible)
     is_possible = _are_possible(table, impossible, nodes, G.is_directed())
     is_known = ~np.isnan(table["w"]) & is_possible
-    if not is_known.any() and not settings.allows_no_weights:
+    needs_weights = weight not in (None, "weight") or not settings.is_about_ties
+    if not is_known.any() and needs_weights and not settings.allows_no_weights:
         raise no_weights(G, weight)
     effort_name = settings.effort_in(G)
     by_shortest = _counts_by_shortest(G, settings, table[is_known], effort_name)
@@ -64,7 +71,7 @@ def observe(
             Option("absent", "unsure"), " learns from the known ties, and every weight is 0."
         )
     lists_zeros = not known.w.all()
-    is_about_ties = absent == "unsure" or settings.allows_unweighted
+    is_about_ties = absent == "unsure" or settings.is_about_ties
     has_zeros = absent == "zero" or lists_zeros or (is_about_ties and has_written_zeros(G))
     related = related_graphs(settings.related)
     marks = decide(others, known, impossible, absent=absent, has_zeros=has_zeros)
@@ -96,6 +103,13 @@ def observe(
         overwritten=subset((table["u"], table["v"]), table["overwritten"] & is_possible),
         requested=joined(read_held_out(G, index), (filled["u"], filled["v"])),
         has_written_zeros=has_written_zeros(G),
+        loops=tuple(index[node] for node in nx.nodes_with_selfloops(G)),
+        sightings=read_sightings(G, nodes),
+        has_unread_effort=effort_name is None
+        and settings.effort is None
+        and not settings.earlier.is_ensemble
+        and any(EFFORT in data for *_, data in G.edges(data=True)),
+        is_unweighted=is_bare,
         traits=tuple(read_trait(G, nodes, name) for name in trait_names(settings.traits)),
         related=tuple(
             read_related(H, name, G, index, weight, sides) for name, H in related.items()
@@ -103,14 +117,40 @@ def observe(
     )
     if IMPOSSIBLE in G.graph and observations.n_unlisted:
         require_own_labels(G)
-    for each in observations.related:
-        require_no_copy(each, known)
+    for network in observations.related:
+        require_no_copy(network, known)
     if related and (absent == "unknown" or not observations.n_unlisted):
         each = (with_shared_gaps(x, related[x.name], known) for x in observations.related)
         observations = replace(observations, related=tuple(each))
     if meaning.stated_kind == "share" and absent == "zero" and len(known):
         _require_decided_zeros(observations)
     return observations
+
+
+def is_unweighted(G: nx.Graph, weight: Hashable) -> bool:
+    """Whether only the edges count. A number under another name may be meant as the weight."""
+    if weight != "weight":
+        return weight is None
+    if not G.edges or not all(is_missing(w) for *_, w in G.edges(data="weight")):
+        return False
+    return not has_parallels(G) and set(numeric_attributes(G)) <= {PROBABILITY}
+
+
+def _of_bare_edges(G: nx.Graph, settings: Settings, order: Sequence[Node] | None) -> Observations:
+    """The observations of a graph without weights, in which every edge is a tie."""
+    given = {"weight_kind": settings.weight_kind, "effort": settings.effort}
+    for name, value in (given | {"absent": settings.absent not in (None, "unsure")}).items():
+        if value:
+            raise about_weights(name)
+    found = observe(G, settings.for_ties(), order=order)
+    is_stated = settings.absent_in(G) == "unsure"
+    return replace(found, meaning=replace(found.meaning, absent_is_stated=is_stated))
+
+
+def about_weights(name: str) -> InputError:
+    return InputError(
+        named(name), " is about weights, and no edge of ", THE_GRAPH, " has a known weight."
+    )
 
 
 def _require_decided_zeros(observations: Observations) -> None:
@@ -148,7 +188,7 @@ def _counts_by_shortest(
         return True
     if (stated := settings.kind_in(G)) is not None:
         return stated.name == "distance"
-    if not G.is_multigraph() or effort is not None or settings.earlier.is_binding:
+    if not G.is_multigraph() or effort is not None or settings.earlier.is_ensemble:
         return False
     return look_like_distances(
         Edges.shortest(len(G), G.is_directed(), rows["u"], rows["v"], rows["w"])

@@ -16,7 +16,7 @@ from .._support.errors import InputError, Message, named, shown, warn
 from .attributes import Node, edge_table, numeric_attributes
 from .edges import Edges, joined, places, subset
 from .pairs import IMPOSSIBLE, impossible_in, numbered, numbering
-from .profiles import Profile, due_on, profile_of
+from .profiles import Profile, profile_of, side_mask
 from .provenance import is_ours
 
 FEW_ON_NON_EDGES = 0.03  # of the known pairs that chance would put on a related network's non-edges
@@ -175,7 +175,7 @@ def _from_graph(
     shared = [node for node in H if node in index]
     present = np.zeros(len(index), bool)
     present[[index[node] for node in shared]] = True
-    is_due = due_on(present, sides)
+    is_due = side_mask(present, sides)
     _report_match(H, name, shared, index, n_due=int(is_due.sum()))
     attributes = numeric_attributes(H)
     if weight not in attributes:

@@ -116,7 +116,7 @@ def _departures(
     for time, wave in zip(series.times, series.waves, strict=True):
         ties = wave.known[wave.known.w != 0].plus(wave.marked(State.TIE), 1.0)
         n_ties = ties.node_sums(np.ones(len(ties)), np.ones(len(ties)))
-        has_zero = wave.known.role_sums(1.0).any(axis=0)
+        has_zero = wave.known.role_sums(1.0).sum(axis=0) > 0
         if wave.unlisted != State.UNKNOWN or not (wave.meaning.is_settled or wave.has_zeros):
             has_zero |= (wave.all_pairs.partners() > wave.marks.role_sums(1.0)).any(axis=0)
         for node, degree, is_measured in zip(wave.nodes, n_ties, has_zero, strict=True):

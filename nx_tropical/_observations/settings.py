@@ -13,27 +13,16 @@ from typing import Any
 import networkx as nx
 
 from .._support import checks
+from .._support.arguments import ARGUMENTS
 from .attributes import Node
 from .effort import EFFORT, are_rates
-from .kinds import KINDS, NotedKind, noted_kind
+from .kinds import NotedKind, noted_kind
 from .provenance import is_ours
 from .states import NON_EDGES
 
 MISSED = 0.2  # the prior mean of the share of ties that were missed, where one number is needed
 #: The attribute of a graph that was read from a matrix with zeros and no NA.
 WRITTEN_ZEROS = "written_zeros"
-
-#: The arguments that describe the data.
-ARGUMENTS = (
-    "absent",
-    "missed",
-    "impossible",
-    "traits",
-    "related",
-    "effort",
-    "weight",
-    "weight_kind",
-)
 
 
 class _Default(str):
@@ -56,7 +45,7 @@ class Meaning:
     stated_kind: str | None = None
     by_shortest: bool = False  # whether parallel edges count by the shortest, or are summed
     impossible: tuple[tuple[Node, Node], ...] = ()
-    is_binding: bool = False  # a model has learned under it, so a later step cannot change it
+    is_ensemble: bool = False  # whether an ensemble has learned under it, so that it is fixed
 
     @property
     def is_settled(self) -> bool:
@@ -78,19 +67,27 @@ class Settings:
     weight_kind: str | None = None
     by_shortest: bool = False  # as the min-plus semiring has parallel edges
     asks_for_ties: bool = False  # whether the zeros of a matrix without NA are asked about as ties
+    estimates_are_gaps: bool = False  # whether earlier estimates stand for edges without a weight
     allows_no_weights: bool = False  # as a wave of a series may have
-    allows_unweighted: bool = False  # whether `weight=None` may say that no weight counts
+    allows_unweighted: bool = False  # whether a graph may have edges only, and no weights
+    is_about_ties: bool = False  # whether only its edges are asked about, weighted or not
     earlier: Meaning = Meaning()
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any], **others: Any) -> Settings:
-        """From a public function's ``locals()``: those of its arguments that describe the data."""
-        return cls(**{name: arguments[name] for name in ARGUMENTS if name in arguments} | others)
+        """From a public function's ``locals()``: its checked arguments that describe the data."""
+        given = {name: arguments[name] for name in ARGUMENTS if name in arguments}
+        for name, value in given.items():
+            if value is not None and (choices := ARGUMENTS[name].choices):
+                given[name] = checks.choice(name, value, choices)
+        if given.get("missed") is not None:
+            given["missed"] = checks.fraction("missed", given["missed"])
+        return cls(**given | others)
 
     def for_ties(self) -> Settings:
         """Those under which a graph is read for its edges, whether or not they have weights."""
         return replace(
-            self, absent="unknown", effort=False, allows_no_weights=True, allows_unweighted=True
+            self, absent="unknown", effort=False, allows_unweighted=True, is_about_ties=True
         )
 
     def weight_in(self, G: nx.Graph) -> Hashable:
@@ -107,7 +104,7 @@ class Settings:
 
     def effort_in(self, G: nx.Graph) -> Hashable | None:
         """The edge attribute that holds the effort: the one that is named, or else our own."""
-        if self.earlier.is_binding:
+        if self.earlier.is_ensemble:
             return self.earlier.effort
         if self.effort is not None:
             return None if self.effort is False else self.effort
@@ -119,10 +116,10 @@ class Settings:
     def absent_in(self, G: nx.Graph) -> str | None:
         """What has been said of the non-edges, if anything."""
         if self.absent is not None:
-            return checks.choice("absent", self.absent, NON_EDGES)
+            return self.absent
         if self.earlier.absent_is_stated:
             return self.earlier.absent
-        if self.earlier.is_binding:
+        if self.earlier.is_ensemble:
             return None
         if isinstance(noted := G.graph.get("absent"), str):
             return checks.choice('G.graph["absent"]', noted, NON_EDGES)
@@ -131,15 +128,15 @@ class Settings:
     def kind_in(self, G: nx.Graph) -> NotedKind | None:
         """What has been said of the weights, if anything."""
         if self.weight_kind is not None:
-            return NotedKind(checks.choice("weight_kind", self.weight_kind, KINDS), is_users=True)
+            return NotedKind(self.weight_kind, is_users=True)
         if self.earlier.stated_kind is not None:
             return NotedKind(self.earlier.stated_kind, is_users=False)
-        return None if self.earlier.is_binding else noted_kind(G, self.weight_in(G))
+        return None if self.earlier.is_ensemble else noted_kind(G, self.weight_in(G))
 
     def absent_for(self, G: nx.Graph, *, has_gaps: bool) -> str:
         """What the non-edges are taken for. `has_gaps`: some edge has no weight."""
         earlier = self.earlier
-        if earlier.is_binding:
+        if earlier.is_ensemble:
             if self.absent is not None and self.absent_in(G) != earlier.absent:
                 allowed = f"{earlier.absent!r}, as when result was fitted"
                 raise checks.bad_argument("absent", self.absent, allowed)
@@ -151,9 +148,7 @@ class Settings:
 
     @property
     def missed_share(self) -> float | None:
-        return (
-            self.earlier.missed if self.missed is None else checks.fraction("missed", self.missed)
-        )
+        return self.earlier.missed if self.missed is None else self.missed
 
 
 def has_written_zeros(G: nx.Graph) -> bool:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from numbers import Real
 
 import networkx as nx
 import numpy as np
@@ -44,8 +45,11 @@ def seen_in(members: sparse.csr_array, periods: np.ndarray | None) -> list[str]:
     ]
 
 
-def are_sightings(G: nx.Graph) -> bool:
-    return bool(nx.get_node_attributes(G, SIGHTINGS))
+def read_sightings(G: nx.Graph, nodes: tuple[Node, ...]) -> np.ndarray | None:
+    """(nodes,): the number of times that each was seen, or NaN; None if no node has one."""
+    seen = [G.nodes[node].get(SIGHTINGS) for node in nodes]
+    counts = np.array([x if isinstance(x, Real) else np.nan for x in seen], float)
+    return None if np.isnan(counts).all() else counts
 
 
 def read_groups(

@@ -17,7 +17,7 @@ import numpy as np
 from .._support import checks
 from .._support.errors import InputError, named, shown, warn
 from .attributes import Node, is_missing
-from .profiles import due_on
+from .profiles import side_mask
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
@@ -49,7 +49,7 @@ class Trait:
 
     def on(self, sides: np.ndarray | None) -> Trait:
         """This trait in a network with such sides."""
-        is_due = due_on(~np.isnan(self.values), sides)
+        is_due = side_mask(~np.isnan(self.values), sides)
         return self if is_due.all() else replace(self, is_due=is_due)
 
     def is_known(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
+import functools
 import logging
 import pickle
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
 from . import simd
@@ -28,36 +26,34 @@ def _callees_checksum(function: Callable[..., Any]) -> int:
     return zlib.crc32(b"".join(Path(file).read_bytes() for file in sorted(files)))
 
 
-class _ForgivingCache(FunctionCache):
-    """A full disk, or a file that one has left cut short, only costs another compilation."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """numba would first register all that it can compile, at the cost of a small fit."""
-        try:
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            super().save_overload(signature, compiled)
-
-
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls."""
+    """Compile a function that Python calls.
+
+    An unwritable folder, a full disk or a cache that is cut short only costs another compilation.
+    """
     # numba's cache notices edits to a kernel's own file only, so the rest goes into its name.
     function.__qualname__ += f"_{_callees_checksum(function):x}"
-    compiled: Any = numba.njit(function, nogil=True, error_model="numpy")
-    with suppress(RuntimeError):  # no folder is writable
-        compiled._cache = _ForgivingCache(function)  # as cache=True would
-    return cast(Function, compiled)
+    jit: Any = functools.partial(numba.njit, function, nogil=True, error_model="numpy")
+    try:
+        compiled = jit(cache=True)
+    except RuntimeError:
+        compiled = jit()
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        try:
+            return compiled(*arguments)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            compiled = jit()
+            return compiled(*arguments)
+
+    return cast(Function, call)
 
 
 def subroutine(function: Function) -> Function:
-    """Compile a function that only kernels call. It cannot allocate, so it counts no references."""
-    options: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(function, error_model="numpy", forceinline=True, **options))
+    """Compile a function that only kernels call, to be inlined there."""
+    return cast(Function, numba.njit(function, error_model="numpy", forceinline=True))
 
 
 class _CompilationNotice(event.Listener):

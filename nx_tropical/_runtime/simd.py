@@ -210,9 +210,9 @@ def absolute(builder: Any, x: Any) -> Any:
     return _llvm(builder, "fabs", x)
 
 
-@_lanewise
-def sqrt(builder: Any, x: Any) -> Any:
-    return _llvm(builder, "sqrt", x)
+type_callable(math.sqrt)(lambda _: lambda x: x if isinstance(x, Vector) else None)
+lower_builtin(math.sqrt, Vector)(lambda _, builder, __, args: _llvm(builder, "sqrt", args[0]))
+sqrt: Any = math.sqrt  # of a scalar, or of each lane
 
 
 _INTEGERS = ir.VectorType(ir.IntType(32), 16)

@@ -9,10 +9,10 @@ import numpy as np
 from .._models.contests.model import Contests, advantages
 from .._models.contests.sampler import Hierarchy
 from .._models.predictors import Predictors
-from .._models.rates.bouts import Law
+from .._models.rates.bouts import Hyperparameters
 from .._models.rates.chain import Draw, log_prior
 from .._models.rates.model import Rates
-from .._models.rates.tally import Ruler
+from .._models.rates.tally import CountScale
 from .._observations.edges import NO_PAIRS
 from .archive import Document
 from .record import Record
@@ -39,7 +39,7 @@ def encode_rates(rates: Rates) -> Document:
 
 
 def decode_rates(record: Record, predictors: Predictors) -> Rates:
-    ruler = Ruler(
+    ruler = CountScale(
         mean_rate=record.positive("mean_rate"),
         step=record.positive("step"),
         counts_trials=record.flag("counts_trials"),
@@ -54,7 +54,7 @@ def _sample(record: Record, predictors: Predictors) -> Draw:
     phi = record.array("phi", float, predictors.n * (2 if predictors.directed else 1), None)
     sizes = record.array("sizes", float, phi.shape[1])
     record.require(phi.size and np.all(phi >= 0) and np.all(sizes >= 0), "phi", "is no rate")
-    law = Law(*map(record.number, Law._fields))
+    law = Hyperparameters(*map(record.number, Hyperparameters._fields))
     record.require(log_prior(law) > -math.inf, "log_shape", "or a field beside it is out of range")
     slopes = record.array("slopes", float, predictors.of_pairs(NO_PAIRS).shape[1])
     return Draw(phi, sizes, slopes, law, record.positive("mutuality"))

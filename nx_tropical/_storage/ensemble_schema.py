@@ -20,6 +20,8 @@ from .._observations.patterns import FOLDS, RandomFolds
 from . import edges_schema, learner_schema, stack_schema
 from .archive import Document
 from .frozen.averaging import FoldAveragingEnsemble
+from .frozen.members import MemberWithRoles
+from .frozen.similar import SimilarPartners
 from .record import Record
 
 
@@ -36,7 +38,9 @@ def encode(model: Ensemble) -> Document:
         "members": [encode_member(member) for member in model.members],
         "kinds": list(model.kind_shares),
         "kind_shares": np.array(list(model.kind_shares.values())),
-        "sources": [learner_schema.encode(source) for source in model.sources],
+        "sources": [
+            learner_schema.encode(x) for x in model.sources if x.name != SimilarPartners.name
+        ],
         "unpractised": model.unvalidated,
         "levels": model.levels,
         "scales": model.scales and _encode_scales(model.scales),
@@ -62,6 +66,14 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
     record.require({*kinds} == {member.kind for member in members} != set(), "kinds", "do not fit")
     shares = record.array("kind_shares", float, len(kinds))
     calibrations = record.child("calibrations")
+    stacks = {
+        pattern: stack_schema.decode(calibrations.child(pattern))
+        for pattern in (RANDOM, *PATTERNS)
+        if pattern == RANDOM or calibrations.has(pattern)
+    }
+    sources = learner_schema.decode_all(record.children("sources"), n, directed)
+    if any(stack.uses(SimilarPartners.name) for stack in stacks.values()):
+        sources = (*sources, SimilarPartners())
     return make(
         edges=edges,
         units=Units(
@@ -72,17 +84,13 @@ def decode(record: Record, n: int, directed: bool) -> Ensemble:
         ),
         members=members,
         kind_shares=dict(zip(kinds, shares.tolist(), strict=True)),
-        sources=learner_schema.decode_all(record.children("sources"), n, directed),
+        sources=sources,
         kind=_decode_kind(record.child("weight_kind")),
         scales=_decode_scales(record.child("scales"), n) if record.has("scales") else None,
         plain=decode(record.child("plain"), n, directed) if record.has("plain") else None,
         unvalidated=record.texts("unpractised"),
         levels=record.indices("levels", np.int8, 2, n, within=range(Level.WATCHED + 1)),
-        stacks={
-            pattern: stack_schema.decode(calibrations.child(pattern))
-            for pattern in (RANDOM, *PATTERNS)
-            if pattern == RANDOM or calibrations.has(pattern)
-        },
+        stacks=stacks,
     )
 
 
@@ -145,7 +153,7 @@ def encode_member(member: Member) -> Document:
         "link": member.link.name,
         "centre": member.link.centre,
         "spread": member.link.spread,
-        "target_shift": member.target_shift,
+        "target_shift": len(member.G) // 2 if isinstance(member, MemberWithRoles) else 0,
     }
 
 
@@ -155,12 +163,7 @@ def decode_member(record: Record, n: int) -> Member:
     G = record.array("G", np.float32, n + shift, None, TERMS)
     rank = G.shape[1]
     record.require(rank, "G", "is empty")
-    member_class = Member
-    if shift:
-        from .frozen.members import MemberWithRoles
-
-        member_class = MemberWithRoles
-    return member_class(
+    return (MemberWithRoles if shift else Member)(
         kind=record.text("kind"),
         G=G,
         S=record.array("S", np.float32, rank, rank, TERMS),

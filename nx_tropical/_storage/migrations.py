@@ -15,6 +15,7 @@ import numpy as np
 from .archive import Document
 from .record import Record
 
+MOST_REFINED = 700
 WATCHED = 3  # version 1 took every node for well watched
 KINDS = ("groups", "places", "hubs", "distances")
 PAIR_FEATURES = (
@@ -195,12 +196,25 @@ def _stack(stack: Any, owner: Document) -> Any:
 def from_version_4(document: Document) -> Document:
     """Its regressions limit all features alike. `frozen` reads the parts that are gone."""
     new = dict(document)
+    if "scores" in document:
+        new["scores"] = _without_tails(document["scores"])
     for name, part in document.items():
         if isinstance(part, dict) and name.endswith("_regression"):
             new[name] = part | {"limits": np.outer([-4.0, 4.0], np.ones(len(part["centres"])))}
         elif isinstance(part, dict):
             new[name] = from_version_4(part)
     return new
+
+
+def _without_tails(residuals: np.ndarray) -> np.ndarray:
+    """The same quantile function on a finer grid, whose ends are so flat that no tail is fitted.
+
+    Past `MOST_REFINED` residuals, a tail would begin beyond the level 99.7 %.
+    """
+    n = len(residuals)
+    if not 1 < n <= MOST_REFINED:
+        return residuals
+    return np.interp(np.arange(1, (n + 4) * (n + 1)) / (n + 4), np.arange(1, n + 1), residuals)
 
 
 def from_version_5(document: Document) -> Document:

@@ -2,32 +2,29 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
+from .._models.glm import Line
 from .._models.links.classifier import Classifier, Curve, Scaling
 from .._models.links.features import Ties
-from .._models.links.logistic import Line
-from .._models.links.model import AnyOdds, Odds, Presence, Scorer
+from .._models.links.model import Odds, Presence, Scorer
 from . import edges_schema, learner_schema, stack_schema
 from .archive import Document
+from .frozen.presence import OddsOfRounds
 from .record import Record
 
 
 def encode(presence: Presence) -> Document:
-    odds: Any = presence.odds
-    document = _encode_odds(odds) if isinstance(odds, Odds) else odds.document()
+    odds = presence.odds
+    document = odds.document() if isinstance(odds, OddsOfRounds) else _encode_odds(odds)
     return document | {"sample_odds": presence.sample_odds, "sample_counts": presence.sample_counts}
 
 
 def decode(record: Record, n: int, directed: bool) -> Presence:
-    odds: AnyOdds
+    odds: Odds
     if record.has("log_odds"):
         odds = _decode_odds(record, n, directed)
     else:
-        from .frozen.presence import OddsOfRounds
-
         odds = OddsOfRounds.decode(record, n, directed)
     sample_odds = record.array("sample_odds", float, None)
     return Presence(odds, sample_odds, record.array("sample_counts", float, len(sample_odds)))

@@ -123,7 +123,7 @@ def _decode(record: Record) -> Fit:
         model=engine_schema.decode(record, ensemble),
         nodes=nodes,
         directed=directed,
-        meaning=replace(meaning, is_binding=True),
+        meaning=replace(meaning, is_ensemble=True),
         kind=ensemble.kind,
         efforts=efforts,
         traits=record.texts("traits"),

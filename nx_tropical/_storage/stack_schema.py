@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from .._models.stack import stages
-from .._models.stack.blend import ErrorScale, KnownRange
 from .._models.stack.forest import Forest
 from .._models.stack.residuals import Outcomes, ResidualModel
 from .._models.stack.stack import Stack
 from .._models.stack.stages import Regression
+from .._models.stack.weighting import ErrorScale, KnownRange
 from .._models.transforms import PowerScale
 from .archive import Document
+from .frozen.stages import DifferenceRegression, DirectTrees, RootRegression
 from .record import Record
 
 #: Each kind of stage in the order of fitting, and the entry that holds its regression or forest.
@@ -39,16 +40,15 @@ def encode(stack: Stack) -> Document:
         "largest": largest if math.isfinite(largest) else None,
         "floor": stack.scale.floor,
         "growth": stack.scale.growth,
-        "heavy": stack.scale.is_anchored,
+        "heavy": stack.scale.is_robust,
         "baselines": stack.baselines,
-        "reach": stack.reach,
+        "reach": stack.extrapolation,
         "blend": stack.blend,
         "results": list(stack.shares),
         "shares": np.array(list(stack.shares.values())),
         "trust": stack.shrinkage_factor,
         "spread_regression": _encode_regression(errors.spread_regression),
         "scores": errors.residuals,
-        "tails": errors.has_tails,
         "outcomes": errors.outcomes and _encode_outcomes(errors.outcomes),
     }
     for stage in stack.stages:
@@ -78,10 +78,10 @@ def decode(record: Record) -> Stack:
             limits=KnownRange(record.number("least"), largest),
             floor=record.positive("floor"),
             growth=record.positive("growth"),
-            is_anchored=record.flag("heavy"),
+            is_robust=record.flag("heavy"),
         ),
         baselines=record.array("baselines", float, len(ingredients) + 1),
-        reach=record.number("reach", least=0),
+        extrapolation=record.number("reach", least=0),
         blend=record.array("blend", float, len(ingredients) + 1),
         stages=tuple(_decode_stage(kind, record, width, wider) for kind in kinds),
         shares=dict(zip(results, shares.tolist(), strict=True)),
@@ -89,7 +89,6 @@ def decode(record: Record) -> Stack:
         errors=ResidualModel(
             spread_regression=_decode_regression(record.child("spread_regression"), wider + 1),
             residuals=scores,
-            has_tails=record.has("tails") and record.flag("tails"),
             outcomes=_decode_outcomes(record.child("outcomes")) if record.has("outcomes") else None,
         ),
     )
@@ -99,7 +98,7 @@ def _encode_stage(stage: Any) -> Document:
     entry = ENTRIES[stage.name]
     if entry.endswith("trees"):
         return {entry: encode_forest(stage.forest)}
-    line = {"root_line": stage.line} if isinstance(stage, stages.RootRegression) else {}
+    line = {"root_line": stage.line} if isinstance(stage, RootRegression) else {}
     return {entry: _encode_regression(stage.regression)} | line
 
 
@@ -110,11 +109,9 @@ def _decode_stage(kind: str, record: Record, width: int, wider: int) -> stages.S
         return stages.RatioTrees(decode_forest(learner, wider))
     if kind == stages.RatioRegression.name:
         return stages.RatioRegression(_decode_regression(learner, width))
-    if kind == stages.RootRegression.name:
+    if kind == RootRegression.name:
         line = record.array("root_line", float, 2)
-        return stages.RootRegression(_decode_regression(learner, width), line)
-    from .frozen.stages import DifferenceRegression, DirectTrees
-
+        return RootRegression(_decode_regression(learner, width), line)
     if kind == DirectTrees.name:
         return DirectTrees(decode_forest(learner, wider))
     return DifferenceRegression(_decode_regression(learner, 2 * width))

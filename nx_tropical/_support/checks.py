@@ -99,6 +99,11 @@ def generator(seed: Any) -> np.random.Generator:
     raise bad_argument("seed", seed, "None, an integer or a random number generator")
 
 
+def integer_seed(seed: Any) -> int:
+    """The seed if it is an integer, and otherwise one that is drawn from it."""
+    return int(seed) if _is_integer(seed) else draw_seeds(generator(seed), 1)[0]
+
+
 def draw_seeds(rng: np.random.Generator, count: int) -> list[int]:
     """Seeds for tasks, drawn beforehand so that the order in which they run does not matter."""
     return [int(seed) for seed in rng.integers(2**63, size=count)]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._support import checks
 from .._support.checks import Seed
-from ._annealing import Annealer, Belief, Cooling, Frame, cool
+from ._annealing import Annealer, Cooling, Frame, NormalPrior, cool
 from ._descent import TOLERANCE, Factors, Run, Stopping
 from ._frame import Method, checked_problem, factorize
 from ._result import Factorization, multiply
@@ -86,9 +86,9 @@ def free_annealer(
         offsets = np.median(G1, 1, keepdims=True), np.median(S), np.median(G2, 0, keepdims=True)
         frame = Frame(unit, offsets)
     beliefs = {
-        (0, 1): Belief(frame.offsets[0] + np.zeros(G1.shape), DRIFT * unit),
-        (2, 3): Belief(frame.offsets[2] + np.zeros(G2.shape), DRIFT * unit),
-        (0, 3): Belief(R, 0.0),
+        (0, 1): NormalPrior(frame.offsets[0] + np.zeros(G1.shape), DRIFT * unit),
+        (2, 3): NormalPrior(frame.offsets[2] + np.zeros(G2.shape), DRIFT * unit),
+        (0, 3): NormalPrior(R, 0.0),
     }
     return Annealer(start, beliefs, frame), frame
 

@@ -34,7 +34,7 @@ CALL_WORK = 2e7  # one kernel call; a larger R is visited in bands of rows
 FIT_WORK = 4e9  # a cooling that was given neither max_iter nor time_limit
 
 
-class Belief(NamedTuple):
+class NormalPrior(NamedTuple):
     """What the entries of a block should be."""
 
     centre: np.ndarray  # NaN where nothing is known
@@ -80,7 +80,7 @@ def step_work(sizes: Sequence[int]) -> float:
 class Annealer:
     """Three max-plus factors on their way to agreeing with some beliefs."""
 
-    def __init__(self, start: Factors, beliefs: Mapping[Span, Belief], frame: Frame) -> None:
+    def __init__(self, start: Factors, beliefs: Mapping[Span, NormalPrior], frame: Frame) -> None:
         self._frame = frame
         self._sizes = (*start[0].shape, *start[2].shape)
         self.work = step_work(self._sizes)
@@ -96,7 +96,7 @@ class Annealer:
         self._moments = [Moments(F.slope.copy(), F.slope.copy()) for F in (G1, S, G2)]
         self._scratch = aligned((2, max(start[1].shape), LANES), np.float32)
 
-    def _block(self, span: Span, value: np.ndarray | None, belief: Belief | None) -> Block:
+    def _block(self, span: Span, value: np.ndarray | None, belief: NormalPrior | None) -> Block:
         zeros = np.zeros((self._sizes[span[0]], self._sizes[span[1]]), np.float32)
         centre = zeros + np.nan if belief is None else self._frame.inward(span, belief.centre)
         deviation = 0.0 if belief is None else belief.deviation / self._frame.unit

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._runtime.adam import adam
 from .._runtime.compiling import kernel, subroutine
 from .._runtime.simd import full_like, load, log2, maximum, minimum, rough_exp2, sqrt, store, total
 
@@ -102,12 +103,11 @@ def _step(factor: Block, moments: Moments, heat: Heat, rate: float) -> None:
         for j in range(0, factor.value.shape[1], LANES):
             value = load(factor.value, (i, j))
             slope = load(factor.slope, (i, j)) + _pull(factor, (i, j), value, heat)
-            # The small terms keep the means from fading into subnormal numbers, which are slow.
-            mean = MEMORY * load(moments.mean, (i, j)) + (1 - MEMORY) * slope + 1e-20
-            square = MEMORY * load(moments.square, (i, j)) + (1 - MEMORY) * slope * slope + 1e-9
+            before = load(moments.mean, (i, j)), load(moments.square, (i, j))
+            mean, square, step = adam(before[0], before[1], slope, MEMORY, 1e-4)
             store(moments.mean, (i, j), mean)
             store(moments.square, (i, j), square)
-            store(factor.value, (i, j), value - rate * mean / sqrt(square))
+            store(factor.value, (i, j), value - rate * step)
             store(factor.slope, (i, j), 0)
 
 

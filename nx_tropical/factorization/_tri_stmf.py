@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._runtime.compiling import kernel
+from .._runtime.compiling import kernel, subroutine
 from .._support import checks
 from .._support.checks import Seed
 from ._descent import TOLERANCE, Factors, Run, Stopping, columns_to_try, rounding
@@ -78,7 +78,7 @@ def iteration(R: np.ndarray, factors: Factors, run: Run, *, both: bool) -> Facto
     return G1[:, :m].T.copy(), S, G2[:, :n].copy()
 
 
-@kernel
+@subroutine
 def _joined(S: np.ndarray, G: np.ndarray) -> np.ndarray:
     """Sᵀ ⊗ G."""
     product = np.empty((S.shape[1], G.shape[1]))
@@ -87,7 +87,7 @@ def _joined(S: np.ndarray, G: np.ndarray) -> np.ndarray:
     return product
 
 
-@kernel
+@subroutine
 def _solved(R: np.ndarray, U: np.ndarray) -> np.ndarray:
     """The greatest V (rank, n) with Uᵀ ⊗ V ⪯ R, for U (rank, m)."""
     V = np.empty((len(U), R.shape[1]))
@@ -96,7 +96,7 @@ def _solved(R: np.ndarray, U: np.ndarray) -> np.ndarray:
     return V
 
 
-@kernel
+@subroutine
 def _errors(R: np.ndarray, U: np.ndarray, V: np.ndarray) -> np.ndarray:
     """The error in each of the n columns of R, for U (rank, m) and V (rank, n)."""
     errors = np.empty(R.shape[1])
@@ -104,7 +104,7 @@ def _errors(R: np.ndarray, U: np.ndarray, V: np.ndarray) -> np.ndarray:
     return errors
 
 
-@kernel
+@subroutine
 def _move(
     R: np.ndarray,
     RT: np.ndarray,

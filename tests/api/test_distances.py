@@ -202,7 +202,7 @@ def test_far_pairs_are_not_imitated_if_none_is_asked_for(monkeypatch):
     G, hidden = links()
     with_far = nxt.predict_edges(G, nxt.tropical_ensemble(G, seed=0), ebunch=hidden)
     monkeypatch.setattr("nx_tropical._models.gap_patterns.FarPairs.folds", None)
-    assert nx.utils.graphs_equal(nxt.predict_edges(G, ebunch=hidden, seed=0), with_far)
+    assert nxt.predict_edges(G, ebunch=hidden, seed=0).adj == with_far.adj
 
 
 def test_edges_that_were_removed_are_known_by_their_routes():

@@ -112,7 +112,7 @@ def test_a_digraph_has_an_estimate_for_each_way(predict):
     G = nx.complete_graph(14, nx.DiGraph)
     nx.set_edge_attributes(G, {(u, v): 1 + u for u, v in G.edges}, "weight")
     G.remove_edges_from([(1, 12), (12, 1)])
-    H = predict(G)
+    H = predict(G, ebunch=[(1, 12), (12, 1)])
     assert H.is_directed() and H[12][1]["weight"] > 2 * H[1][12]["weight"]
 
 

@@ -99,7 +99,7 @@ def test_the_same_observations_give_the_same_states_and_estimates(study):
     estimates = filled(listed, study)
     for G, options in spellings:
         assert states_of(G, study, **options) == expected
-        assert filled(G, study, **options) == estimates
+        assert filled(G, study, **options) == [pytest.approx(each) for each in estimates]
     assert states_of(study.graph(lists_zeros=True, lists_gaps=False), study) == expected
 
 

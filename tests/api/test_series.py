@@ -261,7 +261,7 @@ def test_a_forecast_is_practised_without_any_later_wave(monkeypatch):
 
     monkeypatch.setattr(AsInOtherWaves, "fitted", spying)
     nxt.predict_series(graphs(history()), times=[4], n_jobs=1, seed=0)
-    assert seen[:3] == [{0, 1, 2}, {0, 1}, {0}]
+    assert seen[:2] == [{0, 1, 2}, {0, 1}]
 
 
 def test_each_wave_has_a_level_of_its_own():

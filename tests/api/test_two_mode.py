@@ -98,7 +98,7 @@ def test_what_describes_one_side_is_used_explained_and_saved(context, said):
     assert error < 0.45 and covered > 0.75 and not said.text
 
     row = f"r{np.abs(factors[:15, 0]).argmax()}"
-    why = nxt.explain_edge(H, row, "c0")
+    why = nxt.explain_edge(H, row, "c0", fit)
     assert math.isclose(why.usual + sum(why.parts.values()), H[row]["c0"]["weight"], rel_tol=1e-3)
     [part] = [amount for name, amount in why.parts.items() if name == label]
     assert part / UNITS[0] == pytest.approx(factors[int(row[1:]), 0], rel=0.5)

@@ -7,7 +7,7 @@ from scipy.special import logsumexp
 
 import nx_tropical as nxt
 from nx_tropical.factorization import _annealing, annealed, tri_fast_stmf
-from nx_tropical.factorization._annealing import SPANS, Annealer, Belief, Frame
+from nx_tropical.factorization._annealing import SPANS, Annealer, Frame, NormalPrior
 
 R = nxt.datasets.synthetic_matrix((50, 37), (5, 4), seed=0)
 HIDDEN = np.random.default_rng(0).random(R.shape) < 0.2
@@ -34,7 +34,7 @@ def test_a_step_follows_the_slope_of_the_soft_loss_in_all_six_blocks():
     beliefs = {}
     for a, b in SPANS:
         centre = rng.normal(size=(sizes[a], sizes[b])) - 5
-        beliefs[a, b] = Belief(np.where(rng.random(centre.shape) < 0.3, np.nan, centre), 2.0)
+        beliefs[a, b] = NormalPrior(np.where(rng.random(centre.shape) < 0.3, np.nan, centre), 2.0)
     annealer = Annealer(tuple(factors), beliefs, Frame(1.0, (0.0, 0.0, 0.0)))
     annealer.advance(np.array([[0.5, 0.0, 0.0]]), huber=1e9)
     before = soft_loss(factors, beliefs, 0.5)

@@ -11,6 +11,7 @@ from nx_tropical._models.learners.learner import Training
 from nx_tropical._models.learners.neighbourhoods import Neighbourhoods
 from nx_tropical._models.learners.strength import offsets
 from nx_tropical._observations.reading import observe
+from nx_tropical._storage.frozen import similar
 
 
 def slow_features(G, surprise, u, v):
@@ -51,7 +52,9 @@ def test_neighbourhood_evidence(society, edges):
     G = nx.convert_node_labels_to_integers(society)
     expected = offsets(type(edges)(edges.n, False, edges.u, edges.v, edges.w**0.5))
     u, v = np.triu_indices(edges.n, 1)
-    pairs, at_u, at_v = Neighbourhoods(edges).describe(u, v, with_similar=True)
+    pairs, at_u, at_v = Neighbourhoods(edges).describe(u, v)
+    _, *alike = similar._described(Neighbourhoods(edges).adjacency, u, v)
+    at_u, at_v = (dict([*x.items()][:4]) | y | x for x, y in zip((at_u, at_v), alike, strict=True))
 
     def surprise(a, b):
         return G[a][b]["weight"] ** 0.5 - expected(a, b)

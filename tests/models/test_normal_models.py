@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from nx_tropical._models.learners.columns import conditioned, inverse
-from nx_tropical._models.rates.tally import Tally
+from nx_tropical._models.learners.columns import conditioned
+from nx_tropical._models.rates.tally import Counts
 from nx_tropical._models.waves.kalman import Dynamics, Readings
 from nx_tropical._models.waves.sampler import tilted
 
@@ -18,7 +18,7 @@ def test_a_row_is_filled_with_its_conditional_mean(width, share, seed):
     root = rng.normal(size=(width, width))
     S = root @ root.T + 0.1 * np.eye(width)
     table = rng.normal(size=(6, width)) * (rng.random((6, width)) < share)
-    filled, variances, left = conditioned(table, S, inverse(S))
+    filled, variances, left = conditioned(table, S, np.linalg.inv(S))
     for row, own, own_variances in zip(table, filled, variances, strict=True):
         slopes = S[:, row != 0] @ np.linalg.inv(S[np.ix_(row != 0, row != 0)])
         covariance = S - slopes @ S[row != 0]
@@ -62,6 +62,6 @@ def test_the_moments_of_a_rate_given_its_count(count, exposure):
     )
     mean = np.average(roots, weights=density)
     variance = np.average((roots - mean) ** 2, weights=density)
-    tally = Tally(np.array([count], float), np.array([exposure], float))
+    tally = Counts(np.array([count], float), np.array([exposure], float))
     found = tilted(np.array([0.8]), np.array([0.16]), tally)
     assert np.ravel(found) == pytest.approx([mean, variance], rel=0.03, abs=2e-3 * (count == 0))

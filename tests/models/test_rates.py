@@ -6,16 +6,18 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from nx_tropical._models.rates import circles
-from nx_tropical._models.rates.bouts import Law
+from nx_tropical._models.rates.bouts import Hyperparameters
 from nx_tropical._models.rates.chain import Chain
-from nx_tropical._models.rates.metropolis import Walker
+from nx_tropical._models.rates.metropolis import RandomWalk
 from nx_tropical._models.rates.model import _shape_with
-from nx_tropical._models.rates.tally import Tally
+from nx_tropical._models.rates.tally import Counts
 from nx_tropical._observations.edges import Edges, Measurements
 
 
 def law_with(log_bout):
-    return Law(0.4, power=0.3, log_bout=log_bout, log_bonding=1.0, log_closeness=-1, log_boost=1.2)
+    return Hyperparameters(
+        0.4, power=0.3, log_bout=log_bout, log_bonding=1.0, log_closeness=-1, log_boost=1.2
+    )
 
 
 def chances_of_bouts(law, expected, count, exposure):
@@ -37,7 +39,7 @@ def chances_of_bouts(law, expected, count, exposure):
 def test_the_chance_of_a_count_sums_over_its_bouts(log_bout, count):
     law = law_with(log_bout)
     found = law.log_likelihood(
-        np.array([0.7]), Tally(np.array([1.0 * count]), np.array([9.0])), np.ones(1)
+        np.array([0.7]), Counts(np.array([1.0 * count]), np.array([9.0])), np.ones(1)
     )
     assert found == pytest.approx(np.log(chances_of_bouts(law, 0.7, count, 9.0).sum()), abs=1e-4)
 
@@ -45,7 +47,7 @@ def test_the_chance_of_a_count_sums_over_its_bouts(log_bout, count):
 def test_the_number_of_bouts_is_drawn_by_its_chance():
     law = law_with(1.0)
     size = 20_000
-    tally = Tally(np.full(size, 12.0), np.full(size, 9.0))
+    tally = Counts(np.full(size, 12.0), np.full(size, 9.0))
     drawn = law.causes(np.full(size, 0.7), tally, np.random.default_rng(0)).bouts
     chances = chances_of_bouts(law, 0.7, 12, 9.0)
     found = np.bincount(drawn.astype(int), minlength=13) / size
@@ -56,7 +58,7 @@ def test_an_unwatched_pair_is_drawn_with_the_expected_rate_and_the_laws_variance
     law = law_with(1.0)
     rng = np.random.default_rng(0)
     expected = np.full(200_000, 0.7)
-    rates = law.causes(expected, Tally(0 * expected, 0 * expected), rng).posteriors.draw(rng)
+    rates = law.causes(expected, Counts(0 * expected, 0 * expected), rng).posteriors.draw(rng)
     assert rates.mean() == pytest.approx(0.7, rel=0.02)
     assert np.var(rates / 0.7) == pytest.approx(law.own_variance(expected)[0], rel=0.05)
 
@@ -65,7 +67,7 @@ def test_where_many_pairs_have_no_bond_the_expected_rates_still_fit_the_counts()
     rng = np.random.default_rng(0)
     pairs = Edges(30, False, *np.triu_indices(30, 1), np.ones(435))
     counts = rng.poisson(10, len(pairs)) * (rng.random(len(pairs)) < 0.4)
-    tally = Tally(1.0 * counts, np.full(len(pairs), counts.mean()))
+    tally = Counts(1.0 * counts, np.full(len(pairs), counts.mean()))
     none = np.zeros((len(pairs), 0))
     chain = Chain(
         Measurements(pairs, pairs.w), tally, none, none[:30], rng, n_circles=6, first_bout=1
@@ -91,7 +93,7 @@ def test_products_and_the_allotment_of_bouts_to_circles():
 
 def test_a_walker_samples_its_density():
     rng = np.random.default_rng(0)
-    walker = Walker([0.0])
+    walker = RandomWalk([0.0])
     points = [walker.move(lambda x: -((x[0] - 3) ** 2) / 8, rng)[0] for _ in range(4000)]
     assert np.mean(points[300:]) == pytest.approx(3, abs=0.3)
     assert np.std(points[300:]) == pytest.approx(2, rel=0.15)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 from scipy.special import expit
 
+from nx_tropical._models.glm import BINOMIAL, FLAT, fit_line
 from nx_tropical._models.links.features import Walks
-from nx_tropical._models.links.logistic import FREE, logistic_regression
 from nx_tropical._observations.edges import Edges
 
 
@@ -62,9 +62,9 @@ def test_the_logistic_regression_finds_the_mode(non_negative):
 
     def loss(b):
         score = X @ b[:3] + b[3] + offset
-        return np.sum(np.logaddexp(0, score) - y * score) + b[:3] @ b[:3] + FREE * b[3] ** 2 / 2
+        return np.sum(np.logaddexp(0, score) - y * score) + b[:3] @ b[:3] + FLAT * b[3] ** 2 / 2
 
     bounds = [(0 if non_negative else None, None)] * 3 + [(None, None)]
     best = minimize(loss, np.zeros(4), bounds=bounds).x
-    fit = logistic_regression(X, y, offset, penalty=2, non_negative=non_negative)
+    fit = fit_line(X, y, BINOMIAL, offset=offset, penalty=2, non_negative=non_negative)
     assert np.r_[fit.slopes, fit.intercept] == pytest.approx(best, abs=5e-3)

@@ -4,19 +4,22 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import nnls
+from scipy.stats import ttest_1samp
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.linear_model import Ridge
 from support import refused
 
-from nx_tropical._models import least_squares
+from nx_tropical._models import ridge
+from nx_tropical._models.blending import blend
 from nx_tropical._models.cross_validation import HeldOut, inner_folds
-from nx_tropical._models.distributions import Conformal
+from nx_tropical._models.distributions import Residuals, mixed, uniform
+from nx_tropical._models.evidence import shrinkage_factor, z_score
 from nx_tropical._models.learners.features import Feature, Role, estimate
-from nx_tropical._models.protocol import Estimates
+from nx_tropical._models.protocol import Estimates, Randomness
 from nx_tropical._models.stack import forest
-from nx_tropical._models.stack.blend import KnownRange
 from nx_tropical._models.stack.screening import members_pay
 from nx_tropical._models.stack.stack import Grouping, fit_stack, layout_for
+from nx_tropical._models.stack.weighting import KnownRange
 from nx_tropical._observations.edges import NO_PAIRS
 from nx_tropical._runtime.parallel import Work
 from nx_tropical.metrics import rmse
@@ -69,7 +72,7 @@ def test_it_blends_the_useful_estimate_and_corrects_it_from_the_evidence(stack):
 def test_intervals_cover_new_rows_and_follow_the_size_of_the_errors(stack):
     features, _, truth = invented(1)
     values, spread = stack.estimate(features)
-    errors = Conformal(NO_PAIRS, values, spread, stack.errors.residuals, signed=False)
+    errors = Residuals(NO_PAIRS, values, spread, stack.errors.residuals, signed=False)
     low, high = Estimates(values, errors).bounds(0.8)
     assert np.mean((low <= truth) & (truth <= high)) == pytest.approx(0.8, abs=0.04)
     doubtful = features["doubt"] > 0.16
@@ -156,35 +159,19 @@ def test_members_pay_only_if_they_know_more_than_the_baselines():
 
 
 def test_ridge_leaves_each_row_out(monkeypatch):
-    monkeypatch.setattr(least_squares, "RIDGES", (3,))
+    monkeypatch.setattr(ridge, "RIDGES", (3,))
     rng = np.random.default_rng(0)
     X, y, weights = rng.random((20, 4)), rng.random(20), rng.random(20)
-    _, left_out = least_squares.ridge(X, y, weights)
+    _, left_out = ridge.ridge(X, y, weights)
     without_first = Ridge(3, fit_intercept=False).fit(X[1:], y[1:], weights[1:])
     assert left_out[0] == pytest.approx(without_first.predict(X[:1])[0])
-
-
-@pytest.mark.parametrize("shape", [(0, 3, 2), (1, 1, 1), (5, 300, 9), (8, 0, 16)])
-def test_the_product_against_numpy(shape):
-    rng = np.random.default_rng(0)
-    left, right = rng.random(shape[:2]), rng.random(shape[1:], np.float32)
-    for given in (left, np.asfortranarray(left), left[::2], left.astype(np.float32)):
-        assert_allclose(least_squares.product(given, right), given.astype(float) @ right)
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_non_negative_least_squares_against_scipy(seed):
-    rng = np.random.default_rng(seed)
-    X = rng.random((40, 1)) + rng.normal(0, 10.0 ** -(seed % 4), (40, 2 + seed))
-    y = X[:, 0] + rng.normal(0, 0.3, 40)
-    assert_allclose(least_squares.non_negative_solution(X.T @ X, X.T @ y), nnls(X, y)[0], atol=1e-5)
 
 
 def test_the_fitted_tail_covers_at_a_level_that_the_residuals_cannot_show():
     rng = np.random.default_rng(0)
     ones = np.ones(1)
     bounds = [
-        Conformal(NO_PAIRS, 0 * ones, ones, np.sort(sample), signed=True).quantiles(0.999 * ones)
+        Residuals(NO_PAIRS, 0 * ones, ones, np.sort(sample), signed=True).quantiles(0.999 * ones)
         for sample in rng.standard_exponential((400, 20))
     ]
     assert np.mean(np.exp(-np.array(bounds))) == pytest.approx(0.001, rel=0.5)
@@ -202,3 +189,30 @@ def test_with_few_groups_the_stack_is_a_blend_that_keeps_near_its_prior():
     layout = layout_for(Grouping.of(3, prior_count=1))
     stack, _ = fit_stack(rows, limits, np.random.default_rng(0), Work(1), layout=layout)
     assert not stack.stages and stack.blend == pytest.approx([0.25, 0.75, 0], abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_blend_without_a_prior_is_non_negative_least_squares(seed):
+    rng = np.random.default_rng(seed)
+    X = rng.random((90, 1)) + rng.normal(0, 10.0 ** -(seed % 3), (90, 2 + seed))
+    y = X[:, 0] + rng.normal(0, 0.3, 90)
+    assert_allclose(blend(X, y, prior_strength=0), nnls(X, y)[0], atol=1e-4)
+    assert_allclose(blend(X, y, prior_strength=1e12), 1 / X.shape[1], atol=1e-4)
+
+
+def test_the_paired_test_counts_groups_and_not_their_rows():
+    gains = np.random.default_rng(0).normal(0.3, 1, 12)
+    expected = ttest_1samp(gains, 0).statistic * np.sqrt(12 / 11)
+    assert z_score(gains) == pytest.approx(expected)
+    assert z_score(gains.repeat(9), np.arange(12).repeat(9)) == pytest.approx(expected)
+    assert shrinkage_factor(gains, expected / 2) == pytest.approx(0.75)
+
+
+def test_a_mixture_has_the_outer_bounds_and_draws_one_component_for_all_pairs():
+    pairs = np.arange(3), np.arange(1, 4)
+    mixture = mixed(uniform(pairs, 0.0, 1.0), uniform(pairs, 10.0, 11.0), np.array([0, 0.5, 0.5]))
+    assert_allclose(mixture.quantiles(np.array([0.9, 0.9, 0.1])), [0.9, 10.9, 0.1])
+    rng = np.random.default_rng(0)
+    is_second = np.array([mixture.draw(Randomness(rng, np.zeros(4))) > 5 for _ in range(40)])
+    assert not is_second[:, 0].any() and 10 < is_second[:, 1].sum() < 30
+    assert (is_second[:, 1] == is_second[:, 2]).all()

@@ -27,7 +27,7 @@ KNOWN_TYPES = ("integer", "long", "float", "double", "boolean", "string")
 
 
 def parse(text: str, request: Request) -> nx.Graph:
-    # Version 1.3 differs in nothing that is read here, and older NetworkX knows 1.2 only.
+    # Gephi 0.9 spells the namespace of 1.3 in a way that no NetworkX knows.
     text = NAMESPACE.sub(r"\1http://www.gexf.net/1.2draft", text)
     root = ElementTree.fromstring(xml_bytes(text, request))
     _mend_attributes(root)

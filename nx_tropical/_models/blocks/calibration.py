@@ -22,13 +22,12 @@ from ...factorization._annealing import SPANS
 from ...factorization._descent import Factors
 from ..accounts import FACTORS, MEMBERS, ROUTES, Account
 from ..distributions import (
-    Conformal,
-    Either,
-    Shifted,
-    Uniform,
-    Where,
+    Residuals,
+    mixed,
     patched,
+    shifted,
     standardised_residuals,
+    uniform,
 )
 from ..ensemble.model import Ensemble
 from ..protocol import Estimates, FactorUse, Model, Scope, explained
@@ -148,7 +147,7 @@ class Calibration(Model):
     def _between_layers(self, observations: Observations, pairs: Pairs, work: Work) -> Estimates:
         if self.is_exact:
             exact = self._exact(pairs)
-            return Estimates(exact, Uniform(pairs, exact, exact))
+            return Estimates(exact, uniform(pairs, exact, exact))
         found = self.ensemble.fitted[0].estimate(observations, pairs, calibrated=True, work=work)
         blocks = self.layers.block_of(*pairs)
         is_unmeasured = ~np.isin(blocks, self.layers.block_of(*self.measured.pairs))
@@ -160,7 +159,7 @@ class Calibration(Model):
             return found
         assert found.distribution is not None
         shift = self.own_shares[blocks] * (self._raw(self.own, pairs) - found.values)
-        return Estimates(found.values + shift, Shifted(found.distribution, shift))
+        return Estimates(found.values + shift, shifted(found.distribution, shift))
 
     def _path_shares(self, paths: ProvenPaths, pairs: Pairs) -> np.ndarray:
         """The share of the paths in each pair's estimate.
@@ -196,22 +195,24 @@ class Calibration(Model):
             shares * values + (1 - shares) * estimates.values, -np.inf if signed else 0
         )
 
-        def by_paths(chosen: np.ndarray, centres: np.ndarray) -> Conformal:
+        def by_paths(chosen: np.ndarray, centres: np.ndarray) -> Residuals:
             spread = paths.errors.spread(blocks[chosen], deviation[chosen])
-            return Conformal(
+            return Residuals(
                 subset(pairs, chosen), centres[chosen], spread, paths.errors.residuals, signed
             )
 
         by_ensemble = estimates.distribution
         assert by_ensemble is not None
         chosen = np.flatnonzero(shares > 0.5)
-        around_blend = Estimates(blend, Shifted(by_ensemble, blend - estimates.values))
+        around_blend = Estimates(blend, shifted(by_ensemble, blend - estimates.values))
         combined = patched(around_blend, chosen, Estimates(blend[chosen], by_paths(chosen, blend)))
         if not paths.verdict.is_doubtful:
             return combined
         assert combined.distribution is not None
-        both = Either(by_ensemble, by_paths(np.arange(len(values)), values))
-        return Estimates(blend, Where(is_unmeasured, both, combined.distribution))
+        both = mixed(
+            by_ensemble, by_paths(np.arange(len(values)), values), np.full(len(values), 0.5)
+        )
+        return Estimates(blend, mixed(combined.distribution, both, is_unmeasured))
 
     def explain(
         self, observations: Observations, pair: Pairs, estimate: float, work: Work
@@ -352,6 +353,5 @@ def _unlike_the_rest(
         return estimates
     assert estimates.distribution is not None
     ones = np.ones(len(is_unseen))
-    residuals = standardised_residuals(measured.w, np.ones(len(measured)), np.ones(len(measured)))
-    wide = Either(estimates.distribution, Conformal(pairs, 0 * ones, ones, residuals, signed=True))
-    return replace(estimates, distribution=Where(is_unseen, wide, estimates.distribution))
+    wide = Residuals(pairs, 0 * ones, ones, standardised_residuals(measured.w), signed=True)
+    return replace(estimates, distribution=mixed(estimates.distribution, wide, is_unseen / 2))

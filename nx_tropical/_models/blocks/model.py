@@ -16,7 +16,7 @@ from ...factorization._annealing import SPANS
 from ...factorization._descent import TOLERANCE, Factors, Stopping
 from ...factorization._result import ORDINARY, SIGNS
 from ..accounts import Account
-from ..engine import Engine, fit_model
+from ..engine import Engine, Parts, fit_model
 from ..kinds import Limits
 from ..protocol import Estimates, FactorUse, Model, Scope
 from .calibration import Calibration, OwnFactors, calibrate
@@ -96,7 +96,7 @@ class Blocks(Model):
         own = OwnFactors(self.factors, self.recipe.is_guided, partial(self._refitted, work))
         rng = checks.generator(self.calibration_seed)
         calibrated = partial(calibrate, self.layers, self.recipe.semiring, own, rng=rng, work=work)
-        engine = fit_model(observations, rng, work, stacked_for=calibrated)
+        engine = fit_model(observations, rng, work, Parts(stacked=calibrated))
         if cast(Calibration, engine.stacked).follows_paths and isinstance(
             engine.projection, Limits
         ):

@@ -23,9 +23,9 @@ from ...factorization._annealing import (
     PRODUCT_SPANS,
     SPANS,
     Annealer,
-    Belief,
     Cooling,
     Frame,
+    NormalPrior,
     Span,
 )
 from ...factorization._descent import Factors
@@ -146,24 +146,24 @@ class Paths:
         return fewer
 
     @cached_property
-    def beliefs(self) -> dict[Span, Belief]:
+    def beliefs(self) -> dict[Span, NormalPrior]:
         """The normal prior of each block, in max-plus terms."""
         sign = SIGNS[self.semiring]
         known = {span: self.layers.block(self.measured, span) for span in SPANS}
         beliefs = {
-            span: Belief(sign * known[span], self.noise.of_products)
+            span: NormalPrior(sign * known[span], self.noise.of_products)
             for span in PRODUCT_SPANS
             if not np.isnan(known[span]).all()
         }
         for span in FACTOR_SPANS:
             centre, deviation = self._of_factor(span, known[span])
-            beliefs[span] = Belief(sign * centre, deviation)
+            beliefs[span] = NormalPrior(sign * centre, deviation)
         for span in FACTOR_SPANS:
             if np.isnan(known[span]).all():
                 beliefs[span] = self._of_unmeasured_factor(span, beliefs)
         return beliefs
 
-    def _of_factor(self, span: Span, known: np.ndarray) -> Belief:
+    def _of_factor(self, span: Span, known: np.ndarray) -> NormalPrior:
         """A measurement and the prior's estimate without it, each weighed by its precision."""
         held_out = self.layers.block(self.prior.held_out, span)
         centre = np.where(np.isnan(held_out), self.prior.centres[span], held_out)
@@ -173,12 +173,12 @@ class Paths:
         noise = min(self.noise.of_factors / error, 1.0)
         own = np.maximum(total**2 - noise**2, (LEAST_OWN * total) ** 2)
         measurement_weight = np.where(np.isnan(known), 0, own / (own + noise**2))
-        return Belief(
+        return NormalPrior(
             centre + measurement_weight * np.nan_to_num(known - centre),
             error * np.sqrt((1 - measurement_weight) * own),
         )
 
-    def _of_unmeasured_factor(self, span: Span, beliefs: dict[Span, Belief]) -> Belief:
+    def _of_unmeasured_factor(self, span: Span, beliefs: dict[Span, NormalPrior]) -> NormalPrior:
         """The prior of a factor without a measurement, whose level the products give."""
         flat = np.zeros(beliefs[span].centre.shape)
         factors = [flat if other == span else beliefs[other].centre for other in FACTOR_SPANS]
@@ -187,8 +187,8 @@ class Paths:
                 excess = beliefs[first, last].centre - multiply(factors[first:last])
                 level = np.nanmedian(excess)
                 spread = max(typical_size(excess - level), self.usual_error(FACTOR_SPANS))
-                return Belief(flat + level - 2 * spread, 2 * spread)
-        return Belief(beliefs[span].centre, typical_size(self.measured.w))
+                return NormalPrior(flat + level - 2 * spread, 2 * spread)
+        return NormalPrior(beliefs[span].centre, typical_size(self.measured.w))
 
     def annealer(self, rng: np.random.Generator, perturbation: float = PERTURBATION) -> Annealer:
         """An annealer for perturbed priors.
@@ -199,7 +199,7 @@ class Paths:
             R = SIGNS[self.semiring] * self.layers.block(self.measured, (0, 3))
             return free_annealer(R, self.layers.sizes[1:3], None, rng)[0]
         perturbed = {
-            span: Belief(
+            span: NormalPrior(
                 centre + perturbation * deviation * rng.standard_normal(centre.shape), deviation
             )
             for span, (centre, deviation) in self.beliefs.items()

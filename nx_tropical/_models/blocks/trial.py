@@ -15,8 +15,13 @@ from ..._support import checks
 from ...factorization._annealed import FREE, typical_size
 from ...factorization._annealing import FACTOR_SPANS, PRODUCT_SPANS, SPANS, step_work
 from ...factorization._descent import Factors
+from .. import priors
+from ..blending import blend
 from ..cross_validation import HeldOut, Sample, cross_validate
-from ..distributions import standardised_residuals
+from ..distributions import (
+    standardised_residuals,
+)
+from ..evidence import is_gain, shrinkage_factor
 from ..learners.features import Features
 from ..learners.learner import Learner, Query, Training
 from .partition import Layers
@@ -25,7 +30,6 @@ from .paths import GUIDED, PERTURBATION, Noise, Paths
 ENOUGH_ROWS = 800  # held-out weights; each further fold costs more fits
 NOISE_TURNS = 3
 LEAST_NOISE = 0.005  # of the prior's error in the products
-CLEAR_GAIN = 2.5  # standard errors
 WORK_PER_EDGE = 60_000  # as much as the ensemble takes for an edge, in vectors of paths
 LEAST_WORK = 1.2e8
 FULL_TRIAL = 60  # fits: for the noise, for the folds and for the estimates
@@ -136,8 +140,7 @@ def held_out_by(
     learners: Sequence[Learner], measured: Edges, folds: list[np.ndarray], seed: int, work: Work
 ) -> HeldOut:
     """The learners' guesses at the edges at the positions that each fold lists."""
-    ones = np.ones(len(measured))
-    sample = Sample(measured, counts=ones, sample_weight=ones, signed=True)
+    sample = Sample.of(measured, signed=True)
     hidden = [Fold(np.isin(np.arange(len(measured)), fold)) for fold in folds]
     rng = np.random.default_rng(seed)
     results = cross_validate(sample, hidden, learners, rng, work, label="Trying paths")
@@ -148,10 +151,6 @@ def mean_and_deviation(of_fits: list[np.ndarray]) -> tuple[np.ndarray, np.ndarra
     values = np.array(of_fits)
     unit = np.abs(values).max(initial=0) or 1.0  # so that no square overflows
     return values.mean(axis=0), unit * (values / unit).std(axis=0) / PERTURBATION
-
-
-def is_clear(gains: np.ndarray) -> bool:
-    return bool(gains.sum() > CLEAR_GAIN * gains.std() * np.sqrt(len(gains)))
 
 
 class Trial:
@@ -205,7 +204,10 @@ class Trial:
         ]
         rows, *others = self.rows(versions, folds, fits=2)
         for paths, other in zip(versions[1:], others, strict=True):
-            if is_clear(self.losses(rows, rows.by_paths) - self.losses(other, other.by_paths)):
+            if is_gain(
+                self.losses(rows, rows.by_paths) - self.losses(other, other.by_paths),
+                priors.Z_PATHS,
+            ):
                 self.paths, rows = paths, other
         return rows
 
@@ -242,7 +244,7 @@ def judge(trial: Trial, rows: PathRows, *, are_roles: bool) -> Verdict:
             by_paths <= COMPARABLE * trial.losses(far, far.by_prior).sum()
             and by_paths <= MOST_LEFT * trial.losses(far, means[far.blocks]).sum()
         )
-        is_proven = is_possible and is_clear(gains)
+        is_proven = is_possible and is_gain(gains, priors.Z_PATHS)
     is_layered = is_proven or (is_possible and are_roles)
     return Verdict(shares_of(rows, float(is_layered)), is_doubtful=is_possible and not is_proven)
 
@@ -258,22 +260,22 @@ def earned_shares(rows: PathRows) -> np.ndarray:
     errors = (rows.truth - rows.by_prior) / unit
     gains = errors**2 - (errors - shares[rows.blocks] * (rows.by_paths - rows.by_prior) / unit) ** 2
     for block in np.flatnonzero(shares):
-        shares[block] *= shares[block] >= LEAST_SHARE and is_clear(gains[rows.blocks == block])
+        shares[block] *= shares[block] >= LEAST_SHARE and is_gain(
+            gains[rows.blocks == block], priors.Z_PATHS
+        )
     return shares
 
 
 def _share(rows: PathRows, expected: float) -> float:
-    """The least-squares share of the paths, drawn to what is expected as far as it is unsure."""
+    """The paths' share in a blend with the ensemble, shrunk to `expected` unless it gains."""
     unit = typical_size(rows.by_paths - rows.by_prior)
     if len(rows) < LEAST_EVIDENCE or not unit:
         return expected
     step = (rows.by_paths - rows.by_prior) / unit
     needed = (rows.truth - rows.by_prior) / unit
-    share = np.sum(step * needed) / np.sum(step**2)
-    variance = np.sum((step * (needed - share * step)) ** 2) / np.sum(step**2) ** 2
-    surprise = (share - expected) ** 2
-    kept = max(1 - CLEAR_GAIN**2 * variance / surprise, 0) if surprise else 0.0
-    return float(np.clip(expected + kept * (share - expected), 0, 1))
+    share = min(blend(step[:, None], needed, np.array([expected]), prior_strength=0).item(), 1.0)
+    gains = (needed - expected * step) ** 2 - (needed - share * step) ** 2
+    return expected + shrinkage_factor(gains, priors.Z_PATHS / 2) * (share - expected)
 
 
 @dataclass(frozen=True, eq=False)
@@ -299,7 +301,7 @@ class PathErrors:
             shared[block] = max(np.quantile(lacking, 0.9), np.median(size))
             scales[block] = np.quantile(size / (np.hypot(shared[block], deviation) + 1e-300), 0.9)
         spread = scales[rows.blocks] * np.hypot(shared[rows.blocks], rows.deviation)
-        return cls(shared, scales, standardised_residuals(errors, spread, np.ones(len(errors))))
+        return cls(shared, scales, standardised_residuals(errors, spread))
 
     def spread(self, blocks: np.ndarray, deviation: np.ndarray) -> np.ndarray:
         return self.scales[blocks] * np.hypot(self.shared[blocks], deviation)

@@ -14,6 +14,7 @@ from ..._runtime import parallel
 from ..._runtime.parallel import Work
 from ..._support import checks
 from ..accounts import ENDS, OWN_RECORD, Account, by_shapley
+from ..distributions import Samples
 from ..predictors import Predictors
 from ..protocol import Context, Estimates, Model, Randomness
 from ..shares import couples_of
@@ -50,7 +51,9 @@ class Contests(Model):
             place=place,
             is_upward=pairs[0] < pairs[1],
         )
-        return Estimates(chances.of_arcs(chances.moments[0]), chances)
+        return Estimates(
+            chances.of_arcs(chances.moments[0]), Samples(chances.matched_quantiles, chances.draw)
+        )
 
     def explain(
         self, observations: Observations, pair: Pairs, estimate: float, work: Work
@@ -97,7 +100,7 @@ class Chances:
             sums += [wins / bouts, wins * losses / (bouts * (bouts + 1))]
         return sums / len(self.samples)
 
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+    def matched_quantiles(self, levels: np.ndarray) -> np.ndarray:
         """The quantiles of the beta distribution with those moments."""
         mean = self.of_arcs(self.moments[0]).clip(FAINTEST, 1 - FAINTEST)
         ratio = (self.moments[1][self.place] / (mean * (1 - mean))).clip(FAINTEST, 1 - FAINTEST)

@@ -22,8 +22,7 @@ from ..._observations.observations import Observations
 from ..._observations.states import State
 from ..._runtime import parallel
 from ..._support.errors import InputError
-from ..least_squares import combine
-from ..rates.metropolis import Walker
+from ..rates.metropolis import RandomWalk
 
 MOST_OFF = 0.1  # of the shares may give no whole number of wins, as slips of the pen
 FEW_SHARES = 5  # distinct ones; so few may have a common step by chance
@@ -103,9 +102,7 @@ class Hierarchy(NamedTuple):
 
     def priors(self, pairs: Pairs, advantages: np.ndarray) -> np.ndarray:
         """(2, pairs): the two parameters of each chance's beta distribution."""
-        odds = (
-            self.abilities[pairs[0]] - self.abilities[pairs[1]] + combine(advantages, self.slopes)
-        )
+        odds = self.abilities[pairs[0]] - self.abilities[pairs[1]] + advantages @ self.slopes
         odds = odds.clip(-CERTAIN, CERTAIN)
         return self.concentration * expit(np.array([odds, -odds]))
 
@@ -120,7 +117,9 @@ class Sampler:
         self._advantages = advantages
         self._rng = np.random.default_rng(seed)
         self._point = np.zeros(n + advantages.shape[1])  # the abilities, and then the slopes
-        self._logs = Walker([0.5, CONCENTRATION_PRIOR[0]])  # of the spread and the concentration
+        self._logs = RandomWalk(
+            [0.5, CONCENTRATION_PRIOR[0]]
+        )  # of the spread and the concentration
         self._leap = 0.3
 
     def run(self) -> list[Hierarchy]:
@@ -151,7 +150,7 @@ class Sampler:
         slopes = (for_wins - for_losses) * priors.prod(axis=0) / priors.sum(axis=0)
         u, v = self._pairs
         of_nodes = np.bincount(u, slopes, self._n) - np.bincount(v, slopes, self._n)
-        return np.r_[of_nodes, combine(self._advantages.T, slopes)]
+        return np.r_[of_nodes, self._advantages.T @ slopes]
 
     def _sweep(self) -> bool:
         """Whether the Hamiltonian move was accepted."""
@@ -170,7 +169,7 @@ class Sampler:
             bouts * (concentration + 1) / (concentration + bouts) / (4 + math.exp(log_spread) * 2)
         )
         of_nodes = sum(np.bincount(ends, worth, self._n) for ends in self._pairs)
-        masses = ridges + np.r_[of_nodes, combine(self._advantages.T**2, worth)]
+        masses = ridges + np.r_[of_nodes, (self._advantages.T**2) @ worth]
 
         def energy(point: np.ndarray, momenta: np.ndarray) -> float:
             of_motion = np.sum(ridges * point**2 + momenta**2 / masses) / 2

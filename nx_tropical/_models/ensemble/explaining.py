@@ -18,7 +18,6 @@ from ..._observations.observations import Observations
 from ..accounts import ENDS, FACTORS, PARTNERS, REVERSE, Account, by_shapley
 from ..learners.features import Features, source_of
 from ..learners.learner import Case, Source, Training
-from ..learners.neighbourhoods import SIMILAR
 from ..stack.stack import Stack
 
 SIDE = 48  # random nodes for each end, and so many random pairs twice over
@@ -91,4 +90,4 @@ def _topic(source: str) -> str:
     """The part that the members or the surroundings speak for, by a feature's source."""
     if source == REVERSE:
         return REVERSE
-    return PARTNERS if source in ("", SIMILAR) else FACTORS
+    return FACTORS if source else PARTNERS

@@ -17,6 +17,7 @@ from ..._observations.panel import Panel
 from ..._observations.patterns import FOLDS, Fold, RandomFolds, hidden_together
 from ..._runtime.parallel import Work
 from ..._support.errors import InputError
+from ..blending import blend
 from ..cross_validation import FoldResult, HeldOut, Sample, cross_validate
 from ..gap_patterns import NODE_FOLDS, PATTERNS, RANDOM, Design, FarPairs, GapPattern, Information
 from ..kinds import rules_of
@@ -26,11 +27,10 @@ from ..learners.learner import Learner
 from ..learners.members import KINDS, MemberKind, MemberLearner, Members
 from ..learners.routes import is_tree_metric
 from ..learners.selection import TRIAL_GRAPH, Learners, learners_for
-from ..least_squares import equal_mixture
 from ..scales import STANDARD_SCORES, Scales, own_scales
-from ..stack.blend import KnownRange
-from ..stack.screening import judged_anchors, members_pay, screened
+from ..stack.screening import judged_favourites, members_pay, screened
 from ..stack.stack import INDEPENDENT, Stack, fit_stack, layout_for
+from ..stack.weighting import KnownRange
 from ..transforms import Units
 from . import lacking, unlinked
 from .model import STRANGERS, TREE_DEPTHS, Ensemble, has_no_strangers
@@ -75,7 +75,7 @@ def fit_ensemble(
         work = work.for_short_tasks()
 
     kinds = kinds[:n_members]
-    most_repeats = 1 if rules_of(kind).anchors else MOST_REPEATS
+    most_repeats = 1 if rules_of(kind).favourites else MOST_REPEATS
     n_folds = n_members // len(kinds) if n_members else _default_folds(len(edges), most_repeats)
     _require_memory(edges, n_members or n_folds * len(kinds), rank)
     steps = SMALL_GRAPH_STEPS if len(edges) < SMALL_GRAPH else STEPS
@@ -174,7 +174,7 @@ def _member_shares(rows: HeldOut, names: list[str]) -> dict[str, float]:
     """The share of each kind of member in the uncalibrated estimate."""
     if not any(name in rows.features for name in names):
         return {name: 1 / len(names) for name in names}
-    shares = equal_mixture(select(rows.features, names, float), rows.truth, rows.counts)
+    shares = blend(select(rows.features, names, float), rows.truth, sample_weight=rows.counts)
     return dict(zip(names, shares.tolist(), strict=True))
 
 
@@ -290,9 +290,9 @@ def _stacked(
     rows = screened(rows, learners.on_trial, limits)
     if pattern is not None and pattern.extrapolates:
         layout = layout._replace(extrapolates=True)
-    elif learners.anchors and not layout.is_anchored:
-        rows, is_anchored = judged_anchors(rows, learners.anchors, limits)
-        layout = layout._replace(is_anchored=is_anchored)
+    elif learners.favourites and not layout.is_robust:
+        rows, is_robust = judged_favourites(rows, learners.favourites, limits)
+        layout = layout._replace(is_robust=is_robust)
     return fit_stack(rows, limits, rng, work, layout=layout)
 
 

@@ -13,8 +13,7 @@ import numpy as np
 from ..._observations.edges import Pairs
 from ..._observations.observations import Observations
 from ..._observations.states import State
-from ..distributions import Either, Patchwork, Where
-from ..protocol import Context, Estimates
+from ..protocol import Context
 
 
 def with_gaps(context: Context, observations: Observations) -> Context:
@@ -36,18 +35,3 @@ def without(observations: Observations, context: Context) -> Observations:
 def shares_lacking(context: Context, pairs: Pairs) -> np.ndarray:
     """For each pair, the share of the traits and networks that it lacks."""
     return np.asarray(np.mean([~each.is_known(*pairs) for each in context], axis=0))
-
-
-def mixed(full: Estimates, plain: Estimates, shares: np.ndarray) -> Estimates:
-    """The mixture of two estimates, with bounds that allow for both.
-
-    `plain` is for the pairs with a share above 0.
-    """
-    assert full.distribution is not None and plain.distribution is not None
-    places = np.flatnonzero(shares)
-    values = full.values.copy()
-    values[places] += shares[places] * (plain.values - values[places])
-    parts = [(np.arange(len(values)), full.distribution), (places, plain.distribution)]
-    where_lacking = Patchwork(len(values), parts)
-    either = Either(full.distribution, where_lacking)
-    return replace(full, values=values, distribution=Where(shares == 1, where_lacking, either))

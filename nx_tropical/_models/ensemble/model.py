@@ -17,26 +17,26 @@ from ..._support.errors import counted, warn
 from .. import priors
 from ..accounts import Account
 from ..distributions import (
-    Conformal,
-    Either,
-    Patchwork,
-    Shifted,
-    Uniform,
-    Where,
+    Component,
+    Mixture,
+    Residuals,
     limited,
+    mixed,
+    patched,
+    shifted,
     standardised_residuals,
+    uniform,
 )
-from ..gap_patterns import PATTERNS, RANDOM, Block, FarPairs, Standing, ThinNodes
+from ..gap_patterns import PATTERNS, RANDOM, Block, FarPairs, PairContext, ThinNodes
 from ..learners.features import Features, select
 from ..learners.learner import Query, Source, Training, predict
 from ..learners.members import Member, Members
-from ..learners.neighbourhoods import SIMILAR, Surroundings
+from ..learners.neighbourhoods import Surroundings
 from ..learners.selection import context_of
-from ..least_squares import combine
 from ..protocol import Context, Distribution, Estimates, Model, explained
 from ..scales import Scales
 from ..stack.donors import Donors
-from ..stack.residuals import ResidualDistribution
+from ..stack.residuals import outcome_sampler
 from ..stack.stack import Stack
 from ..transforms import Units
 from . import lacking, unlinked
@@ -135,7 +135,7 @@ class Ensemble(Model):
             raw = work.run(Ensemble._raw, self, parts, label="Estimating", local=True)
             return Estimates(self.outward(np.concatenate(raw), pairs))
 
-        standing = Standing(observations, self.edges, self.levels, self.pasts)
+        standing = PairContext(observations, self.edges, self.levels, self.pasts)
         tasks = [
             (pattern, batch)
             for pattern, places in self._by_pattern(pairs, standing).items()
@@ -149,7 +149,7 @@ class Ensemble(Model):
         patches = []
         for (pattern, batch), answer in zip(tasks, found, strict=True):
             values[batch] = answer.values
-            patches.append((batch, answer.distribution))
+            patches.append(Component(answer.distribution, places=batch))
             if pattern == RANDOM and STRANGERS in self.unvalidated:
                 is_new[batch] |= answer.are_strangers
         if FarPairs.name in self.unvalidated and any(name == FarPairs.name for name, _ in tasks):
@@ -157,7 +157,7 @@ class Ensemble(Model):
                 "Too few distances are measured to learn how much shorter than a route they are. "
                 "The estimates are the shortest routes, and the bounds reach down from there."
             )
-        distribution: Distribution = Patchwork(len(values), patches)
+        distribution: Distribution = Mixture(len(values), patches)
         if is_new.any():
             distribution = self._widened(distribution, pairs, is_new)
         full = Estimates(values, distribution)
@@ -171,7 +171,7 @@ class Ensemble(Model):
         plain = self.plain.estimate(
             observations, subset(pairs, shares > 0), calibrated=True, work=work
         )
-        return lacking.mixed(full, plain, shares)
+        return patched(full, np.flatnonzero(shares), plain, shares[shares > 0])
 
     def _shares_lacking(self, pairs: Pairs) -> np.ndarray:
         assert self.plain is not None
@@ -182,7 +182,7 @@ class Ensemble(Model):
     def explain(
         self, observations: Observations, pair: Pairs, estimate: float, work: Work
     ) -> Account:
-        standing = Standing(observations, self.edges, self.levels, self.pasts)
+        standing = PairContext(observations, self.edges, self.levels, self.pasts)
         [pattern] = [name for name, own in self._by_pattern(pair, standing).items() if len(own)]
         consulted = self._consulted(pattern)
         trainings = self._suiting(consulted, self._trainings(work))
@@ -200,7 +200,7 @@ class Ensemble(Model):
             account = account.mixed_with(explained(self.plain, observations, pair, work), share)
         return account.within(self.kind.least, self.kind.largest).closed(estimate)
 
-    def _are_unvalidated(self, pairs: Pairs, standing: Standing) -> np.ndarray:
+    def _are_unvalidated(self, pairs: Pairs, standing: PairContext) -> np.ndarray:
         found = np.zeros(len(pairs[0]), bool)
         for name in (PATTERNS.keys() & self.unvalidated) - self.stacks.keys():
             found |= PATTERNS[name].covers(pairs, standing)
@@ -216,18 +216,16 @@ class Ensemble(Model):
         )
         weights = self.units.outward(self.edges.w)
         median = np.median(weights)
-        ones = np.ones(len(weights))
-        wide = Conformal(
+        wide = Residuals(
             pairs=pairs,
             estimates=np.full(len(is_new), median),
             spread=np.full(len(is_new), priors.UNVALIDATED_WIDENING),
-            residuals=standardised_residuals(weights - median, ones, ones),
+            residuals=standardised_residuals(weights - median),
             signed=True,
-            has_tails=self.stacks[RANDOM].errors.has_tails,
         )
-        return Where(is_new, Either(distribution, wide), distribution)
+        return mixed(distribution, wide, is_new / 2)
 
-    def _by_pattern(self, pairs: Pairs, standing: Standing) -> dict[str, np.ndarray]:
+    def _by_pattern(self, pairs: Pairs, standing: PairContext) -> dict[str, np.ndarray]:
         """The positions of the pairs that each stack is for."""
         names = [RANDOM, *(name for name in PATTERNS if name in self.stacks)]
         chosen = np.zeros(len(pairs[0]), int)
@@ -239,7 +237,7 @@ class Ensemble(Model):
     def _raw(self, pairs: Pairs) -> np.ndarray:
         means = Members(self.members, self.edges.range)(Query(*pairs, self.edges.directed))
         columns = select(means, list(self.kind_shares), float)
-        return combine(columns, np.array(list(self.kind_shares.values()))).clip(*self.edges.range)
+        return (columns @ np.array(list(self.kind_shares.values()))).clip(*self.edges.range)
 
     def _features(self, query: Query, trainings: list[Training], stacks: list[Stack]) -> Features:
         """The features that any of the stacks needs."""
@@ -247,7 +245,6 @@ class Ensemble(Model):
         def is_used(source: str) -> bool:
             return any(stack.uses(source) for stack in stacks)
 
-        query = query._replace(with_similar=is_used(SIMILAR))
         learners = [Surroundings(), *(each for each in self.sources if is_used(each.name))]
         features = predict(learners, trainings, query)
         if any(map(is_used, self.kind_shares)):
@@ -284,9 +281,12 @@ class Ensemble(Model):
         if pattern != RANDOM and PATTERNS[pattern].extrapolates:
             # What the blend takes off its first baseline may not carry over, so bounds reach that.
             first = self.units.outward(features[consulted[0].ingredients[0]].astype(float))
-            distribution = Either(distribution, Shifted(distribution, (first - values).clip(0)))
+            halves = np.full(len(first), 0.5)
+            distribution = mixed(
+                distribution, shifted(distribution, (first - values).clip(0)), halves
+            )
             if TREE_DEPTHS in self.unvalidated:
-                distribution = Either(distribution, Uniform(pairs, 0 * first, first))
+                distribution = mixed(distribution, uniform(pairs, 0.0, first), halves)
         return Answer(values, distribution, _are_strangers(features))
 
     def _centres(self, answers: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
@@ -303,25 +303,26 @@ class Ensemble(Model):
         donors: Donors,
     ) -> Distribution:
         """The stack's residuals, around some estimates."""
-        intervals = Conformal(
+        intervals = Residuals(
             pairs=pairs,
             estimates=self.units.outward(estimates),
             spread=self.units.unit * spread,
             residuals=stack.errors.residuals,
             signed=self.units.least < 0 or self.kind.name == "real",
-            has_tails=stack.errors.has_tails,
         )
         if stack.errors.outcomes is None:
             return intervals
-        return ResidualDistribution(
-            intervals=intervals,
-            outcomes=stack.errors.outcomes,
-            estimates=estimates,
-            units=self.units,
-            signed=stack.scale.limits.is_signed,
+        signed = stack.scale.limits.is_signed
+        draw = outcome_sampler(
+            pairs,
+            estimates,
+            stack.errors.outcomes,
+            signed=signed,
             u_is_thin=u_is_thin,
             donors=donors,
         )
+        origin, unit, least = self.units.origin, self.units.unit, -np.inf if intervals.signed else 0
+        return replace(intervals, sampler=lambda x: np.maximum(origin + unit * draw(x), least))
 
 
 def _are_strangers(features: Features) -> np.ndarray:

@@ -11,7 +11,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..._observations.edges import Edges, Pairs, smaller_side, subset
-from ..distributions import Conformal, patched, standardised_residuals
+from ..distributions import (
+    Residuals,
+    patched,
+    standardised_residuals,
+)
 from ..protocol import Estimates
 
 UNLINKED = "unlinked"  # the saved name of this pattern
@@ -41,9 +45,8 @@ def with_column_means(
     counts = np.bincount(columns, minlength=known.n)
     sums = np.bincount(columns, known.w, known.n) + known.w.mean()
     left_out = (sums[columns] - known.w) / counts[columns]
-    ones = np.ones(len(known))
     own = subset(pairs, places)
     means = (sums / (counts + 1))[np.where(smaller_side(sides)[own[0]], *own)]
-    residuals = standardised_residuals(known.w - left_out, ones, ones)
-    intervals = Conformal(own, means, np.ones(len(means)), residuals, signed=True)
+    residuals = standardised_residuals(known.w - left_out)
+    intervals = Residuals(own, means, np.ones(len(means)), residuals, signed=True)
     return patched(estimates, places, replace(estimates, values=means, distribution=intervals))

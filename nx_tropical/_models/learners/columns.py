@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 from ..._runtime.compiling import kernel, subroutine
-from ..least_squares import product
 
 GROUP = 128  # columns; the cost of a row grows with the cube of those that it lacks or has
 MOST_GROUPS = 16  # further columns have too few cells to tell anything
@@ -52,10 +51,10 @@ class ColumnModel:
             asked = np.flatnonzero(self._group[columns] == number)
             distinct, row = np.unique(rows[asked], return_inverse=True)
             column = self._place[columns[asked]]
-            precision = inverse(covariance)
+            precision = np.linalg.inv(covariance)
             filled, left, _ = conditioned(table[distinct].toarray(), covariance, precision)
             # A known cell is left out too. For an unknown one, this changes nothing.
-            means[asked] = (filled - product(filled, precision) / np.diag(precision))[row, column]
+            means[asked] = (filled - filled @ precision / np.diag(precision))[row, column]
             variances[asked] = np.maximum(left[row, column], 1 / precision[column, column])
         return means * self._spread[columns], np.sqrt(variances) * self._spread[columns]
 
@@ -64,8 +63,8 @@ def learned_covariance(table: np.ndarray, prior_rows: float) -> np.ndarray:
     """Of standardised columns, in which 0 is an unknown cell."""
     identity = covariance = np.eye(table.shape[1])
     for _ in range(ITERATIONS):
-        filled, _, left = conditioned(table, covariance, inverse(covariance))
-        scatter = product(filled.T, filled) + left
+        filled, _, left = conditioned(table, covariance, np.linalg.inv(covariance))
+        scatter = filled.T @ filled + left
         covariance = (scatter + prior_rows * identity) / (len(table) + prior_rows)
     return covariance
 
@@ -79,15 +78,8 @@ def conditioned(
     left, explained = np.zeros((2, *covariance.shape))
     covariance, precision = map(np.ascontiguousarray, (covariance, precision))
     n_sparse = _condition(filled, covariance, precision, variances, left, explained)
-    left += n_sparse * covariance - product(covariance, product(explained, covariance))
+    left += n_sparse * covariance - covariance @ (explained @ covariance)
     return filled, variances, (left + left.T) / 2
-
-
-def inverse(matrix: np.ndarray) -> np.ndarray:
-    """Of a positive definite matrix. Unlike LAPACK's, it does not depend on threads."""
-    inverted = np.array(matrix, float, order="C")
-    _inverse(inverted)
-    return inverted
 
 
 @subroutine
@@ -104,11 +96,6 @@ def _invert(matrix: np.ndarray, size: int) -> None:
                 matrix[i, k] = 0
                 for j in range(np.uint64(size)):
                     matrix[i, j] -= factor * matrix[k, j]
-
-
-@kernel
-def _inverse(matrix: np.ndarray) -> None:
-    _invert(matrix, len(matrix))
 
 
 @kernel

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._runtime.adam import adam
 from ..._runtime.compiling import kernel, subroutine
 from ..._runtime.simd import (
     exp2,
@@ -19,7 +20,6 @@ from ..._runtime.simd import (
     maximum,
     minimum,
     prefetch,
-    sqrt,
     store,
     total,
 )
@@ -156,15 +156,16 @@ def _pull_on_ends(u: int, work: Workspace, problem: Loss) -> None:
 
 
 @subroutine
-def _adam(
+def _update(
     parameter: Trained, at: tuple[int, ...], gradient: np.ndarray, rate: float, bound: float
 ) -> None:
     """One step for the vector that begins `at`."""
-    mean = 0.9 * load(parameter.mean, at) + 0.1 * gradient
-    square = 0.99 * load(parameter.square, at) + 0.01 * gradient * gradient + 1e-16
+    mean, square, step = adam(
+        load(parameter.mean, at), load(parameter.square, at), gradient, 0.99, 1e-7
+    )
     store(parameter.mean, at, mean)
     store(parameter.square, at, square)
-    value = load(parameter.value, at) - rate * mean / sqrt(square)
+    value = load(parameter.value, at) - rate * step
     store(parameter.value, at, minimum(maximum(value, -bound), bound))
 
 
@@ -182,7 +183,7 @@ def _step_node(
             through = load(work.E, at) * load(work.ES, (j, k, 0)) * load(work.dL, (k, 0))
             gradient += through
             store(work.dS, (j, k, 0), load(work.dS, (j, k, 0)) + through)
-        _adam(G, at, gradient, rate, G_BOUND)
+        _update(G, at, gradient, rate, G_BOUND)
         store(work.E, at, exp2(load(G.value, at) * (LOG2_E / next_temperature)))
         store(work.dE, at, 0)
 
@@ -215,7 +216,9 @@ def descend(
             for k in range(rank):
                 at = (j, k, 0)
                 penalty = S_RIDGE * (load(S.value, at) - load(problem.S_start, at))
-                _adam(S, at, load(work.dS, at) + load(work.dS, (k, j, 0)) + penalty, rate, S_BOUND)
+                _update(
+                    S, at, load(work.dS, at) + load(work.dS, (k, j, 0)) + penalty, rate, S_BOUND
+                )
         for u in range(0, len(work.db), TERMS):
-            _adam(b, (u,), load(work.db, (u,)), rate, np.inf)
+            _update(b, (u,), load(work.db, (u,)), rate, np.inf)
             store(work.db, (u,), 0)

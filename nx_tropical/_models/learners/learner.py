@@ -10,6 +10,7 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias, TypeVar, cast
 import numpy as np
 
 from ..._observations.edges import Edges, Pairs
+from ..._observations.patterns import Fold
 from ..accounts import ENDS, PARTNERS
 from .features import Feature, Features, Role, averaged, estimate, prefixed, prior_of, role_of
 from .strength import PRIOR_EDGES, NodeEffects, strength
@@ -39,11 +40,13 @@ class Training:
         signed: bool,
         sample_weight: np.ndarray | None = None,
         seed: int = 0,
+        fold: Fold | None = None,
     ) -> None:
         self.edges = edges
         self.signed = signed
         self.sample_weight = sample_weight
         self.seed = seed
+        self.fold = fold  # that left these edges, if one did
         self.shift = edges.n if edges.directed else 0  # of a node's row as a target
         self._derived: dict[Callable[..., Any], Any] = {}
 
@@ -119,7 +122,6 @@ class Query(NamedTuple):
     v: np.ndarray
     directed: bool
     u_is_thin: np.ndarray | None = None  # given if each pair has an end of which little is known
-    with_similar: bool = False  # whether to add the costly features of similar partners
 
     def arranged(self, description: Description, *, by_role: bool = False) -> Features:
         """One set of features. In an undirected pair with no thin end, neither end comes first."""

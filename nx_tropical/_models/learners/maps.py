@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._observations.edges import Edges, joined
+from ..._runtime.adam import adam
 from ..._runtime.compiling import kernel
 from ..._runtime.parallel import checkpoint
-from ..least_squares import product
 
 MOST_DIMENSIONS = 4
 STEPS = 120
@@ -55,7 +55,7 @@ def scaled(hubs: dict[int, np.ndarray], fallback: float) -> np.ndarray:
     kept = np.flatnonzero(values > 1e-6 * abs(values).max())[::-1][:MOST_DIMENSIONS]
     if not len(kept):
         return np.zeros((len(squares), 1))
-    return product(among.mean(axis=0) - squares, vectors[:, kept] / (2 * np.sqrt(values[kept])))
+    return (among.mean(axis=0) - squares) @ (vectors[:, kept] / (2 * np.sqrt(values[kept])))
 
 
 def fit_coordinates(
@@ -72,7 +72,7 @@ def fit_coordinates(
     `edges` have a mean of about 1. `hints` are rough distances, that keep a map from folding.
     """
     start = start - start.mean(axis=0)
-    start = product(start, np.linalg.eigh(product(start.T, start))[1][:, ::-1])
+    start = start @ np.linalg.eigh(start.T @ start)[1][:, ::-1]
     u, v = joined(edges.pairs, hints.pairs)
     w = np.r_[edges.w, hints.w]
     unknowns = np.zeros((edges.n + 1, dimensions + 2))  # places and heights; the bend comes last
@@ -147,10 +147,10 @@ def _descend(
         )
         for node in range(n + 1):
             for k in range(lean + 1):
-                moments[0, node, k] += 0.1 * (slopes[node, k] - moments[0, node, k])
-                moments[1, node, k] += 0.01 * (slopes[node, k] ** 2 - moments[1, node, k])
-                move = rate * moments[0, node, k] / (math.sqrt(moments[1, node, k]) + 1e-6)
-                unknowns[node, k] -= move if node < n else move / 10
+                mean, square = moments[0, node, k], moments[1, node, k]
+                mean, square, move = adam(mean, square, slopes[node, k], 0.99, 1e-6)
+                moments[0, node, k], moments[1, node, k] = mean, square
+                unknowns[node, k] -= rate * move if node < n else rate * move / 10
         unknowns[n, 0] = max(unknowns[n, 0], 0.0)
 
 
@@ -159,7 +159,7 @@ def features_of(to_hubs: np.ndarray, hubs: list[int]) -> np.ndarray:
     near = np.exp(-to_hubs / REACH)
     values, vectors = np.linalg.eigh((near[hubs] + near[hubs].T) / 2)
     kept = values > 0.02
-    return np.ascontiguousarray(product(near, vectors[:, kept] / np.sqrt(values[kept])))
+    return np.ascontiguousarray(near @ (vectors[:, kept] / np.sqrt(values[kept])))
 
 
 def kriged(
@@ -173,10 +173,8 @@ def kriged(
 
     def mixed(multiples: np.ndarray) -> np.ndarray:
         """(nodes, features): times the features, the smooth part that the pairs give."""
-        one_way = product(features.T, _spread(multiples, features, u, v))
-        return np.ascontiguousarray(
-            product(features, own_way * one_way + (1 - own_way) * one_way.T)
-        )
+        one_way = features.T @ _spread(multiples, features, u, v)
+        return np.ascontiguousarray(features @ (own_way * one_way + (1 - own_way) * one_way.T))
 
     def covariance_times(multiples: np.ndarray) -> np.ndarray:
         checkpoint()

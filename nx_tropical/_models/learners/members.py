@@ -99,11 +99,6 @@ class Member:
     def rank(self) -> int:
         return len(self.S)
 
-    @property
-    def target_shift(self) -> int:
-        """How far a node's row as a target lies after its row as a source."""
-        return 0
-
     def estimate(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
         scores = np.empty(len(u))
         G, S, b, signs = map(plain, (self.G, self.S, self.offsets, self.signs))

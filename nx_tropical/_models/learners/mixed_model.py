@@ -132,13 +132,6 @@ def learned_variances(rows: Equations, n: int) -> Variances:
     return variances
 
 
-def misfit(rows: Equations, n: int, variances: Variances) -> float:
-    """What the solution minimises. A useless predictor lowers it by 1 on average."""
-    solution = solve(rows, n, variances)
-    of_prior = np.sum(_ridges(rows, n, variances) * solution.effects.coefficients**2)
-    return float(np.sum(rows.precisions(variances) * solution.residuals**2) + of_prior)
-
-
 def _ridges(rows: Equations, n: int, variances: Variances) -> np.ndarray:
     """The prior precision of each coefficient: 1 for a slope, and none for the constant."""
     ridges = np.ones(2 * n + rows.columns.shape[1])

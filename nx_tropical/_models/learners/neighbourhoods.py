@@ -14,7 +14,6 @@ from .strength import offsets, signed_root
 from .walks import Adjacency, Column, walk
 
 STRENGTH = estimate("strength")
-SIMILAR = "similar partners"  # the source of features that take a third step
 PAIR_FEATURES = {
     "common neighbours": Column.COMMON,
     "common share": Column.COMMON_SHARE,
@@ -32,12 +31,6 @@ COMMON_END_FEATURES = {
     "largest to common": Column.LARGEST_TO_COMMON,
     "neighbours shared": Column.NEIGHBOURS_SHARED,
     "strength shared": Column.STRENGTH_SHARED,
-}
-#: They help to find missed ties. For weights they gain nothing, and only saved results use them.
-SIMILAR_FEATURES: dict[str, Column] = {
-    Feature("alike by cosine", source=SIMILAR): Column.ALIKE_BY_COSINE,
-    Feature("alike by distance", source=SIMILAR): Column.ALIKE_BY_DISTANCE,
-    Feature("alike by covariance", source=SIMILAR): Column.ALIKE_BY_COVARIANCE,
 }
 
 
@@ -75,8 +68,8 @@ class Neighbourhoods:
         }
         self.of_nodes = {name: values.astype(np.float32) for name, values in of_nodes.items()}
 
-    def describe(self, u: np.ndarray, v: np.ndarray, *, with_similar: bool = False) -> Description:
-        walked = walk(self.adjacency, np.r_[u, v], np.r_[v, u], with_similar=with_similar)
+    def describe(self, u: np.ndarray, v: np.ndarray) -> Description:
+        walked = walk(self.adjacency, np.r_[u, v], np.r_[v, u])
         from_u, from_v = np.split(walked, 2, axis=1)
         # A walk sees all the edges of its near end, so the end with more is the one to ask.
         ask_u = self.of_nodes["degree"][u] >= self.of_nodes["degree"][v]
@@ -84,11 +77,10 @@ class Neighbourhoods:
             name: np.where(ask_u, from_u[column], from_v[column])
             for name, column in PAIR_FEATURES.items()
         }
-        columns = COMMON_END_FEATURES | (SIMILAR_FEATURES if with_similar else {})
-        return Description(pair, self._end(u, from_u, columns), self._end(v, from_v, columns))
+        return Description(pair, self._end(u, from_u), self._end(v, from_v))
 
-    def _end(self, nodes: np.ndarray, walked: np.ndarray, columns: dict[str, Column]) -> Features:
-        features = {name: walked[column] for name, column in columns.items()}
+    def _end(self, nodes: np.ndarray, walked: np.ndarray) -> Features:
+        features = {name: walked[column] for name, column in COMMON_END_FEATURES.items()}
         features["closest neighbours"] = walked[Column.CLOSEST_NEIGHBOURS]
         return features | {name: values[nodes] for name, values in self.of_nodes.items()}
 
@@ -113,14 +105,12 @@ class FittedSurroundings:
     def __call__(self, query: Query) -> Features:
         u, v, *_ = query
         expected = self.strength(u, v)
-        walked = self.either_way.describe(u, v, with_similar=query.with_similar)
+        walked = self.either_way.describe(u, v)
         features = query.arranged(walked._replace(pair={STRENGTH: expected} | walked.pair))
         if self.by_role is None:
             return features
 
-        _, as_source, as_target = self.by_role.describe(
-            u, v + self.edges.n, with_similar=query.with_similar
-        )
+        _, as_source, as_target = self.by_role.describe(u, v + self.edges.n)
         for name in COMMON_END_FEATURES:  # a source and a target share no neighbour
             del as_source[name], as_target[name]
         back = self.edges.find(v, u)

@@ -9,9 +9,8 @@ import numpy as np
 
 from ..._observations.edges import Edges
 from ..._observations.panel import Panel
-from ..least_squares import combine, mixture_near_one
-from ..priors import PRIOR_STRENGTH
-from ..stack.blend import ErrorScale, KnownRange
+from ..blending import blend
+from ..stack.weighting import ErrorScale, KnownRange
 from .features import Feature, Features
 from .history import MEMORIES, History, Recalled
 from .learner import Baseline, Description, Estimator, Training
@@ -132,8 +131,8 @@ class AsInOtherWaves(Baseline):
         if (has_past := np.isfinite(past.lag)).any():
             columns = bonds(past, judged.u)[has_past]
             sizes = ErrorScale(KnownRange(*known.edges.range)).size(columns[:, 0])
-            shares = mixture_near_one(
-                columns, judged.w[has_past], 1 / sizes, shares, PRIOR_STRENGTH
+            shares = blend(
+                columns, judged.w[has_past], shares, sample_weight=1 / sizes, sums_to_one=True
             )
             shares /= shares.sum() or 1
 
@@ -147,7 +146,7 @@ class AsInOtherWaves(Baseline):
                 )
                 found[Feature(SAME_SEASON, prior=left - PLAIN_PRIOR)] = seasonal
                 left = PLAIN_PRIOR
-            found[Feature("level times bond", prior=left)] = combine(bonds(past, u), shares)
+            found[Feature("level times bond", prior=left)] = bonds(past, u) @ shares
             found[Feature("last wave", prior=PLAIN_PRIOR)] = past.weights[1]
             found[Feature("mean of the waves", prior=PLAIN_PRIOR)] = past.weights[2]
             return found

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 
 from ..._observations.profiles import Profile
 from ..._observations.traits import Trait
@@ -115,7 +115,6 @@ class NodeRegressions:
         self._used = _affordable(descriptors, partners, n_owners=int(np.count_nonzero(counts)))
         self._X = X = descriptors.values[:, self._used]
         self._slopes = np.zeros(X.shape)
-        self.log_evidence = 0.0  # for the descriptors, against the intercepts alone
         totals = np.bincount(owners, scores, n)
         shrinkage = 1 / (counts + intercept_penalty)
         self._intercepts = shrinkage * totals
@@ -133,11 +132,10 @@ class NodeRegressions:
         squares = (np.bincount(owners, scores**2, n) - shrinkage * totals**2)[own]
 
         pooled = (each.sum(axis=0, keepdims=True) for each in (gram, moments, squares, counts))
-        [common], of_common = _bayesian_ridge(*pooled)
+        [common] = _bayesian_ridge(*pooled)
         explained = np.einsum("ijk,k->ij", gram, common)
         squares += np.einsum("ij,j->i", explained - 2 * moments, common)
-        departures, of_own = _bayesian_ridge(gram, moments - explained, squares, counts[own])
-        self.log_evidence = of_common + of_own
+        departures = _bayesian_ridge(gram, moments - explained, squares, counts[own])
         self._slopes[:] = common
         self._slopes[own] += departures
         self._intercepts[own] -= np.einsum("ij,ij->i", means, self._slopes[own])
@@ -167,8 +165,8 @@ def _affordable(descriptors: Descriptors, partners: np.ndarray, n_owners: int) -
 
 def _bayesian_ridge(
     gram: np.ndarray, moments: np.ndarray, squares: np.ndarray, counts: np.ndarray
-) -> tuple[np.ndarray, float]:
-    """The posterior mean slopes of several regressions, and the log evidence against none.
+) -> np.ndarray:
+    """(regressions, columns): the posterior mean slopes of several ridge regressions.
 
     Each has a noise of its own. The prior over the penalties is the one that suits all together.
     """
@@ -185,5 +183,4 @@ def _bayesian_ridge(
         log_prior = np.log(expected / expected.sum())
     posterior = softmax(log_likelihood + log_prior, axis=1)
     shrunk = turned * np.einsum("ip,ipk->ik", posterior, 1 / variances)
-    evidence = logsumexp(log_likelihood + log_prior, axis=1) - log_likelihood[:, -1]
-    return np.einsum("ijk,ik->ij", axes, shrunk), float(evidence.sum())
+    return np.asarray(np.einsum("ijk,ik->ij", axes, shrunk))

@@ -16,12 +16,15 @@ import numpy as np
 from ..._observations.edges import Edges
 from ..._observations.effort import rounded
 from ..._observations.related import Related
+from .. import priors
 from ..accounts import ENDS, REVERSE, of_terms
+from ..cross_validation import quick_trial
+from ..evidence import is_gain
 from ..transforms import PowerScale
 from .features import Features
 from .learner import Baseline, Case, Training
 from .low_rank import Smoothed
-from .mixed_model import Equations, Variances, learned_variances, misfit, solve
+from .mixed_model import Equations, Variances, learned_variances, solve
 from .strength import signed_root
 
 FEW_VALUES = 3  # a network with so few distinct weights looks the same on every scale
@@ -31,7 +34,6 @@ POINTS = np.array([[-(3**0.5)], [0.0], [3**0.5]])
 SHARES = np.array([[1 / 6], [2 / 3], [1 / 6]])
 #: Times the largest known weight. Effects can multiply far past it; only a close fit is believed.
 FARTHEST = 4
-CLEAR = 3  # standard deviations by which a related network must lower the misfit beyond chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,21 +204,31 @@ class FittedRegression:
         return of_terms(terms, lambda sums: self._weights(bare + sums, left)).parts if terms else {}
 
 
-def telling(edges: Edges, power: float, related: Sequence[Related]) -> list[Related]:
-    """The networks that clearly add to the others. Each is left out in turn."""
+def informative(edges: Edges, power: float, related: Sequence[Related]) -> list[Related]:
+    """The networks that lower the held-out error beside the others, by backward elimination."""
+    if not related:
+        return []
     scale = PowerScale.of(power, edges.w)
+    variances = learned_variances(_equations(edges, scale, related), edges.n)
+    scores = replace(edges, w=_standardised(scale(edges.w))[0])
+
+    def squared_errors(networks: list[Related]) -> np.ndarray:
+        columns = Covariates(networks, power, edges.directed)(*edges.pairs)
+
+        def predict(known: Training, u: np.ndarray, v: np.ndarray) -> Features:
+            own = known.edges
+            rows = Equations.of_pairs(own, columns[edges.find(*own.pairs)], own.w)
+            return {"": solve(rows, edges.n, variances).effects(u, v, columns[edges.find(u, v)])}
+
+        return quick_trial(scores, predict).squared_errors("")
+
     kept = list(related)
-    if not kept:
-        return kept
-    rows = _equations(edges, scale, kept)
-    variances = learned_variances(rows, edges.n)
+    with_all = squared_errors(kept)
     for candidate in reversed(related):
         others = [each for each in kept if each is not candidate]
-        fewer = _equations(edges, scale, others)
-        freedom = rows.columns.shape[1] - fewer.columns.shape[1]
-        gain = misfit(fewer, edges.n, variances) - misfit(rows, edges.n, variances)
-        if gain < freedom + CLEAR * np.sqrt(2 * freedom):
-            kept, rows = others, fewer
+        without = squared_errors(others)
+        if not is_gain(without - with_all, priors.Z_PART):
+            kept, with_all = others, without
     return kept
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..._observations.edges import Edges
 from ..._observations.effort import rounded
 from ..._observations.related import Related
-from ..least_squares import combine, least_squares
+from ..ridge import least_squares
 from ..scales import Scales
 from .features import Features, estimate
 from .learner import Baseline, Description, Estimator, Source, Training
@@ -106,8 +106,8 @@ class RelatedSource(Source):
         edges = known.edges
         terms = self._terms(edges.u, edges.v, edges.directed)
         slopes = least_squares(terms, edges.w)
-        fitted = combine(terms, slopes).clip(*edges.range)
-        on_curve = combine(self._terms(u, v, edges.directed), slopes).clip(*edges.range)
+        fitted = (terms @ slopes).clip(*edges.range)
+        on_curve = (self._terms(u, v, edges.directed) @ slopes).clip(*edges.range)
         sums = np.array([edges.role_sums(values) for values in (edges.w, fitted, 1.0)])
         excess = on_curve
         for role, nodes in enumerate((u, v)):

@@ -23,7 +23,7 @@ from .low_rank import LowRankSource
 from .neighbourhoods import Surroundings
 from .other_waves import AsInOtherWaves, OtherWaves
 from .profiles import ProfileSource
-from .regression import PairRegression, telling
+from .regression import PairRegression, informative
 from .related import InOwnScales, InProportion, RelatedSource, goes_with_scores, is_alike
 from .table import TableRegression
 from .ties import TieSource
@@ -45,7 +45,7 @@ class Learners:
     of_whole_waves: tuple[Source, ...]
     of_far_pairs: tuple[Source, ...]
     on_trial: tuple[str, ...]  # the names of those that stay only if they lower the error
-    anchors: tuple[str, ...]  # the names of the baselines that the kind expects to nearly fit
+    favourites: tuple[str, ...]  # the names of the baselines that the kind expects to nearly fit
 
     @property
     def sources(self) -> tuple[Source, ...]:
@@ -81,7 +81,7 @@ def learners_for(observations: Observations, edges: Edges, scales: Scales | None
     first_power = 1.0 if observations.kind.is_signed or rules.is_additive else POWERS[0]
     related = [each for each in observations.related if each.known.w.any()]
     if not observations.context_is_forced:
-        related = telling(edges, first_power, related)
+        related = informative(edges, first_power, related)
     others = OtherWaves.learn(observations, edges) if isinstance(observations, Panel) else None
     proposed = [*([others] if others else []), *rules.baselines(observations, related, others)]
     common = _common_baselines(observations, edges, related, first_power)
@@ -97,7 +97,7 @@ def learners_for(observations: Observations, edges: Edges, scales: Scales | None
         of_whole_waves=(AsInOtherWaves(others),) if others else (),
         of_far_pairs=_far_routes(observations, edges, others),
         on_trial=() if observations.context_is_forced else tuple(each.name for each in context),
-        anchors=tuple(each.name for each in proposed) if rules.anchors else (),
+        favourites=tuple(each.name for each in proposed) if rules.favourites else (),
     )
 
 

@@ -12,9 +12,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._observations.edges import Edges, Pairs, joined, smaller_side
+from ..._observations.edges import Edges, Pairs, joined, smaller_side, subset
 from ..._observations.patterns import FOLDS
+from .. import priors
 from ..accounts import ENDS, PARTNERS, of_terms
+from ..cross_validation import quick_trial
+from ..evidence import is_gain
 from .columns import GROUP, ColumnModel
 from .features import Features, estimate
 from .learner import Case, Description, Source, Training
@@ -22,8 +25,6 @@ from .profiles import Descriptor, Descriptors, NodeRegressions
 from .strength import PRIOR_EDGES
 
 PRIOR_ROWS = (0.5, 3.0, 15.0, 75.0, 400.0)  # of belief in unrelated columns; one is chosen
-SHUFFLES = 3  # of a descriptor among the nodes, which it has to beat
-CLEAR = 3.0  # in log evidence
 BY_DESCRIPTORS = estimate("estimate from the descriptors")
 BY_COLUMNS = estimate("estimate from the other columns")
 
@@ -47,39 +48,51 @@ class TableRegression(Source):
     ) -> TableRegression | None:
         """With the descriptors that tell something, or None if there is nothing to learn from."""
         table = cls((), columns_of(edges, sides), edges.n)
-        known = Training(edges, signed=signed)
-        telling = tuple(each for each in descriptors if table._is_telling(each, known))
-        table = replace(table, descriptors=telling)
+        table = replace(table, descriptors=table._informative(descriptors, edges, signed))
         if table.is_column is None:
-            return table if telling else None
-        is_hidden = np.random.default_rng(0).permutation(len(edges)) % (FOLDS // 2) == 1
-        training = Training(edges[~is_hidden], signed=signed)
-        hidden = edges[is_hidden]
+            return table if table.descriptors else None
+        candidates = {str(each): replace(table, prior_rows=each) for each in PRIOR_ROWS}
 
-        def squared_error(candidate: TableRegression) -> float:
-            found = candidate.fitted(training)(*hidden.pairs)[BY_COLUMNS]
-            return float(np.sum((found - hidden.w) ** 2))
+        def predict(known: Training, u: np.ndarray, v: np.ndarray) -> Features:
+            return {name: each.fitted(known)(u, v)[BY_COLUMNS] for name, each in candidates.items()}
 
-        return min((replace(table, prior_rows=each) for each in PRIOR_ROWS), key=squared_error)
+        rows = quick_trial(edges, predict, signed=signed, n_folds=1)
+        return candidates[min(candidates, key=lambda name: rows.squared_errors(name).sum())]
 
-    def _is_telling(self, descriptor: Descriptor, known: Training) -> bool:
-        """A permutation test, since the cells of a row are no independent evidence."""
-        rows, columns = self.as_cells(known.edges.pairs, known.edges.directed)
-        scores = np.resize(Scores(known).standard, len(rows))
+    def _informative(
+        self, descriptors: Sequence[Descriptor], edges: Edges, signed: bool
+    ) -> tuple[Descriptor, ...]:
+        """The descriptors with which the columns' regressions predict held-out cells better."""
+        if not descriptors:
+            return ()
 
-        def log_evidence(values: np.ndarray) -> float:
-            own = Descriptors.of([replace(descriptor, values=values)], self.n)
-            ways = ((columns, rows), (rows, columns))
-            return sum(NodeRegressions(*x, scores, own, PRIOR_EDGES).log_evidence for x in ways)
+        def predict(known: Training, u: np.ndarray, v: np.ndarray) -> Features:
+            scores = Scores(known)
+            rows, columns = self.as_cells(known.edges.pairs, edges.directed)
+            standard = np.resize(scores.standard, len(rows))
+            row, column = subset(self.as_cells((u, v), edges.directed), slice(len(u)))
+            found = {}
+            for name, own in {"": [], **{each.label: [each] for each in descriptors}}.items():
+                X = Descriptors.of(own, self.n)
+                of_columns = NodeRegressions(columns, rows, standard, X, PRIOR_EDGES)
+                of_rows = NodeRegressions(rows, columns, standard, X, PRIOR_EDGES)
+                found[f"{name} by columns"] = scores.weights(of_columns(column, row), 0.0)
+                found[f"{name} by rows"] = scores.weights(of_rows(row, column), 0.0)
+            return found
 
-        rng = np.random.default_rng(0)
-        described = np.flatnonzero(~np.isnan(descriptor.values.reshape(self.n, -1)[:, 0]))
-        by_chance = 0.0
-        for _ in range(SHUFFLES):
-            order = np.arange(self.n)
-            order[described] = rng.permutation(described)
-            by_chance = max(by_chance, log_evidence(descriptor.values[order]))
-        return log_evidence(descriptor.values) > 2 * by_chance + CLEAR
+        held_out = quick_trial(edges, predict, signed=signed)
+        cells = subset(self.as_cells(held_out.pairs, edges.directed), slice(len(held_out)))
+
+        def is_informative(label: str, way: str, groups: np.ndarray) -> bool:
+            gains = held_out.squared_errors(f" {way}") - held_out.squared_errors(f"{label} {way}")
+            return is_gain(gains, priors.Z_PART, groups)
+
+        return tuple(
+            each
+            for each in descriptors
+            if is_informative(each.label, "by columns", cells[0])
+            or is_informative(each.label, "by rows", cells[1])
+        )
 
     def as_cells(self, pairs: Pairs, directed: bool) -> Pairs:
         """Rows and columns. An undirected pair of a one-mode network is two cells."""

@@ -1,4 +1,4 @@
-"""Compiled walks of two and three steps between the ends of a pair."""
+"""Compiled walks of two steps between the ends of a pair."""
 
 from __future__ import annotations
 
@@ -34,20 +34,7 @@ class Column(IntEnum):
     LARGEST_TO_COMMON = 11
     NEIGHBOURS_SHARED = 12
     STRENGTH_SHARED = 13
-    # The far end's mean weight to nodes that are like the near end, in four senses.
-    ALIKE_BY_COSINE = 14
-    ALIKE_BY_DISTANCE = 15
-    ALIKE_BY_COVARIANCE = 16
-    CLOSEST_NEIGHBOURS = 17
-
-
-class Shared(IntEnum):
-    """Sums over the neighbours that two nodes share."""
-
-    COUNT = 0
-    PRODUCTS = 1
-    SQUARED_GAPS = 2
-    SURPRISE_PRODUCTS = 3
+    CLOSEST_NEIGHBOURS = 14  # the far end's mean weight to the near end's strongest partners
 
 
 class Adjacency(NamedTuple):
@@ -61,27 +48,15 @@ class Adjacency(NamedTuple):
     size: np.ndarray  # (nodes,): the sum of the sizes of a node's weights
 
 
-class Viewpoint(NamedTuple):
-    """Each node as seen from the near end u. u only rises, so nothing has to be erased."""
-
-    edge: np.ndarray  # (nodes,): the edge from u to it; stale if it lies before u's row
-    owner: np.ndarray  # (nodes,): the u that its `sums` belong to
-    sums: np.ndarray  # (nodes, len(Shared))
-
-
-def walk(graph: Adjacency, near: np.ndarray, far: np.ndarray, *, with_similar: bool) -> np.ndarray:
-    """An array of shape (len(Column), pairs). The ALIKE columns take three steps, and may be 0."""
-    n = len(graph.size)
-    view = Viewpoint(
-        edge=np.full(n, -1), owner=np.full(n, -1), sums=np.zeros((n, len(Shared)), np.float32)
-    )
+def walk(graph: Adjacency, near: np.ndarray, far: np.ndarray) -> np.ndarray:
+    """(len(Column), pairs): the features of the two-step paths between each pair's ends."""
     rows = np.zeros((len(near), len(Column)), np.float32)
-    _walk(graph, near, far, np.argsort(near), with_similar, view, rows)
+    _walk(graph, near, far, np.argsort(near), np.full(len(graph.size), -1), rows)
     return np.ascontiguousarray(rows.T)
 
 
 @subroutine
-def _strongest(graph: Adjacency, node: int) -> range:
+def strongest_edges(graph: Adjacency, node: int) -> range:
     first = graph.start[node]
     return range(first, min(graph.start[node + 1], first + MAX_NEIGHBOURS))
 
@@ -92,33 +67,16 @@ def _degree(graph: Adjacency, node: int) -> int:
 
 
 @subroutine
-def _compare_with_others(graph: Adjacency, u: int, view: Viewpoint) -> None:
-    """Sum over the neighbours that u shares with each node two steps away."""
-    for edge in _strongest(graph, u):
-        root = graph.root[edge]
-        surprise = graph.surprise[edge]
-        for onward in _strongest(graph, graph.neighbour[edge]):
-            other = graph.neighbour[onward]
-            if view.owner[other] != u:
-                view.owner[other] = u
-                for column in range(view.sums.shape[1]):
-                    view.sums[other, column] = 0
-            gap = root - graph.root[onward]
-            view.sums[other, Shared.COUNT.value] += np.float32(1)
-            view.sums[other, Shared.PRODUCTS.value] += root * graph.root[onward]
-            view.sums[other, Shared.SQUARED_GAPS.value] += gap * gap
-            view.sums[other, Shared.SURPRISE_PRODUCTS.value] += surprise * graph.surprise[onward]
-
-
-@subroutine
-def _common_neighbours(graph: Adjacency, u: int, v: int, view: Viewpoint, row: np.ndarray) -> None:
+def _common_neighbours(
+    graph: Adjacency, u: int, v: int, edge_to: np.ndarray, row: np.ndarray
+) -> None:
     """Fill the columns that come from the paths u – middle – v."""
     count = rare = products = flow = widest = largest_gap = squared_gaps = covariance = 0.0
     near_total = near_largest = shared = closeness = close_weight = 0.0
     shortest = np.inf
-    for far_edge in _strongest(graph, v):
+    for far_edge in strongest_edges(graph, v):
         middle = graph.neighbour[far_edge]
-        near_edge = view.edge[middle]
+        near_edge = edge_to[middle]
         if near_edge < graph.start[u]:
             continue
         near = graph.weight[near_edge]
@@ -157,51 +115,24 @@ def _common_neighbours(graph: Adjacency, u: int, v: int, view: Viewpoint, row: n
     row[Column.CLOSEST_NEIGHBOURS.value] = (close_weight + 0.01) / (closeness + 0.01)
 
 
-@subroutine
-def _similar_nodes(graph: Adjacency, u: int, v: int, view: Viewpoint, row: np.ndarray) -> None:
-    """Three means of v's weights, in which nodes like u count most. Each starts from a prior."""
-    by_cosine = cosines = by_nearness = nearnesses = 1e-3
-    by_covariance = 0.0
-    covariances = 0.1
-    for edge in _strongest(graph, v):
-        other = graph.neighbour[edge]
-        if other == u or view.owner[other] != u:
-            continue
-        count = view.sums[other, Shared.COUNT.value]
-        products = view.sums[other, Shared.PRODUCTS.value]
-        cosine = (products**2 / (graph.size[u] * graph.size[other])) ** 2
-        nearness = (count / (view.sums[other, Shared.SQUARED_GAPS.value] + 0.3)) ** 3
-        covariance = view.sums[other, Shared.SURPRISE_PRODUCTS.value] / (count + 5)
-        by_cosine += cosine * graph.weight[edge]
-        cosines += cosine
-        by_nearness += nearness * graph.weight[edge]
-        nearnesses += nearness
-        by_covariance += covariance * graph.surprise[edge]
-        covariances += abs(covariance)
-    row[Column.ALIKE_BY_COSINE.value] = by_cosine / cosines
-    row[Column.ALIKE_BY_DISTANCE.value] = by_nearness / nearnesses
-    row[Column.ALIKE_BY_COVARIANCE.value] = by_covariance / covariances
-
-
 @kernel
 def _walk(
     graph: Adjacency,
     near: np.ndarray,
     far: np.ndarray,
     order: np.ndarray,
-    with_similar: bool,
-    view: Viewpoint,
+    edge_to: np.ndarray,
     rows: np.ndarray,
 ) -> None:
-    """Fill `rows` (pairs, len(Column)). `order` sorts the pairs by their near end."""
+    """Fill `rows` (pairs, len(Column)). `order` sorts the pairs by their near end.
+
+    `edge_to` (nodes,) takes the edge from the near end to each node. That end only rises, so an
+    entry before its row is stale, and nothing has to be erased.
+    """
     current = -1
     for pair in order:
         if near[pair] != current:
             current = near[pair]
             for edge in range(graph.start[current], graph.start[current + 1]):
-                view.edge[graph.neighbour[edge]] = edge
-            if with_similar:
-                _compare_with_others(graph, current, view)
-        _common_neighbours(graph, current, far[pair], view, rows[pair])
-        if with_similar:
-            _similar_nodes(graph, current, far[pair], view, rows[pair])
+                edge_to[graph.neighbour[edge]] = edge
+        _common_neighbours(graph, current, far[pair], edge_to, rows[pair])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from ..._runtime import parallel
-from ..stack.forest import Forest, Nursery, joined_trees
+from ..stack.forest import Forest, TreeGrower, joined_trees
 
 TREES = 120
 LEARNING_RATE = 0.2
@@ -26,7 +26,7 @@ def boost(table: np.ndarray, is_tie: np.ndarray, start: np.ndarray, seed: int) -
     """
     rng = np.random.default_rng(seed)
     score = start.copy()
-    nursery = Nursery(np.ascontiguousarray(table.T), seed)
+    grower = TreeGrower(np.ascontiguousarray(table.T), seed)
     competing = max(int(FEATURE_SHARE * table.shape[1]), 1)
     leaf = max(int(ROW_SHARE * len(table)) // LEAVES, LEAST_LEAF)
     trees = []
@@ -34,7 +34,7 @@ def boost(table: np.ndarray, is_tie: np.ndarray, start: np.ndarray, seed: int) -
         parallel.checkpoint()
         rows = np.flatnonzero(rng.random(len(table)) < ROW_SHARE)
         chance = expit(score[rows])
-        tree = nursery.tree(
+        tree = grower.tree(
             rows,
             weights=chance * (1 - chance) + DAMPING / leaf,
             moments=LEARNING_RATE * (is_tie[rows] - chance),

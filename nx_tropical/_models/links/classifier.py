@@ -10,18 +10,23 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import TypeAlias, cast
 
 import numpy as np
 
+from ..._observations.edges import Edges
+from ..._observations.patterns import Fold
 from ..._runtime.parallel import Work
-from ..._support import checks
+from .. import priors
+from ..blending import blend
+from ..cross_validation import Sample, cross_validate
+from ..evidence import shrinkage_factor
+from ..glm import BINOMIAL, GAUSSIAN, Line, fit_line
 from ..learners.features import Features, Role, role_of, select
-from ..least_squares import combine
+from ..learners.learner import Learner, Query, Training
 from ..stack.forest import Forest, joined_trees
 from .boosting import boost
 from .features import is_index, is_of_one_end, richest_indices
-from .logistic import Line, linear_regression, logistic_regression
 
 # These were set by looking at the average precision on small networks of six fields.
 INDEX_SLOPE = 0.1  # of each index, before any tie is seen
@@ -31,7 +36,6 @@ FEATURE_PENALTY = 60.0
 BLEND_PENALTY = 20_000.0  # over the number of judged ties, whose errors are far from independent
 CURVE_PENALTY = 2.0
 KNOTS = (0.1, 0.4, 0.7)  # of the calibration curve, as quantiles of the ties' scores
-BY_CHANCE = 4.0  # of the deviance, that the blend and the curve may gain on a random graph
 LEAST_SLOPE = 0.02  # so that a flat curve keeps the order
 OUTLIER = 8.0  # standard deviations
 REGRESSION_ROWS = 25_000  # in each fold; trees gain from more
@@ -43,21 +47,21 @@ class Rows:
     """Ties and non-edges, each described without its own edge."""
 
     features: Features
-    closeness: np.ndarray  # 0 for a non-edge
+    cells: Edges  # with the closeness of a tie, or 0 for a non-edge
     inclusion: np.ndarray  # the chance that such a non-edge is among the rows
 
     @property
     def is_tie(self) -> np.ndarray:
-        return self.closeness > 0
+        return self.cells.w > 0
+
+    @property
+    def offset(self) -> np.ndarray:
+        """(rows,): what sampling the non-edges adds to the log-odds."""
+        return np.asarray(-np.log(self.inclusion))
 
 
-@dataclass(frozen=True, eq=False)
-class LinkFold:
-    """One fold: the rows that its models do not learn from, and how it sees all rows."""
-
-    is_unseen: np.ndarray
-    is_judged: np.ndarray  # some of the unseen
-    features: Callable[[], Features] | None  # None for the rows' own
+#: From the mask of a fold's hidden rows and a seed, to the features of all rows in that fold.
+Describe: TypeAlias = Callable[[np.ndarray, int], Features]
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,22 +110,24 @@ class Curve:
         pieces = _pieces(scores, knots)
         centres = pieces.mean(axis=0)  # the scores may lie at any level
         pieces = pieces - centres
-        fit = partial(logistic_regression, penalty=CURVE_PENALTY, non_negative=True)
-        straight = fit(pieces.sum(axis=1, keepdims=True), is_tie, offset)
-        bent = fit(pieces, is_tie, offset, prior=straight.slopes)
-        flat = fit(pieces[:, :0], is_tie, offset)
-        gain = _deviance(flat.intercept + offset, is_tie) - _deviance(bent(pieces) + offset, is_tie)
-        shrinkage = 1 - BY_CHANCE / max(gain, BY_CHANCE)  # James and Stein's
+        fit = partial(
+            fit_line,
+            y=is_tie,
+            family=BINOMIAL,
+            offset=offset,
+            penalty=CURVE_PENALTY,
+            non_negative=True,
+        )
+        bent = fit(pieces, prior=fit(pieces.sum(axis=1, keepdims=True)).slopes)
+        flat = fit(pieces[:, :0])
+        losses = [BINOMIAL.loss(is_tie, x + offset) for x in (flat.intercept, bent(pieces))]
+        shrinkage = shrinkage_factor(losses[0] - losses[1], 2 * priors.Z_SHRUNK)
         intercept = flat.intercept + shrinkage * (bent.intercept - flat.intercept)
         slopes = shrinkage * bent.slopes + LEAST_SLOPE
         return cls(knots, Line(slopes, intercept - float(np.sum(slopes * centres))), floor)
 
     def __call__(self, scores: np.ndarray) -> np.ndarray:
         return np.asarray(np.logaddexp(self.line(_pieces(scores, self.knots)), self.floor))
-
-
-def _deviance(log_odds: np.ndarray, is_tie: np.ndarray) -> float:
-    return 2 * float(np.sum(np.logaddexp(0, log_odds) - is_tie * log_odds))
 
 
 def _pieces(scores: np.ndarray, knots: np.ndarray) -> np.ndarray:
@@ -144,68 +150,85 @@ class Classifier:
         return self.curve(score)
 
 
-class Models(NamedTuple):
-    """Those of one fold."""
+@dataclass(frozen=True, eq=False)
+class FoldModels:
+    """The models of one fold. As a predictor, they give their scores of its hidden rows."""
 
     lines: list[Line]  # the trees add to the last
     trees: Forest | None
-    scores: np.ndarray  # (judged rows, models)
+    scores: np.ndarray  # (hidden rows, models)
+
+    def __call__(self, query: Query) -> Features:
+        return {str(number): column for number, column in enumerate(self.scores.T)}
+
+
+@dataclass(frozen=True, eq=False)
+class LinkLearner(Learner):
+    rows: Rows
+    scaling: Scaling
+    table: np.ndarray  # (rows, features), scaled
+    describe: Describe | None
+
+    is_random = True
+    name = "links"
+
+    def fit(self, training: Training) -> FoldModels:
+        fold, rows = training.fold, self.rows
+        assert fold is not None and fold.withheld is not None
+        table = self.table
+        if self.describe is not None:
+            table = self.scaling(self.describe(fold.hidden, training.seed))
+        seen = np.flatnonzero(~fold.withheld | fold.withheld.all())
+        some = np.sort(np.random.default_rng(training.seed).permutation(seen)[:REGRESSION_ROWS])
+        lines = _regressions(table[some], self.scaling.names, rows.cells.w[some], rows.offset[some])
+        lines.append(lines[0])
+        scores = np.column_stack([line(table[fold.hidden]) for line in lines])
+        if len(table) < LEAST_FOR_TREES or not self.scaling.names:
+            return FoldModels(lines, None, scores)
+        start = lines[-1](table[seen]) + rows.offset[seen]
+        trees = boost(table[seen], rows.is_tie[seen], start, training.seed)
+        scores[:, -1] += trees.estimate(table[fold.hidden])
+        return FoldModels(lines, trees, scores)
 
 
 def fit_classifier(
-    rows: Rows, parts: Sequence[LinkFold], rng: np.random.Generator, work: Work
+    rows: Rows,
+    folds: Sequence[Fold],
+    describe: Describe | None,
+    rng: np.random.Generator,
+    work: Work,
 ) -> tuple[Classifier, np.ndarray]:
-    """The classifier, and the log-odds of each row by trees that did not learn from it."""
+    """The classifier, and the log-odds (rows,) by trees that did not learn from each row.
+
+    A fold's models do not learn from its `withheld` rows, and are judged on the `hidden` of those.
+    """
     scaling = Scaling.of(rows.features)
     table = scaling(rows.features)
-    tasks = list(zip(parts, checks.draw_seeds(rng, len(parts)), strict=True))
-    folds = work.run(_fit_fold, (rows, scaling, table), tasks, label="Fitting", local=True)
-
-    judged = np.concatenate([np.flatnonzero(part.is_judged) for part in parts])
-    is_tie = rows.is_tie[judged]
-    offset = -np.log(rows.inclusion[judged])
-    scores = np.concatenate([fold.scores for fold in folds])
-    shares = _shares(scores, is_tie, offset)
-    n_non_edges = max(np.sum(1 / rows.inclusion[~rows.is_tie]), 1)
-    curve = Curve.fit(combine(scores, shares), is_tie, offset, floor=-np.log(n_non_edges))
-    lines = [line for fold in folds for line in fold.lines]
-    if len(table) <= REGRESSION_ROWS:  # few rows are all needed, and as sharp as they come
-        lines = _regressions(table, scaling.names, rows.closeness, -np.log(rows.inclusion))
-        lines = [*lines, *(fold.lines[-1] for fold in folds)]
-        weights = np.r_[shares[:-1], np.full(len(folds), shares[-1] / len(folds))]
-    else:
-        weights = np.tile(shares, len(folds)) / len(folds)
-    line = Line(
-        slopes=combine(np.array([each.slopes for each in lines]).T, weights),
-        intercept=float(np.sum(weights * [each.intercept for each in lines])),
+    sample = Sample.of(rows.cells, signed=False)
+    results = cross_validate(
+        sample, folds, [LinkLearner(rows, scaling, table, describe)], rng, work
     )
-    blend = line(table)
-    forests = []
-    for part, fold in zip(parts, folds, strict=True):
-        if fold.trees is not None:
-            blend[part.is_unseen] += shares[-1] * fold.trees.estimate(table[part.is_unseen])
-            forests.append(fold.trees)
+    fits = [cast(FoldModels, result.fits[0]) for result in results]
+
+    judged = np.concatenate([np.flatnonzero(fold.hidden) for fold in folds])
+    scores = np.concatenate([fit.scores for fit in fits])
+    shares = _shares(scores, rows.is_tie[judged], rows.offset[judged])
+    floor = -np.log(max(np.sum(1 / rows.inclusion[~rows.is_tie]), 1))
+    curve = Curve.fit(scores @ shares, rows.is_tie[judged], rows.offset[judged], floor)
+    lines = np.mean([[np.r_[line] for line in fit.lines] for fit in fits], axis=0)
+    if len(table) <= REGRESSION_ROWS:  # few rows are all needed, and as sharp as they come
+        lines[:-1] = [
+            np.r_[x] for x in _regressions(table, scaling.names, rows.cells.w, rows.offset)
+        ]
+    *slopes, intercept = shares @ lines
+    line = Line(np.array(slopes), float(intercept))
+    blended = line(table)
+    for fold, fit in zip(folds, fits, strict=True):
+        if fit.trees is not None:
+            blended[fold.withheld] += shares[-1] * fit.trees.estimate(table[fold.withheld])
+    forests = [fit.trees for fit in fits if fit.trees is not None]
     trees = joined_trees(forests) if forests else None
-    return Classifier(scaling, line, trees, float(shares[-1]), curve), curve(blend)
-
-
-def _fit_fold(shared: tuple[Rows, Scaling, np.ndarray], task: tuple[LinkFold, int]) -> Models:
-    rows, scaling, table = shared
-    part, seed = task
-    if part.features is not None:
-        table = scaling(part.features())
-    seen = np.flatnonzero(~part.is_unseen | part.is_unseen.all())
-    offset = -np.log(rows.inclusion)
-    some = np.sort(np.random.default_rng(seed).permutation(seen)[:REGRESSION_ROWS])
-    lines = _regressions(table[some], scaling.names, rows.closeness[some], offset[some])
-    lines.append(lines[0])
-    judged = table[part.is_judged]
-    scores = np.column_stack([line(judged) for line in lines])
-    if len(table) < LEAST_FOR_TREES or not scaling.names:
-        return Models(lines, None, scores)
-    trees = boost(table[seen], rows.is_tie[seen], lines[-1](table[seen]) + offset[seen], seed)
-    scores[:, -1] += trees.estimate(judged)
-    return Models(lines, trees, scores)
+    return Classifier(scaling, line, trees, float(shares[-1]), curve), curve(blended)
 
 
 def _regressions(
@@ -221,11 +244,11 @@ def _regressions(
         slopes[used] = line.slopes
         return Line(slopes, line.intercept)
 
-    fit = partial(logistic_regression, is_tie=closeness > 0, offset=offset)
+    fit = partial(fit_line, y=closeness > 0, family=BINOMIAL, offset=offset)
     of_all = fit(table[:, of_pair], penalty=FEATURE_PENALTY)
     of_indices = fit(table[:, indices], penalty=INDEX_PENALTY, prior=INDEX_SLOPE, non_negative=True)
     of_estimates = fit(table[:, rising], penalty=ESTIMATE_PENALTY, non_negative=True)
-    of_weights = linear_regression(table[:, of_pair], closeness, penalty=FEATURE_PENALTY)
+    of_weights = fit_line(table[:, of_pair], closeness, GAUSSIAN, penalty=FEATURE_PENALTY)
     return [
         widened(of_all, of_pair),
         widened(of_indices, indices),
@@ -235,18 +258,11 @@ def _regressions(
 
 
 def _shares(scores: np.ndarray, is_tie: np.ndarray, offset: np.ndarray) -> np.ndarray:
-    """The models count alike, until many ties show which is better."""
+    """(models,): their shares in the log-odds. They count alike until many ties say otherwise."""
     spread = scores.std(axis=0) + 1e-3
     standard = (scores - scores.mean(axis=0)) / spread
-    mean = standard.mean(axis=1, keepdims=True)
-    [slope] = logistic_regression(mean, is_tie, offset, penalty=1, non_negative=True).slopes
-    prior = max(slope, LEAST_SLOPE) / len(spread)
-    fit = logistic_regression(
-        standard,
-        is_tie,
-        offset,
-        penalty=BLEND_PENALTY / max(is_tie.sum(), 1),
-        prior=prior,
-        non_negative=True,
-    )
-    return np.asarray(fit.slopes / spread)
+    blended = partial(blend, y=is_tie, family=BINOMIAL, offset=offset)
+    [slope] = blended(standard.mean(axis=1, keepdims=True), prior=np.zeros(1), prior_strength=1)
+    prior = np.full(len(spread), max(slope, LEAST_SLOPE) / len(spread))
+    strength = BLEND_PENALTY / max(is_tie.sum(), 1)
+    return np.asarray(blended(standard, prior=prior, prior_strength=strength) / spread)

@@ -17,7 +17,6 @@ from ..._observations.observations import Observations
 from ..._observations.patterns import FOLDS, Fold
 from ..._observations.states import State
 from ..._runtime.parallel import Work
-from ..._support import checks
 from ..cross_validation import HeldOut, Sample, cross_validate
 from ..ensemble.fitting import RANK, STEPS
 from ..learners.features import Features, source_of
@@ -25,12 +24,12 @@ from ..learners.learner import Source
 from ..learners.low_rank import LowRankSource
 from ..learners.members import KINDS, MemberLearner
 from ..learners.selection import context_sources
-from ..stack.blend import KnownRange
 from ..stack.screening import screened
-from .classifier import LinkFold, Rows, fit_classifier
+from ..stack.weighting import KnownRange
+from .classifier import Rows, fit_classifier
 from .features import Ties
 from .model import Odds, Presence, Scorer, describe
-from .sampling import sample_non_edges
+from .sampling import Sampling, sample_non_edges
 
 LEAST_FOLDS = 4  # each of which is judged on a tenth of the rows
 FEW_ROWS = 4000  # up to so many, there are ten folds
@@ -43,10 +42,29 @@ LEAST_NON_EDGES = 20_000
 
 
 def fit_presence(observations: Observations, rng: np.random.Generator, work: Work) -> Presence:
+    """Its rows are all pairs of a small graph, with the engine's learners; or else a sample."""
     ties = Ties(ties_of(observations), observations.sides)
-    if observations.all_pairs.count_pairs() <= MOST_PAIRS:
-        return _of_all_pairs(observations, ties, rng, work)
-    return _of_a_sample(observations, ties, rng, work)
+    context = context_sources(observations)
+    is_small = observations.all_pairs.count_pairs() <= MOST_PAIRS
+    if is_small:
+        cells = ties.edges.plus(observations.all_pairs.pairs(), 0.0)
+        features = ties.features(cells.pairs, work) | _out_of_fold(cells, context, rng, work)
+        # A pair that is listed as unknown may well be a tie, so it says next to nothing.
+        inclusion = np.where(observations.states(cells.pairs) == State.UNKNOWN, 1e4, 1.0)
+    else:
+        cells, sampling = _sampled(observations, ties.edges, rng)
+        features = describe(ties, context, cells.pairs, work)
+        inclusion = sampling.inclusion(features)
+    features, used = _with_useful(features, cells, context, observations)
+
+    leaks = len(ties.edges) <= MOST_TIES  # where the rows hold a sample of the ties, nothing does
+    in_fold = partial(_without, ties, cells, features) if leaks else None
+    rows = Rows(features, cells, inclusion)
+    classifier, log_odds = fit_classifier(rows, _folds(cells, leaks, rng), in_fold, rng, work)
+    scorer = None if is_small else Scorer(ties, tuple(used), classifier)
+    odds = Odds(replace(cells, w=log_odds), scorer, tuple(source.name for source in used))
+    is_unsure = observations.states(cells.pairs) == State.UNSURE
+    return Presence(odds, np.exp(log_odds[is_unsure]), 1 / inclusion[is_unsure])
 
 
 def ties_of(observations: Observations) -> Edges:
@@ -62,31 +80,17 @@ def ties_of(observations: Observations) -> Edges:
     return ties.plus(observations.marked(State.TIE), 1.0)
 
 
-def _of_all_pairs(
-    observations: Observations, ties: Ties, rng: np.random.Generator, work: Work
-) -> Presence:
-    """Members and the context's learners are cross-validated on the matrix of ties and zeros."""
-    cells = ties.edges.plus(observations.all_pairs.pairs(), 0.0)
-    context = context_sources(observations)
-    matrix = replace(cells, w=cells.w / cells.w.mean())
-    sample = Sample(matrix, np.ones(len(cells)), np.ones(len(cells)), signed=False)
+def _out_of_fold(
+    cells: Edges, context: list[Source], rng: np.random.Generator, work: Work
+) -> Features:
+    """The estimates of members and other learners, cross-validated on the matrix of all pairs."""
+    sample = Sample.of(replace(cells, w=cells.w / cells.w.mean()), signed=False)
     # Stratified, or else the mean of the other folds would tell how many ties a fold hides.
     dealt = _places(cells, rng) % FOLDS
     folds = [Fold(dealt == k) for k in np.unique(dealt)]
-    members = [MemberLearner(kind, RANK, STEPS, matrix.range) for kind in KINDS]
+    members = [MemberLearner(kind, RANK, STEPS, sample.edges.range) for kind in KINDS]
     results = cross_validate(sample, folds, [*members, LowRankSource(), *context], rng, work)
-    learned = HeldOut.by_edge(sample, results).features
-
-    features = ties.features(cells.pairs, work) | learned
-    features, used = _with_useful(features, cells, context, observations)
-    states = observations.states(cells.pairs)
-    # A pair that is listed as unknown may well be a tie, so it says next to nothing.
-    inclusion = np.where(states == State.UNKNOWN, 1e4, 1.0)
-    rows = Rows(features, cells.w, inclusion)
-    _, log_odds = fit_classifier(rows, _parts(ties, cells, features, rng), rng, work)
-    odds = Odds(replace(cells, w=log_odds), None, used=tuple(source.name for source in used))
-    unsure = log_odds[states == State.UNSURE]
-    return Presence(odds, np.exp(unsure), np.ones(len(unsure)))
+    return HeldOut.by_edge(sample, results).features
 
 
 def _places(cells: Edges, rng: np.random.Generator) -> np.ndarray:
@@ -94,22 +98,13 @@ def _places(cells: Edges, rng: np.random.Generator) -> np.ndarray:
     return np.argsort(np.lexsort((rng.random(len(cells)), -cells.w)))
 
 
-def _parts(
-    ties: Ties, cells: Edges, features: Features, rng: np.random.Generator
-) -> list[LinkFold]:
-    """The folds. Where the rows hold only a sample of the ties, nothing leaks."""
+def _folds(cells: Edges, leaks: bool, rng: np.random.Generator) -> list[Fold]:
+    """Stratified folds. If their hidden ties have to leave the graph, those are only a tenth."""
     places = _places(cells, rng)
     count = FOLDS if len(cells) <= FEW_ROWS else LEAST_FOLDS
-    parts = []
-    for number, seed in enumerate(checks.draw_seeds(rng, min(count, len(cells)))):
-        is_unseen = places % count == number
-        if len(ties.edges) > MOST_TIES:
-            parts.append(LinkFold(is_unseen, is_unseen, None))
-            continue
-        is_judged = is_unseen & (places // count % FOLDS < count)
-        described = partial(_without, ties, cells, features, is_judged, seed)
-        parts.append(LinkFold(is_unseen, is_judged, described))
-    return parts
+    is_judged = (places // count % FOLDS < count) | (not leaks)
+    withheld = [places % count == number for number in range(min(count, len(cells)))]
+    return [Fold(own & is_judged, withheld=own) for own in withheld]
 
 
 def _without(
@@ -132,27 +127,16 @@ def _without(
     return features | found
 
 
-def _of_a_sample(
-    observations: Observations, ties: Ties, rng: np.random.Generator, work: Work
-) -> Presence:
-    positives = ties.edges[np.sort(rng.permutation(len(ties.edges))[:MOST_TIES])]
+def _sampled(
+    observations: Observations, ties: Edges, rng: np.random.Generator
+) -> tuple[Edges, Sampling]:
+    """Some ties with their closeness and some non-edges with 0, and how those were chosen."""
+    positives = ties[np.sort(rng.permutation(len(ties))[:MOST_TIES])]
     size = max(NON_EDGES_PER_TIE * len(positives), LEAST_NON_EDGES)
-    everyone = observations.all_pairs
-    non_edges, sampling = sample_non_edges(ties.edges, observations.listed, everyone, size, rng)
-    cells = positives.plus(non_edges, 0.0)
-    context = context_sources(observations)
-    features = describe(ties, context, cells.pairs, work)
-    features, used = _with_useful(features, cells, context, observations)
-    inclusion = sampling.inclusion(features)
-    rows = Rows(features, cells.w, inclusion)
-    classifier, log_odds = fit_classifier(rows, _parts(ties, cells, features, rng), rng, work)
-    odds = Odds(
-        table=replace(cells, w=log_odds),
-        scorer=Scorer(ties, tuple(used), classifier),
-        used=tuple(source.name for source in used),
+    non_edges, sampling = sample_non_edges(
+        ties, observations.listed, observations.all_pairs, size, rng
     )
-    counts = 1 / inclusion[cells.w == 0]
-    return Presence(odds, np.exp(log_odds[cells.w == 0]), counts)
+    return positives.plus(non_edges, 0.0), sampling
 
 
 def _with_useful(

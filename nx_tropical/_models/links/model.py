@@ -1,10 +1,13 @@
-"""The chance that a non-edge is a tie, and the weight to expect of it."""
+"""The probability that a non-edge is a missed tie.
+
+A classifier gives the odds that a pair looks like a known tie, and `missed` turns those into
+probabilities.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,15 +15,12 @@ from ..._observations.edges import Edges, Pairs, subset
 from ..._observations.observations import Observations
 from ..._runtime.parallel import Work
 from ..._support.errors import Option, warn
-from ..distributions import shared_levels
 from ..learners.features import Features
 from ..learners.learner import Query, Source
-from ..protocol import Distribution, Estimates, Randomness
 from .classifier import Classifier
 from .features import Ties
 from .missed import NonEdges, chances_for_number, posterior_chances
 
-SHARED_ERROR = 0.05  # the part of a pair's error in being a tie that belongs to each end
 PAIRS_AT_ONCE = 65_536  # whose features are held together
 
 
@@ -44,17 +44,6 @@ class Scorer:
         parts = (subset(pairs, slice(first, first + PAIRS_AT_ONCE)) for first in starts)
         scores = (self.classifier(describe(self.ties, self.context, x, work)) for x in parts)
         return np.concatenate([np.empty(0), *scores])
-
-
-class AnyOdds(Protocol):
-    """How much more a pair looks like a missed tie than like any non-edge, up to a factor."""
-
-    def __call__(self, pairs: Pairs, work: Work) -> np.ndarray: ...
-
-    def chance(self, expected: np.ndarray) -> np.ndarray:
-        """The probability of a tie, where so many missed ties are expected for each non-edge."""
-
-    def uses(self, label: str) -> bool: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +75,7 @@ class Odds:
 
 @dataclass(frozen=True, eq=False)
 class Presence:
-    odds: AnyOdds
+    odds: Odds
     sample_odds: np.ndarray  # of the non-edges, or of a sample of them
     sample_counts: np.ndarray  # how many non-edges each stands for
 
@@ -115,37 +104,3 @@ class Presence:
             found = chances_for_number(odds, among, observations.n_missed, self.odds.chance)
         chances[crossing] = found
         return chances
-
-
-def times_chances(estimates: Estimates, pairs: Pairs, chances: np.ndarray) -> Estimates:
-    """From the weights that pairs have as ties, to those to expect. NaN is a tie for certain."""
-    factors = np.nan_to_num(chances, nan=1.0)
-    return replace(
-        estimates,
-        values=factors * estimates.values,
-        whole=False,  # the bounds of an unlikely tie reach only as far as its estimate
-        distribution=estimates.distribution and Maybe(pairs, factors, estimates.distribution),
-        probabilities=chances,
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Maybe:
-    """Each weight is 0, unless the pair is a tie."""
-
-    pairs: Pairs
-    chances: np.ndarray
-    if_tie: Distribution
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        """The chance of 0 lies between the negative weights of a tie and its positive ones."""
-        chances = np.maximum(self.chances, 1e-12)
-        from_below = levels / chances
-        from_above = 1 - (1 - levels) / chances
-        negative = np.minimum(self.if_tie.quantiles(from_below.clip(1e-9, 1 - 1e-9)), 0)
-        positive = np.maximum(self.if_tie.quantiles(from_above.clip(1e-9, 1 - 1e-9)), 0)
-        return np.where(from_below < 1, negative, 0) + np.where(from_above > 0, positive, 0)
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        levels = shared_levels(randomness, self.pairs, np.full(2, SHARED_ERROR), for_ties=True)
-        return np.where(levels >= 1 - self.chances, self.if_tie.draw(randomness), 0)

@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._runtime.compiling import kernel, subroutine
-from .tally import Tally
+from .tally import Counts
 
 NO_BOND = 1e-9  # of the rate with a bond; not 0, so that every watched pair has a length 1 / weight
 NEGLIGIBLE = 1e-6  # of the likeliest number of bouts' chance; rarer numbers are passed over
 
 
-class Law(NamedTuple):
+class Hyperparameters(NamedTuple):
     """The parameters as they are sampled. Rates are in units of the mean rate."""
 
     log_shape: float  # of the gamma factor, for a pair of which the mean rate is expected
@@ -57,7 +57,7 @@ class Law(NamedTuple):
         shares, boosts = self.kinds
         return np.asarray((1 + 1 / priors.shape) * np.sum(shares * boosts**2) / priors.bond - 1)
 
-    def log_likelihood(self, expected: np.ndarray, tally: Tally, copies: np.ndarray) -> float:
+    def log_likelihood(self, expected: np.ndarray, tally: Counts, copies: np.ndarray) -> float:
         """`copies` is the number of pairs that each zero stands for."""
         priors = self.priors(expected)
         with_bond = np.log(priors.bond) + np.logaddexp(*self._log_chances(priors, tally))
@@ -65,7 +65,7 @@ class Law(NamedTuple):
         of_zeros = np.log(np.exp(with_bond[unseen]) + 1 - priors.bond[unseen] + 1e-300)
         return float(with_bond[~unseen].sum() + np.sum(copies[unseen] * of_zeros))
 
-    def causes(self, expected: np.ndarray, tally: Tally, rng: np.random.Generator) -> Causes:
+    def causes(self, expected: np.ndarray, tally: Counts, rng: np.random.Generator) -> Causes:
         """One draw of what lies behind each pair's count."""
         priors = self.priors(expected)
         plain, close = self._log_chances(priors, tally)
@@ -78,7 +78,7 @@ class Law(NamedTuple):
         bond = np.where(tally.counts > 0, 1, with_bond / (with_bond + 1 - priors.bond + 1e-300))
         return Causes(Priors(bond, priors.shape, gamma_rate), bouts, exposure)
 
-    def _log_chances(self, priors: Priors, tally: Tally) -> np.ndarray:
+    def _log_chances(self, priors: Priors, tally: Counts) -> np.ndarray:
         """(kinds, pairs): given a bond, that it is of the kind and leads to the pair's count."""
         shares, boosts = self.kinds
         exposure = tally.exposure / self.bout

@@ -16,19 +16,22 @@ import numpy as np
 from scipy.special import gammaln
 
 from ..._observations.edges import Edges, Measurements
-from ..least_squares import combine
-from ..predictors import newton_step
+from ..glm import newton_system
 from . import circles
-from .bouts import Causes, Law
-from .metropolis import Walker
-from .tally import Tally
+from .bouts import Causes, Hyperparameters
+from .metropolis import RandomWalk
+from .tally import Counts
 
 JUDGING_PAIRS = 2500  # on which the law of the counts is judged; more take time and add little
 RARE_TIES = 0.1  # of the pairs; a plain sample would then hold too few repeated meetings
 ENOUGH_BOUTS = 8  # at the mean rate; more say little about a pair's circles, and slow their mixing
 FARTHEST = 1e6  # times the mean rate, and its inverse: the bounds of an expected rate
-LOWEST = Law(-7, power=-0.5, log_bout=-1, log_bonding=-5, log_closeness=-8, log_boost=-1e-9)
-HIGHEST = Law(7, power=1, log_bout=math.inf, log_bonding=12, log_closeness=1, log_boost=5)
+LOWEST = Hyperparameters(
+    -7, power=-0.5, log_bout=-1, log_bonding=-5, log_closeness=-8, log_boost=-1e-9
+)
+HIGHEST = Hyperparameters(
+    7, power=1, log_bout=math.inf, log_bonding=12, log_closeness=1, log_boost=5
+)
 
 
 class Draw(NamedTuple):
@@ -37,18 +40,18 @@ class Draw(NamedTuple):
     phi: np.ndarray  # (rows, circles)
     sizes: np.ndarray  # (circles,)
     slopes: np.ndarray  # (predictors,)
-    law: Law
+    law: Hyperparameters
     mutuality: float  # the shape of the factor that the two ways of a pair share
 
     def expected(self, u: np.ndarray, v: np.ndarray, predictors: np.ndarray) -> np.ndarray:
         """For rows u and v of φ, but for the mutual factor."""
         rates = circles.products(self.phi, self.sizes, u, v)
         if len(self.slopes):
-            rates *= np.exp(combine(predictors, self.slopes).clip(-30, 30))
+            rates *= np.exp((predictors @ self.slopes).clip(-30, 30))
         return rates.clip(1 / FARTHEST, FARTHEST)
 
 
-def log_prior(law: Law) -> float:
+def log_prior(law: Hyperparameters) -> float:
     """Wide, with half of its mass on single events. Close bonds are the fewer and the heavier."""
     if not all(low < x < high for x, low, high in zip(law, LOWEST, HIGHEST, strict=True)):
         return -math.inf
@@ -61,7 +64,7 @@ class Chain:
     def __init__(
         self,
         watched: Measurements,
-        tally: Tally,
+        tally: Counts,
         of_pairs: np.ndarray,
         of_rows: np.ndarray,
         rng: np.random.Generator,
@@ -86,14 +89,14 @@ class Chain:
         self._phi = rng.dirichlet(np.ones(n_circles), self._rows.n)
         self._sizes = np.full(n_circles, float(n_circles))
         self._mutual = np.ones(len(pairs))
-        self._mutuality = Walker([1.0])
+        self._mutuality = RandomWalk([1.0])
         self._slopes = np.zeros(of_pairs.shape[1])
-        self._slope_spread = Walker([0.0])
-        self._concentration = Walker([-1.0])
-        self._sociability = Walker(np.r_[1.0, np.zeros(of_rows.shape[1])])
-        self._size_prior = Walker([0.0, math.log(n_circles)])
-        self._law = Walker(
-            Law(
+        self._slope_spread = RandomWalk([0.0])
+        self._concentration = RandomWalk([-1.0])
+        self._sociability = RandomWalk(np.r_[1.0, np.zeros(of_rows.shape[1])])
+        self._size_prior = RandomWalk([0.0, math.log(n_circles)])
+        self._law = RandomWalk(
+            Hyperparameters(
                 0,
                 power=0,
                 log_bout=math.log(first_bout) - 0.01,
@@ -105,7 +108,7 @@ class Chain:
 
     @property
     def sample(self) -> Draw:
-        law = Law(*self._law.point.tolist())
+        law = Hyperparameters(*self._law.point.tolist())
         mutuality = math.exp(self._mutuality.point[0])
         return Draw(self._phi.copy(), self._sizes, self._slopes, law, mutuality)
 
@@ -164,18 +167,18 @@ class Chain:
             met = self._redraw_slopes(bouts, met)
         self._redraw_circles(bouts, met)
 
-    def _redraw_law(self, expected: np.ndarray) -> Law:
-        tally = Tally(*(column[self._judging] for column in self._tally))
+    def _redraw_law(self, expected: np.ndarray) -> Hyperparameters:
+        tally = Counts(*(column[self._judging] for column in self._tally))
         copies = self._judging_copies
 
         def log_density(point: np.ndarray) -> float:
-            law = Law(*point.tolist())
+            law = Hyperparameters(*point.tolist())
             prior = log_prior(law)
             return (
                 prior + law.log_likelihood(expected, tally, copies) if prior > -math.inf else prior
             )
 
-        return Law(*self._law.move(log_density, self._rng).tolist())
+        return Hyperparameters(*self._law.move(log_density, self._rng).tolist())
 
     def _redraw_mutual(self, couple: np.ndarray, bouts: np.ndarray, met: np.ndarray) -> np.ndarray:
         met = met / self._mutual
@@ -198,11 +201,15 @@ class Chain:
         """From the normal approximation, along with the level that the slopes would shift."""
         columns = np.column_stack([self._of_pairs, np.ones(len(met))])
         spread = self._redraw_slope_spread()
-        step, root = newton_step(columns, bouts, met, np.r_[self._slopes, 0.0], spread)
-        step += combine(root, self._rng.standard_normal(len(step)))
+        penalty = np.r_[np.full(len(self._slopes), spread**-2), 1.0]
+        precision, slope = newton_system(columns, bouts - met, met, penalty, np.r_[self._slopes, 0])
+        step = np.linalg.solve(precision, slope)
+        step /= max(np.abs(step).max(), 1)
+        root = np.linalg.inv(np.linalg.cholesky(precision)).T
+        step += root @ self._rng.standard_normal(len(step))
         self._slopes = self._slopes + step[:-1]
         self._sizes = self._sizes * math.exp(step[-1])
-        return met * np.exp(combine(columns, step))
+        return met * np.exp(columns @ step)
 
     def _redraw_slope_spread(self) -> float:
         """How large the effects of the predictors tend to be."""
@@ -274,12 +281,12 @@ class Chain:
 
         def log_density(point: np.ndarray) -> float:
             shape = math.exp(point[0])
-            excess = logs - combine(self._of_rows, point[1:])
+            excess = logs - self._of_rows @ point[1:]
             each = shape * (point[0] + excess - np.exp(excess)) - math.lgamma(shape)
             return float(each.sum() - (point[0] - 1) ** 2 / 8 - np.sum(point[1:] ** 2) / 2)
 
         point = self._sociability.move(log_density, self._rng)
-        return math.exp(point[0]), np.exp(combine(self._of_rows, point[1:]))
+        return math.exp(point[0]), np.exp(self._of_rows @ point[1:])
 
     def _redraw_sizes(self, seen: np.ndarray, exposure: np.ndarray) -> None:
         def log_density(point: np.ndarray) -> float:

@@ -16,7 +16,7 @@ from ..._support import checks
 from ..predictors import Predictors
 from .chain import Chain, Draw
 from .model import Rates
-from .tally import Ruler, Tally
+from .tally import Counts, CountScale
 
 #: For each chain, its circles over the root of the number of nodes, and the quantile of the counts
 #: above 0 that its bouts start from. The data often leave both open, so the chains differ in both.
@@ -39,7 +39,7 @@ def fit_rates(
     chains: tuple[tuple[float, float], ...] = CHAINS,
 ) -> Rates:
     watched = observations.watched()
-    ruler = Ruler.of(watched, observations.efforts_of(watched.edges.pairs), observations.kind)
+    ruler = CountScale.of(watched, observations.efforts_of(watched.edges.pairs), observations.kind)
     if watched.counts.max() > 1:  # a chain then takes every pair that is not listed for a zero
         watched = watched.plus(observations.marks.pairs)
     pairs = watched.edges
@@ -64,7 +64,7 @@ def fit_rates_of(observations: Observations, rng: np.random.Generator, work: Wor
 
 def _run(
     sides: np.ndarray | None,
-    shared: tuple[Measurements, Tally, np.ndarray, np.ndarray],
+    shared: tuple[Measurements, Counts, np.ndarray, np.ndarray],
     task: tuple[tuple[float, float], int],
 ) -> list[Draw]:
     watched, tally, _, of_rows = shared

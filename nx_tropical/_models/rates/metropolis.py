@@ -10,7 +10,7 @@ TARGET = 0.35  # the share of proposals that should be accepted
 LEARNING = 0.25  # how fast a step's size follows that share
 
 
-class Walker:
+class RandomWalk:
     """A point that moves along one axis at a time. The size of each axis' steps tunes itself."""
 
     def __init__(self, start: np.ndarray | Sequence[float], step: float = 0.3) -> None:

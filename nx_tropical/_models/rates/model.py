@@ -15,20 +15,20 @@ from ..._observations.observations import Observations
 from ..._runtime import parallel
 from ..._runtime.parallel import Work
 from ..accounts import ENDS, OWN_RECORD, PARTNERS, REVERSE, Account, by_shapley
-from ..least_squares import combine
+from ..distributions import Samples
 from ..predictors import Predictors
 from ..protocol import Context, Estimates, Model, Randomness
-from .bouts import Law, Priors
+from .bouts import Hyperparameters, Priors
 from .chain import FARTHEST, Draw, couples
 from .shared_errors import SharedErrors
-from .tally import Ruler, Tally
+from .tally import Counts, CountScale
 
 USUAL_PAIRS = 500  # beside which a pair is explained
 
 
 @dataclass(frozen=True, eq=False)
 class Rates(Model):
-    ruler: Ruler
+    ruler: CountScale
     predictors: Predictors
     samples: tuple[Draw, ...]
 
@@ -45,7 +45,7 @@ class Rates(Model):
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
     ) -> Estimates:
         posterior = Posterior(self, observations, pairs)
-        return Estimates(posterior.moments[0], posterior)
+        return Estimates(posterior.moments[0], Samples(posterior.matched_quantiles, posterior.draw))
 
     def explain(
         self, observations: Observations, pair: Pairs, estimate: float, work: Work
@@ -83,7 +83,7 @@ class Rates(Model):
         of_pairs = {ENDS: sociability[u] * sociability[v + shift]}
         labels = np.array(self.predictors.labels_of_pairs(), str)
         for label in labels.tolist():
-            terms = combine(columns, sample.slopes * (labels == label))
+            terms = columns @ (sample.slopes * (labels == label))
             of_pairs[label] = np.exp(terms.clip(-30, 30))
         factors = {name: float(each[0] / each[1:].mean()) for name, each in of_pairs.items()}
         usual = float(expected[1:].mean())
@@ -98,7 +98,7 @@ class Rates(Model):
             factors[REVERSE] = ((sample.mutuality + seen) / (sample.mutuality + foreseen)).item()
         return usual, factors
 
-    def _prior_mean(self, law: Law, expected: np.ndarray) -> np.ndarray:
+    def _prior_mean(self, law: Hyperparameters, expected: np.ndarray) -> np.ndarray:
         """The mean weight of pairs with these expected rates, before their own counts are seen."""
         bond, shape, gamma_rate = law.priors(expected.clip(1 / FARTHEST, FARTHEST))
         with_bond = sum(
@@ -108,7 +108,9 @@ class Rates(Model):
         return np.asarray(bond * with_bond)
 
 
-def _in_events(law: Law, expected: np.ndarray, tally: Tally) -> tuple[np.ndarray, np.ndarray]:
+def _in_events(
+    law: Hyperparameters, expected: np.ndarray, tally: Counts
+) -> tuple[np.ndarray, np.ndarray]:
     """Each count and its expectation, in as many independent events as they are worth."""
     steps = expected * tally.exposure
     worth = 1 / (2 * law.bout - 1 + steps * law.own_variance(expected))
@@ -173,7 +175,7 @@ class Posterior:
             sums += bond * np.array([weight, np.ones(len(rate)), rate, root])
         return sums / len(self.model.samples)
 
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+    def matched_quantiles(self, levels: np.ndarray) -> np.ndarray:
         """The quantiles of a gamma distribution with those moments, or 0 for no bond.
 
         The root takes the place of the square, which one wild state of the sampler would decide.

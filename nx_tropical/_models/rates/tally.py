@@ -15,13 +15,13 @@ COMMON = 0.25  # a proportion of trials; rarer meetings are as good as independe
 FINE_STEPS = 500  # into which the median duration is cut, if durations have no step of their own
 
 
-class Tally(NamedTuple):
+class Counts(NamedTuple):
     counts: np.ndarray  # whole numbers of steps, as floats
     exposure: np.ndarray  # the count to expect of a pair with the mean rate
 
 
 @dataclass(frozen=True)
-class Ruler:
+class CountScale:
     """Rates are measured in the mean rate, and counts in their smallest step.
 
     Where the effort counts trials, such as scans, a weight p stands for the rate −log(1 − p), at
@@ -34,7 +34,7 @@ class Ruler:
     ceiling: float
 
     @classmethod
-    def of(cls, watched: Measurements, efforts: np.ndarray, kind: WeightKind) -> Ruler:
+    def of(cls, watched: Measurements, efforts: np.ndarray, kind: WeightKind) -> CountScale:
         weights = watched.edges.w
         usual = float(np.median(efforts))
         mean_rate = float(np.average(weights, weights=watched.counts * efforts / usual))
@@ -50,13 +50,13 @@ class Ruler:
             ceiling=kind.largest,
         )
 
-    def tally(self, weights: np.ndarray, efforts: np.ndarray) -> Tally:
+    def tally(self, weights: np.ndarray, efforts: np.ndarray) -> Counts:
         exposure = efforts * (self.mean_rate / self.step)
         counts = np.maximum(np.round(weights / self.mean_rate * exposure), weights > 0)
         if self.counts_trials:  # a trial ends with its first meeting, so it lasts a shorter time
             shares = np.minimum(weights, efforts / (efforts + 0.5 * self.step)).clip(1e-9)
             exposure = exposure * np.maximum(weights, 1e-9) / -np.log1p(-shares)
-        return Tally(counts, rounded(exposure))
+        return Counts(counts, rounded(exposure))
 
     def weights(self, rates: np.ndarray) -> np.ndarray:
         weights = self.mean_rate * rates

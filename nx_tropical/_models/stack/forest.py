@@ -89,13 +89,13 @@ def _group(job: Job, seed: int) -> tuple[list[Forest], np.ndarray]:
     """Trees that each leave out another part of the rows, and their estimates of those parts."""
     n_rows, n_features = job.features.shape
     competing = max(min(int(FEATURE_SHARE * n_features), MOST_WORK // n_rows), 1)
-    nursery = Nursery(job.columns, seed)
+    grower = TreeGrower(job.columns, seed)
     trees = []
     estimates = np.zeros(n_rows)
     for judged, unseen in inner_folds(n_rows, job.groups, GROUP, seed):
         parallel.checkpoint()
         rows = np.flatnonzero(~unseen | unseen.all())
-        tree = nursery.tree(
+        tree = grower.tree(
             rows,
             weights=job.weights[rows],
             moments=job.moments[rows],
@@ -107,7 +107,7 @@ def _group(job: Job, seed: int) -> tuple[list[Forest], np.ndarray]:
     return trees, estimates
 
 
-class Nursery:
+class TreeGrower:
     """The room in which one tree after another grows from a table of (features, rows)."""
 
     def __init__(self, columns: np.ndarray, seed: int) -> None:

@@ -13,13 +13,18 @@ from scipy.special import ndtri
 
 from ..._observations.edges import Pairs
 from ..cross_validation import HeldOut
-from ..distributions import Conformal, shared_levels, standardised_residuals, weighted_quantiles
+from ..distributions import (
+    Sampler,
+    copula_levels,
+    standardised_residuals,
+    weighted_quantiles,
+)
 from ..learners.features import table
 from ..protocol import Randomness
-from ..transforms import ROOTS, PowerScale, Units
-from .blend import USUAL_FLOOR, ErrorScale
+from ..transforms import ROOTS, PowerScale
 from .donors import Donors
 from .stages import Regression, fit_regression
+from .weighting import USUAL_FLOOR, ErrorScale
 
 ROWS_PER_CLASS = 80  # of estimates; smaller classes fit their pairs better, and know fewer outcomes
 MOST_CLASSES = 24
@@ -109,7 +114,6 @@ class ResidualModel:
     spread_regression: Regression
     residuals: np.ndarray  # the held-out errors in units of their spread, in rising order
     outcomes: Outcomes | None  # without them, draws come from the intervals
-    has_tails: bool = True  # fitted ones, past the last residual; files before format 5 have none
 
     @classmethod
     def of_one_spread(cls, residuals: np.ndarray, n_features: int) -> ResidualModel:
@@ -129,33 +133,26 @@ class ResidualModel:
         return scale.size(estimates) * np.exp(log_spread)
 
 
-@dataclass(frozen=True, eq=False)
-class ResidualDistribution:
-    """The predictive distribution of some pairs of one gap pattern."""
+def outcome_sampler(
+    pairs: Pairs,
+    estimates: np.ndarray,
+    outcomes: Outcomes,
+    *,
+    signed: bool,
+    u_is_thin: np.ndarray | None,
+    donors: Donors,
+) -> Sampler:
+    """Draws in the ensemble's units. `u_is_thin` is given if each pair has a thin end."""
 
-    intervals: Conformal
-    outcomes: Outcomes
-    estimates: np.ndarray  # in the ensemble's units
-    units: Units
-    signed: bool  # in those units
-    u_is_thin: np.ndarray | None  # given if each pair has an end of which little is known
-    donors: Donors
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        return self.intervals.quantiles(levels)
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        pairs = self.intervals.pairs
-        if self.u_is_thin is None:
-            levels = shared_levels(
-                randomness, pairs, self.outcomes.shared, of_wave=self.outcomes.of_wave
-            )
+    def draw(randomness: Randomness) -> np.ndarray:
+        if u_is_thin is None:
+            levels = copula_levels(randomness, pairs, outcomes.shared, of_wave=outcomes.of_wave)
         else:
-            levels = shared_levels(randomness, pairs, self.outcomes.shared, self.u_is_thin)
-            levels = self.donors.levels_for(pairs, self.u_is_thin, levels, randomness)
-        values = self.outcomes.draw(self.estimates, levels, self.signed)
-        weights = self.units.origin + self.units.unit * values
-        return weights if self.intervals.signed else np.maximum(weights, 0)
+            levels = copula_levels(randomness, pairs, outcomes.shared, u_is_thin)
+            levels = donors.levels_for(pairs, u_is_thin, levels, randomness)
+        return outcomes.draw(estimates, levels, signed)
+
+    return draw
 
 
 def fit_residuals(
@@ -175,7 +172,7 @@ def fit_residuals(
         logs - logs.mean(),
         sample_weight=counts,
         groups=rows.groups,
-        transform=PowerScale(HEAVY_POWER, scale.floor / 10) if scale.is_anchored else ROOTS,
+        transform=PowerScale(HEAVY_POWER, scale.floor / 10) if scale.is_robust else ROOTS,
     )
     residuals = standardised_residuals(errors, np.exp(log_spread), counts)
     if np.sum((rows.truth - estimates) ** 2) < PRECISE * len(rows) * rows.truth.var():

@@ -7,26 +7,29 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._runtime.parallel import Work
+from .. import priors
 from ..cross_validation import HeldOut
+from ..evidence import is_gain
 from ..learners.features import Role, role_of, select, source_of, table
-from .blend import ErrorScale, KnownRange
 from .stack import Layout, fit_stack
 from .stages import RatioRegression, fit_regression
+from .weighting import ErrorScale, KnownRange
 
 MEMBERS_GAIN = 0.05  # of the squared error; trees make up for a smaller gain
-LEAST_EVIDENCE = 0.75  # standard errors of gain that a source needs; more would lose weak traits
 
 
 def members_pay(rows: HeldOut, members: list[str], limits: KnownRange) -> bool:
     """Whether members clearly lower the error of a stack without trees, which is quick to fit."""
 
-    def squared_error(given: HeldOut) -> float:
+    def squared_errors(given: HeldOut) -> np.ndarray:
         layout = Layout(stages=(RatioRegression,))
         _, estimates = fit_stack(given, limits, np.random.default_rng(0), Work(1), layout=layout)
-        return float(np.average((rows.truth - estimates) ** 2, weights=rows.counts))
+        return np.asarray(rows.counts * (rows.truth - estimates) ** 2)
 
     others = rows.only([name for name in rows.features if name not in members])
-    return squared_error(rows) < (1 - MEMBERS_GAIN) * squared_error(others)
+    return is_gain(
+        (1 - MEMBERS_GAIN) * squared_errors(others) - squared_errors(rows), priors.Z_SHRUNK
+    )
 
 
 def screened(rows: HeldOut, sources: Sequence[str], limits: KnownRange) -> HeldOut:
@@ -60,24 +63,22 @@ def screened(rows: HeldOut, sources: Sequence[str], limits: KnownRange) -> HeldO
 
     reference = losses([])
     for names in own.values():
-        gains = reference - losses(names)
-        if rows.groups is not None:  # a few nodes make a small sample, however many pairs they have
-            gains = np.bincount(rows.groups[0], gains)
-        if gains.sum() > LEAST_EVIDENCE * gains.std() * np.sqrt(len(gains)):
+        groups = None if rows.groups is None else rows.groups[0]
+        if is_gain(reference - losses(names), priors.Z_FEATURES, groups):
             others += names
     return rows.only(others)
 
 
-def judged_anchors(
-    rows: HeldOut, anchors: Sequence[str], limits: KnownRange
+def judged_favourites(
+    rows: HeldOut, favourites: Sequence[str], limits: KnownRange
 ) -> tuple[HeldOut, bool]:
-    """The rows, and whether one of the `anchors` guesses the held-out weights best.
+    """The rows, and whether one of the `favourites` guesses the held-out weights best.
 
     If none does, their columns come last, so that no prior favours them.
     """
     guesses = [name for name in rows.features if role_of(name) in (Role.ESTIMATE, Role.BASELINE)]
     errors = select(rows.features, guesses, float).clip(*limits) - rows.truth[:, None]
     best = guesses[np.average(errors**2, axis=0, weights=rows.counts).argmin()]
-    if source_of(best) in anchors:
+    if source_of(best) in favourites:
         return rows, True
-    return rows.only(sorted(rows.features, key=lambda name: source_of(name) in anchors)), False
+    return rows.only(sorted(rows.features, key=lambda name: source_of(name) in favourites)), False

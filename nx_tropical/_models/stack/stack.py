@@ -1,32 +1,31 @@
-"""From the learners' guesses at held-out weights to one estimate.
+"""Stacked generalisation (Wolpert 1992): from the learners' held-out guesses to one estimate.
 
-1. Blend the baselines, and then all features that are estimates themselves.
-2. Correct the blend from all features, by each of the stages. With few groups there are none.
-3. Mix those results. As far as chance explains the mixture's gain, shrink it to the mean, or, in
-   an anchored stack, to the baselines.
-4. Learn what the residuals are like.
+    b        = blend of the estimates and the mean
+    m        = blend of b and its corrections by the stages
+    estimate = target + s · (m − target),  within the known range
 
-The stages hand on out-of-fold estimates. The blend and the mixture have few coefficients, and are
-fitted to all rows. All that stays within the known range, since no held-out weight lies outside it.
-Past it, an estimate follows the baselines. Weights have a mean size of about 1 here.
+The shrinkage target is the mean, or the blend of the baselines in a robust stack. The factor s is
+James and Stein's. `Stack.combined` is that formula, both for an asked pair and for the held-out
+rows whose residuals give the bounds. No held-out weight lies outside the known range, so past it an
+estimate follows the baselines. Weights have a mean size of about 1 here.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._observations.edges import Pairs
 from ..._runtime.parallel import Work
 from .. import priors
 from ..cross_validation import HeldOut
-from ..distributions import standardised_residuals
+from ..distributions import (
+    standardised_residuals,
+)
+from ..evidence import shrinkage_factor
 from ..learners.features import Features, Role, prior_of, role_of, select, source_of, table
-from ..least_squares import combine
-from .blend import Blender, ErrorScale, KnownRange
 from .residuals import ResidualModel, fit_residuals
 from .stages import (
     BLEND,
@@ -34,16 +33,17 @@ from .stages import (
     LearnedStage,
     RatioRegression,
     RatioTrees,
-    RootRegression,
     Sampling,
     Stage,
 )
+from .weighting import ErrorScale, KnownRange, Weighting
 
 #: Of the way from the mean to an end of the known range: where an estimate begins to follow the
 #: baselines past it, and where it does so fully. Trees stop short of the end.
 AT_END = (0.5, 0.8)
 EXACT = 0.01  # of the variance; errors that differ by less are alike
-PROPORTIONAL = ErrorScale(KnownRange(0.0, np.inf), floor=1e-9, growth=1.0, is_anchored=True)
+PROPORTIONAL = ErrorScale(KnownRange(0.0, np.inf), floor=1e-9, growth=1.0, is_robust=True)
+ANY_SHARE = ResidualModel.of_one_spread(np.linspace(-1, 0, 50), n_features=2)
 LEAF = 3  # rows; larger leaves blur the heaviest edges
 
 
@@ -65,8 +65,8 @@ INDEPENDENT = Grouping()
 class Layout(NamedTuple):
     """How a stack is to be fitted."""
 
-    stages: tuple[type[LearnedStage], ...] = (RatioRegression, RootRegression, RatioTrees)
-    is_anchored: bool = False  # to the baselines, as on a heavy tail, since they nearly fit
+    stages: tuple[type[LearnedStage], ...] = (RatioRegression, RatioTrees)
+    is_robust: bool = False  # to the baselines, as on a heavy tail, since they nearly fit
     shrinkage_factor: float = 1.0  # as in Grouping
     extrapolates: bool = False  # past the known range, where an error grows as its estimate does
     of_waves: bool = False  # whether each fold hid a whole wave
@@ -83,60 +83,64 @@ class Stack:
     mean: float
     scale: ErrorScale
     baselines: np.ndarray  # (ingredients + 1,): their shares among themselves, and 0 for the others
-    reach: float  # how far an estimate follows them past the known range, from 0 to 1
     blend: np.ndarray  # (ingredients + 1,)
-    stages: tuple[Stage, ...]
-    shares: dict[str, float]  # of the blend and the stages, by their names
-    shrinkage_factor: float  # in their mixture, against what it falls back on
-    errors: ResidualModel
+    stages: tuple[Stage, ...] = ()
+    shares: dict[str, float] = field(default_factory=lambda: {BLEND: 1.0})  # of it and the stages
+    shrinkage_factor: float = 0.0  # s
+    extrapolation: float = 0.0  # how far it follows the baselines past the known range, up to 1
+    errors: ResidualModel = ANY_SHARE
 
     @classmethod
     def of_upper_bound(cls, feature: str, source: str) -> Stack:
         """A stack that has learned nothing: it gives the feature, and the truth is any share."""
-        return cls(
-            features=(feature,),
-            sources=(source,),
-            ingredients=(feature,),
-            mean=1.0,
-            scale=PROPORTIONAL,
-            baselines=np.array([1.0, 0.0]),
-            reach=0.0,
-            blend=np.array([1.0, 0.0]),
-            stages=(),
-            shares={BLEND: 1.0},
-            shrinkage_factor=0.0,
-            errors=ResidualModel.of_one_spread(np.linspace(-1, 0, 50), n_features=2),
-        )
+        shares = np.array([1.0, 0.0])
+        return cls((feature,), (source,), (feature,), 1.0, PROPORTIONAL, shares, shares)
 
     def uses(self, source: str) -> bool:
         return source in self.sources
 
     def estimate(self, given: Features) -> tuple[np.ndarray, np.ndarray]:
-        """The estimates, and the size of error to expect in each."""
-        unclipped = _with_mean(given, self.ingredients, self.mean)
-        ingredients = self.scale.clipped(unclipped) if self.baselines.any() else unclipped
-        blend = combine(ingredients, self.blend)
-        features = table(blend, select(given, self.features))
-        inputs = Inputs(blend, features, self.mean, self.scale, {BLEND: blend})
+        """The estimates (pairs,), and the scale (pairs,) of their errors."""
+        ingredients = _with_mean(given, self.ingredients, self.mean)
+        inputs = self._inputs(given, ingredients)
         for stage in self.stages:
             inputs.results[stage.name] = stage.predict(inputs)
-        mixed = np.asarray(sum(share * inputs.results[name] for name, share in self.shares.items()))
-        fallback = combine(ingredients, self.baselines) if self.scale.is_anchored else self.mean
-        estimates = self.scale.clipped(fallback + self.shrinkage_factor * (mixed - fallback))
-        if self.reach:
-            estimates = estimates + self._beyond(estimates, combine(unclipped, self.baselines))
+        estimates = self.combined(ingredients, inputs.results)
         return estimates, self.errors.spread(inputs.with_ratio, estimates, self.scale)
 
-    def _beyond(self, estimates: np.ndarray, by_baselines: np.ndarray) -> np.ndarray:
-        """How far to go past an end of the known range: the more, the nearer to it one is."""
+    def _inputs(self, given: Features, ingredients: np.ndarray) -> Inputs:
+        blended = self._within_range(ingredients) @ self.blend
+        features = table(blended, select(given, self.features))
+        return Inputs(blended, features, self.mean, self.scale, {BLEND: blended})
+
+    def _within_range(self, ingredients: np.ndarray) -> np.ndarray:
+        return self.scale.clipped(ingredients) if self.baselines.any() else ingredients
+
+    def _target(self, ingredients: np.ndarray) -> np.ndarray:
+        """(pairs,): what the estimates are shrunk to."""
+        if not self.scale.is_robust:
+            return np.full(len(ingredients), self.mean)
+        return np.asarray(self._within_range(ingredients) @ self.baselines)
+
+    def combined(self, ingredients: np.ndarray, results: Features) -> np.ndarray:
+        """(pairs,): the estimates, from the blend's columns and the stages' results."""
+        mixed = select(results, list(self.shares), float) @ [*self.shares.values()]
+        target = self._target(ingredients)
+        estimates = self.scale.clipped(target + self.shrinkage_factor * (mixed - target))
+        if not self.extrapolation:
+            return estimates
+        by_baselines = ingredients @ self.baselines
         end = self.scale.clipped(by_baselines)
         nearness = (estimates - self.mean) / np.where(end == self.mean, np.inf, end - self.mean)
-        return np.asarray(self.reach * (by_baselines - end) * np.interp(nearness, AT_END, (0, 1)))
+        return np.asarray(
+            estimates
+            + self.extrapolation * (by_baselines - end) * np.interp(nearness, AT_END, (0, 1))
+        )
 
 
 def layout_for(groups: Grouping) -> Layout:
     """The layout that suits rows from so many independent groups."""
-    layout = Layout(stages=(), is_anchored=True) if groups.are_few else Layout()
+    layout = Layout(stages=(), is_robust=True) if groups.are_few else Layout()
     return layout._replace(shrinkage_factor=groups.shrinkage_factor, of_waves=groups.are_waves)
 
 
@@ -149,7 +153,7 @@ def fit_stack(
     leaf: int = LEAF,
     layout: Layout | None = None,
 ) -> tuple[Stack, np.ndarray]:
-    """The stack, and its estimate of each row as if it had not seen that row."""
+    """The stack, and its out-of-fold estimates (rows,)."""
     layout = layout or Layout()
     if layout.extrapolates:
         limits = PROPORTIONAL.limits
@@ -159,74 +163,74 @@ def fit_stack(
     counts = rows.counts / rows.counts.mean()
     mean = float(np.average(y, weights=counts))
 
-    # 1. The blend
+    # The blend
     names = [name for name in rows.features if role_of(name) in (Role.ESTIMATE, Role.BASELINE)]
     is_baseline = np.array([*(role_of(name) == Role.BASELINE for name in names), False])
-    ingredients = _with_mean(rows.features, names, mean)
-    blender = Blender(y, counts, ErrorScale(limits))
+    unclipped = _with_mean(rows.features, names, mean)
+    ingredients = unclipped.clip(*limits) if is_baseline.any() else unclipped
+    weighting = Weighting(y, counts, ErrorScale(limits))
     baselines = np.zeros(len(is_baseline))
     if is_baseline.any():
-        ingredients = ingredients.clip(*limits)
-        blender = _around_baselines(blender, ingredients[:, is_baseline], names, layout)
-        baselines[is_baseline] = blender.of_baselines(ingredients[:, is_baseline])
-    scale = blender.scale
-    by_baselines = combine(ingredients, baselines)
-    has_others = bool(layout.stages) or not is_baseline[:-1].all()
-    blend_shares = blender.of_all(ingredients, baselines) if has_others else baselines
-    blend = combine(ingredients, blend_shares)
-
-    # 2. Its corrections
-    features = table(blend, select(rows.features, list(rows.features)))
-    inputs = Inputs(blend, features, mean, scale, {BLEND: blend})
-    sampling = Sampling(counts, rows.groups, leaf, rng, work.n_jobs)
-    stages = []
-    for kind in layout.stages:
-        stage, inputs.results[kind.name] = kind.fit(inputs, y, sampling)
-        stages.append(stage)
-
-    # 3. Their mixture
-    results = select(inputs.results, list(inputs.results), float)
-    shares = blender.of_stages(results, blend)
-    mixed = combine(results, shares)
-    fallback = by_baselines if scale.is_anchored else np.full(len(y), mean)
-    weights = counts * inputs.importance if scale.is_anchored else counts
-    shrinkage_factor = _james_stein(mixed - fallback, y - fallback, weights, rows.groups)
-    shrinkage_factor *= has_others * (layout.shrinkage_factor if scale.is_anchored else 1)
-    estimates = scale.clipped(fallback + shrinkage_factor * (mixed - fallback))
-
-    # 4. The residuals
-    out_of_fold = estimates
-    if scale.is_anchored and has_others:  # the blend has seen the heaviest rows, and flatters them
-        left_out = blender.left_out(ingredients, is_baseline, rows.groups)
-        out_of_fold = scale.clipped(estimates - blend + left_out)
-    if layout.extrapolates:
-        residuals = standardised_residuals(y - out_of_fold, scale.size(out_of_fold), counts)
-        errors = ResidualModel.of_one_spread(residuals, n_features=features.shape[1])
-    else:
-        errors = fit_residuals(
-            rows, inputs.with_ratio, out_of_fold, scale, of_waves=layout.of_waves
-        )
+        weighting = _around_baselines(weighting, ingredients[:, is_baseline], names, layout)
+        baselines[is_baseline] = weighting.of_baselines(ingredients[:, is_baseline])
+    is_plain = not layout.stages and is_baseline[:-1].all()  # the baselines are all that there is
     stack = Stack(
         features=tuple(map(str, rows.features)),
         sources=tuple(sorted({*map(source_of, rows.features)} - {""})),
         ingredients=tuple(map(str, names)),
         mean=mean,
-        scale=scale,
+        scale=weighting.scale,
         baselines=baselines,
-        reach=_reach(by_baselines, estimates, y, counts) if is_baseline.any() else 0.0,
-        blend=blend_shares,
-        stages=tuple(stages),
-        shares=dict(zip(inputs.results, shares.tolist(), strict=True)),
-        shrinkage_factor=shrinkage_factor,
-        errors=replace(errors, residuals=errors.residuals / np.sqrt(layout.shrinkage_factor)),
+        blend=baselines if is_plain else weighting.of_all(ingredients, baselines),
     )
-    return stack, estimates
+
+    # Its corrections, their blend, and its shrinkage
+    inputs = stack._inputs(rows.features, unclipped)
+    sampling = Sampling(counts, rows.groups, leaf, rng, work.n_jobs)
+    for kind in layout.stages:
+        stage, inputs.results[kind.name] = kind.fit(inputs, y, sampling)
+        stack = replace(stack, stages=(*stack.stages, stage))
+    results = select(inputs.results, list(inputs.results), float)
+    shares = weighting.of_stages(results, inputs.blend)
+    before, after = (counts * (y - x) ** 2 for x in (stack._target(unclipped), results @ shares))
+    gains = before - after
+    most = 1.0
+    if stack.scale.is_robust:
+        gains, most = gains * inputs.importance, layout.shrinkage_factor
+    factor = shrinkage_factor(gains, priors.Z_SHRUNK, rows.groups and rows.groups[0])
+    if after.sum() < EXACT**2 * before.sum():  # no chance gives an exact fit
+        factor = 1.0
+    stack = replace(
+        stack,
+        shares=dict(zip(inputs.results, shares.tolist(), strict=True)),
+        shrinkage_factor=0.0 if is_plain else most * factor,
+    )
+    if is_baseline.any():
+        within = stack.combined(unclipped, inputs.results)
+        stack = replace(
+            stack, extrapolation=_extrapolation(ingredients @ baselines, within, y, counts)
+        )
+
+    # The residuals of that very estimate
+    estimates = out_of_fold = stack.combined(unclipped, inputs.results)
+    if stack.scale.is_robust and not is_plain:  # the blend has seen the heaviest rows
+        optimism = inputs.blend - weighting.left_out(ingredients, is_baseline, rows.groups)
+        out_of_fold = stack.scale.clipped(estimates - optimism)
+    if layout.extrapolates:
+        residuals = standardised_residuals(y - out_of_fold, stack.scale.size(out_of_fold), counts)
+        errors = ResidualModel.of_one_spread(residuals, n_features=inputs.features.shape[1])
+    else:
+        errors = fit_residuals(
+            rows, inputs.with_ratio, out_of_fold, stack.scale, of_waves=layout.of_waves
+        )
+    widened = errors.residuals / np.sqrt(layout.shrinkage_factor)
+    return replace(stack, errors=replace(errors, residuals=widened)), estimates
 
 
 def _around_baselines(
-    plain: Blender, baselines: np.ndarray, names: Sequence[str], layout: Layout
-) -> Blender:
-    """The blender with the scale of the baselines' errors, and with any prior that they state."""
+    plain: Weighting, baselines: np.ndarray, names: Sequence[str], layout: Layout
+) -> Weighting:
+    """The weighting by the baselines' error scale, with any prior shares that they state."""
     if layout.extrapolates:
         scale = PROPORTIONAL
     else:
@@ -235,7 +239,7 @@ def _around_baselines(
             truth=plain.y,
             sample_weight=plain.counts,
             limits=plain.scale.limits,
-            is_anchored=layout.is_anchored,
+            is_robust=layout.is_robust,
         )
     stated = np.array([prior_of(name) for name in names if role_of(name) == Role.BASELINE])
     evidence = priors.WAVE_EVIDENCE if layout.of_waves else 1
@@ -253,10 +257,10 @@ def _with_mean(given: Features, names: Sequence[str], mean: float) -> np.ndarray
     return np.column_stack([columns, np.full(len(columns), mean)])
 
 
-def _reach(
+def _extrapolation(
     by_baselines: np.ndarray, estimates: np.ndarray, y: np.ndarray, sample_weight: np.ndarray
 ) -> float:
-    """The share of the variance that the baselines explain, as far as nothing else does better."""
+    """R² of the baselines, times the stack's squared error over theirs if that is smaller."""
     mean = np.average(y, weights=sample_weight)
     variance, left, least = (
         np.sum(sample_weight * (y - x) ** 2) for x in (mean, by_baselines, estimates)
@@ -264,14 +268,3 @@ def _reach(
     if left >= variance:
         return 0.0
     return float((1 - left / variance) * min((least + EXACT * variance) / (left + 1e-300), 1))
-
-
-def _james_stein(
-    step: np.ndarray, needed: np.ndarray, sample_weight: np.ndarray, groups: Pairs | None
-) -> float:
-    """James and Stein's factor on a step: 0 if chance explains its gain, by a robust variance."""
-    agreement = np.sum(sample_weight * step * needed)
-    noise = sample_weight * step * (needed - step)
-    if groups is not None:
-        noise = np.bincount(groups[0], noise)
-    return float(max(1 - np.sum(noise**2) / agreement**2, 0)) if agreement > 1e-100 else 0.0

@@ -1,6 +1,7 @@
-"""The ridge regressions and the forest with which a stack corrects its blend.
+"""Corrections of a blend b: models of the relative residual (y − b) / size(b) on all features.
 
-A stage's `fit` also returns its out-of-fold estimate of each row, for later stages and the mixture.
+One is a ridge regression and one a forest. A stage's `fit` also returns its out-of-fold estimates
+(rows,), for later stages and for their blend.
 """
 
 from __future__ import annotations
@@ -13,11 +14,10 @@ import numpy as np
 from ..._observations.edges import Pairs
 from ..cross_validation import inner_folds
 from ..learners.features import table
-from ..learners.strength import signed_root
-from ..least_squares import combine, mixture, ridge, ridge_by_folds
+from ..ridge import ridge, ridge_by_folds
 from ..transforms import ROOTS, PowerScale
-from .blend import ErrorScale
 from .forest import Forest, grow
+from .weighting import ErrorScale
 
 CUT_OFF = 8.0  # standard deviations at which features are winsorised; 4 flattens the heaviest ties
 RIDGE_FOLDS = 8  # into which rows that are not independent are divided
@@ -38,7 +38,7 @@ class Regression:
 
     def __call__(self, X: np.ndarray) -> np.ndarray:
         scores = (self.transform(X) - self.centres) / self.deviations
-        return combine(_with_intercept(scores.clip(*self.limits)), self.slopes)
+        return _with_intercept(scores.clip(*self.limits)) @ self.slopes
 
 
 def fit_regression(
@@ -135,37 +135,6 @@ class RatioRegression:
 
     def predict(self, inputs: Inputs) -> np.ndarray:
         return inputs.scale.clipped(inputs.blend + inputs.size * self.regression(inputs.features))
-
-
-@dataclass(frozen=True, eq=False)
-class RootRegression:
-    """A ridge regression for the root of the weight."""
-
-    regression: Regression
-    line: np.ndarray  # the slope and the intercept that undo the bias of squaring a root
-    name: ClassVar[str] = "root"
-
-    @classmethod
-    def fit(cls, inputs: Inputs, y: np.ndarray, sampling: Sampling) -> tuple[Self, np.ndarray]:
-        roots = signed_root(y) - signed_root(np.array(inputs.mean))
-        weights = sampling.weights * inputs.size**0.5
-        regression, found = fit_regression(
-            inputs.features, roots, sample_weight=weights, groups=sampling.groups
-        )
-        squares = cls._squared(found, inputs)
-        line = mixture(squares, y, sampling.weights * inputs.importance, prior=np.array([1.0, 0.0]))
-        return cls(regression, line), inputs.scale.clipped(combine(squares, line))
-
-    def predict(self, inputs: Inputs) -> np.ndarray:
-        squares = self._squared(self.regression(inputs.features), inputs)
-        return inputs.scale.clipped(combine(squares, self.line))
-
-    @staticmethod
-    def _squared(root: np.ndarray, inputs: Inputs) -> np.ndarray:
-        """Columns of the weight whose root lies so far above that of the mean, and of 1."""
-        root = root + signed_root(np.array(inputs.mean))
-        weight = root * np.abs(root) if inputs.scale.limits.is_signed else np.maximum(root, 0) ** 2
-        return np.column_stack([weight, np.ones(len(weight))])
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,8 @@ from ..._observations.edges import Pairs, pair_keys
 from ..._observations.observations import Observations
 from ..._observations.panel import Panel
 from ..._runtime.parallel import Work
-from ..protocol import Distribution, Estimates, Model, Randomness
+from ..distributions import Samples
+from ..protocol import Estimates, Model, Randomness
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +36,10 @@ class Coherent(Model):
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
     ) -> Estimates:
         found = self.inner.estimate(observations, pairs, calibrated=calibrated, work=work)
-        return replace(
-            found, distribution=found.distribution and InHistory(found.distribution, self, pairs)
-        )
+        if (inner := found.distribution) is None:
+            return found
+        lasting = Samples(inner.quantiles, lambda x: inner.draw(self._correlated(x, pairs)))
+        return replace(found, distribution=lasting)
 
     def shared(self, pairs: Pairs) -> np.ndarray:
         """The part of each pair's error that is the same in every wave."""
@@ -45,38 +47,29 @@ class Coherent(Model):
         n_measured = np.nan_to_num(self.panel.pasts.counts.weights_of(*ends))
         return np.asarray(self.lasting / (n_measured * self.lasting + 1))
 
-
-@dataclass(frozen=True, eq=False)
-class InHistory:
-    inner: Distribution
-    wave: Coherent
-    pairs: Pairs
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        return self.inner.quantiles(levels)
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        panel = self.wave.panel
+    def _correlated(self, randomness: Randomness, pairs: Pairs) -> Randomness:
+        """The randomness of one wave, with a part that all waves of the history share."""
+        panel = self.panel
 
         def lasting(
             pairs: Pairs, shared: np.ndarray, own: np.ndarray, for_ties: bool = False
         ) -> np.ndarray:
-            ends = panel.individuals_in(pairs, self.wave.number)
+            ends = panel.individuals_in(pairs, self.number)
             keys = 2 * pair_keys(len(panel.nodes), panel.directed, *ends) + for_ties
             common = _normals(keys, randomness.history)
             return np.asarray(np.sqrt(shared) * common + np.sqrt(1 - shared) * own)
 
         def of_pairs(pairs: Pairs, for_ties: bool) -> np.ndarray:
             own = randomness.rng.standard_normal(len(pairs[0]))
-            return lasting(pairs, self.wave.shared(pairs), own, for_ties)
+            return lasting(pairs, self.shared(pairs), own, for_ties)
 
         # A node's error lasts as those of its pairs do. Its key is that of a loop.
         nodes = np.arange(len(randomness.of_nodes))
-        ends = np.concatenate(self.pairs)
-        sums = np.bincount(ends, np.tile(self.wave.shared(self.pairs), 2), len(nodes))
+        ends = np.concatenate(pairs)
+        sums = np.bincount(ends, np.tile(self.shared(pairs), 2), len(nodes))
         shared = sums / np.bincount(ends, minlength=len(nodes)).clip(1)
         of_nodes = lasting((nodes, nodes), shared, randomness.of_nodes)
-        return self.inner.draw(randomness._replace(of_nodes=of_nodes, of_pairs=of_pairs))
+        return randomness._replace(of_nodes=of_nodes, of_pairs=of_pairs)
 
 
 def _normals(keys: np.ndarray, seed: int) -> np.ndarray:

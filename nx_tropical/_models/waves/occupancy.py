@@ -7,6 +7,7 @@ Unless that share is stated, it is learned too.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..._observations.observations import Observations
 from ..._observations.panel import Panel
 from ..._observations.states import State
 from ..._runtime.parallel import Work
-from ..links.model import Maybe
+from ..distributions import zero_inflated
 from ..protocol import Estimates, Model
 
 MISSED_SHARES = (0.01, 0.1, 0.2, 0.35, 0.5)
@@ -34,9 +35,9 @@ class Occupancy:
     def fit(cls, panel: Panel) -> Occupancy:
         """The posterior means, given the records of all pairs that were seen."""
         watched = [wave for wave in panel.series.waves if len(wave.known)]
-        n_pairs = sum(len(wave.known) + wave.n_unlisted for wave in watched)
+        n_pairs = float(sum(len(wave.known) + wave.n_unlisted for wave in watched))
         if watched[0].unlisted == State.UNKNOWN:
-            n_pairs = sum(map(_n_watched_pairs, panel.series.waves, panel.series.is_seen))
+            n_pairs = math.fsum(map(_n_watched_pairs, panel.series.waves, panel.series.is_seen))
         density = sum(wave.n_ties for wave in watched) / max(n_pairs, 1)
 
         def model(persistence: float, missed: float) -> Occupancy:
@@ -130,8 +131,6 @@ class MaybeTies(Model):
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
     ) -> Estimates:
         found = self.if_tie.estimate(observations, pairs, calibrated=True, work=work)
-        assert found.distribution is not None
         panel = self.occupancy.panel
         chances = self.occupancy.chances(panel.individuals_in(pairs, self.number), self.number)
-        distribution = Maybe(pairs, chances, found.distribution)
-        return Estimates(chances * found.values, distribution, probabilities=chances)
+        return zero_inflated(found, pairs, chances)

@@ -24,8 +24,8 @@ from ..._observations.panel import LEAST_FOR_LEVEL
 from ..._runtime import parallel
 from ..rates.bouts import NO_BOND
 from ..rates.chain import judging_sample
-from ..rates.metropolis import Walker
-from ..rates.tally import Tally
+from ..rates.metropolis import RandomWalk
+from ..rates.tally import Counts
 from .kalman import Dynamics, Readings
 
 WARM_UP = 60  # sweeps
@@ -78,7 +78,7 @@ def rates_of(roots: np.ndarray) -> np.ndarray:
 @dataclass(eq=False)
 class Sampler:
     pairs: Edges  # of individuals, each with the number of pairs that it stands for
-    tally: Tally  # (waves, pairs), in independent events
+    tally: Counts  # (waves, pairs), in independent events
     positions: np.ndarray
     expected: Callable[[int], np.ndarray]  # for any number, a sample of the pairs' expected rates
 
@@ -89,7 +89,7 @@ class Sampler:
 
     def run(self, rng: np.random.Generator) -> list[State]:
         n_waves = len(self.positions)
-        walker = Walker([-1.5, 0.1, 0.8, 0.5, 1.2], step=0.2)
+        walker = RandomWalk([-1.5, 0.1, 0.8, 0.5, 1.2], step=0.2)
         state = State(0, walker.point, np.zeros(n_waves), np.zeros((n_waves, 2, self.pairs.n)))
         some, copies = judging_sample(self.tally.counts.sum(axis=0) > 0, self.pairs.w, rng)
         count = int(np.clip(MOST_CELLS // self._is_watched.size, 10, 2 * STATES))
@@ -157,7 +157,7 @@ class Sampler:
             of_others = np.maximum(total - precision[own], 1e-6 * total)
             moment = precision[own] * values[own]
             by_others = (total * means[wave, own] - moment) / of_others
-            tally = Tally(*(each[wave, own] for each in self.tally))
+            tally = Counts(*(each[wave, own] for each in self.tally))
             mean, variance = tilted(by_others, 1 / of_others, tally)
             new = np.maximum(1 / variance - of_others, 0.01 * of_others)
             moment += (new + of_others) * mean - of_others * by_others
@@ -194,13 +194,13 @@ def _standard(sites: Readings, prior: Prior) -> Readings:
     return Readings((sites.values - prior.mean) / prior.spread, sites.precision * prior.spread**2)
 
 
-def _by_own_count(tally: Tally) -> tuple[np.ndarray, np.ndarray]:
+def _by_own_count(tally: Counts) -> tuple[np.ndarray, np.ndarray]:
     """Each cube root and its variance, roughly."""
     roots = np.cbrt((tally.counts + 1 / 3) / np.where(tally.exposure > 0, tally.exposure, 1))
     return roots, roots**2 / (9 * tally.counts + 3)
 
 
-def tilted(mean: np.ndarray, variance: np.ndarray, tally: Tally) -> tuple[np.ndarray, np.ndarray]:
+def tilted(mean: np.ndarray, variance: np.ndarray, tally: Counts) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the variance of normal cube roots, once their Poisson counts are seen."""
     own, own_variance = _by_own_count(tally)
     joint_variance = 1 / (1 / variance + 1 / own_variance)

@@ -14,13 +14,17 @@ from ..._observations.related import Related
 from ..._observations.series import Series
 from ..._observations.states import State
 from ..._runtime.parallel import Work
-from ..distributions import limited
-from ..engine import fit_model
+from ..distributions import (
+    Mapped,
+    Samples,
+    limited,
+)
+from ..engine import Parts, fit_model
 from ..ensemble.fitting import fit_ensemble
 from ..ensemble.model import Ensemble
 from ..kinds import rules_of
 from ..learners.history import Drift, History
-from ..protocol import Distribution, Estimates, Model, Randomness
+from ..protocol import Estimates, Model, Randomness
 from ..rates.fitting import fit_rates_of
 from .coherence import Coherent
 from .occupancy import MaybeTies, Occupancy
@@ -68,14 +72,8 @@ def fit_series(
         is_alone = wave.unlisted == State.UNSURE or (wave.has_effort and rates is None)
         if is_alone and len(watched) > 1:
             wave = replace(wave, related=(*wave.related, _other_waves(*recorded(), number)))
-        model: Model = fit_model(
-            wave,
-            rng,
-            work,
-            only_for=pairs,
-            stacked_for=partial(view, number),
-            counts=None if rates is None else RatesOfWave(rates, number),
-        )
+        parts = Parts(partial(view, number), None if rates is None else RatesOfWave(rates, number))
+        model: Model = fit_model(wave, rng, work, parts, only_for=pairs)
         if occupancy is not None and not len(wave.known):
             model = MaybeTies(model, occupancy, number)
         return Coherent(model, panel, number, drift.lasting)
@@ -151,30 +149,19 @@ class OneWave(Model):
             lag = np.abs(series.positions[panel.has_level] - series.positions[self.number]).min()
             widening = self.shared.drift.widening(lag)
         start, end = panel.starts[self.number : self.number + 2]
-        distribution = InWave(found.distribution, values, widening, (start, panel.known.n - end))
-        return limited(Estimates(values, distribution), panel.kind)
+        inner = found.distribution
 
+        def draw(randomness: Randomness) -> np.ndarray:
+            """From the wave's numbers of the nodes to the panel's."""
+            of_nodes = np.pad(randomness.of_nodes, (start, panel.known.n - end))
+            in_panel = randomness._replace(of_nodes=of_nodes)
+            if (own := randomness.of_pairs) is not None:
+                in_panel = in_panel._replace(
+                    of_pairs=lambda ends, for_ties: own(
+                        (ends[0] - start, ends[1] - start), for_ties
+                    )
+                )
+            return inner.draw(in_panel)
 
-@dataclass(frozen=True, eq=False)
-class InWave:
-    """The panel's uncertainty for the pairs of one wave, widened around their estimates."""
-
-    inner: Distribution
-    values: np.ndarray
-    widening: float
-    padding: tuple[int, int]  # the panel's nodes before the wave's, and after them
-
-    def _widened(self, weights: np.ndarray) -> np.ndarray:
-        return np.asarray(weights + (self.widening - 1) * (weights - self.values))
-
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
-        return self._widened(self.inner.quantiles(levels))
-
-    def draw(self, randomness: Randomness) -> np.ndarray:
-        in_panel = randomness._replace(of_nodes=np.pad(randomness.of_nodes, self.padding))
-        if (own := randomness.of_pairs) is not None:
-            start = self.padding[0]
-            in_panel = in_panel._replace(
-                of_pairs=lambda pairs, for_ties: own((pairs[0] - start, pairs[1] - start), for_ties)
-            )
-        return self._widened(self.inner.draw(in_panel))
+        widened = Mapped(Samples(inner.quantiles, draw), lambda x: values + widening * (x - values))
+        return limited(Estimates(values, widened), panel.kind)

@@ -15,13 +15,14 @@ from ..._observations.panel import Panel
 from ..._observations.states import State as PairState
 from ..._runtime.parallel import Work
 from ..._support import checks
+from ..distributions import Samples
 from ..predictors import Predictors
 from ..protocol import Estimates, Model, Randomness
 from ..rates.chain import Draw
 from ..rates.fitting import CHAINS, PAIRS_FOR_THREADS, fit_rates
 from ..rates.model import Rates
 from ..rates.shared_errors import SharedErrors
-from ..rates.tally import Ruler, Tally
+from ..rates.tally import Counts, CountScale
 from .sampler import Sampler, State, rates_of
 
 NODES, SHARES = np.polynomial.hermite_e.hermegauss(7)  # which stand for a normal error in a mean
@@ -32,7 +33,7 @@ SIGHTING_DRAWS = 40  # from which it is measured what the counts alone leave in 
 @dataclass(frozen=True, eq=False)
 class RatesInTime:
     panel: Panel
-    ruler: Ruler
+    ruler: CountScale
     sampler: Sampler
     states: list[State]
 
@@ -66,7 +67,7 @@ class RatesInTime:
             n_zeros = pooled.all_pairs.count_pairs() - np.count_nonzero(means)
             pairs = replace(pairs, w=np.where(means > 0, 1, n_zeros / np.sum(means == 0)))
         ruler, bout, expected = _expected_rates(pooled, pairs, rng, work)
-        tally = Tally(*(each / (2 * bout - 1) for each in ruler.tally(weights, efforts)))
+        tally = Counts(*(each / (2 * bout - 1) for each in ruler.tally(weights, efforts)))
         sampler = Sampler(pairs, tally, panel.series.positions, expected)
         return cls(panel, ruler, sampler, sampler.run(rng))
 
@@ -98,14 +99,14 @@ class RatesInTime:
 
 def _expected_rates(
     pooled: Observations, pairs: Edges, rng: np.random.Generator, work: Work
-) -> tuple[Ruler, float, Callable[[int], np.ndarray]]:
+) -> tuple[CountScale, float, Callable[[int], np.ndarray]]:
     """The ruler, the mean length of a bout, and from any number to the pairs' expected rates.
 
     Each chain leaves out some pairs, which then get its mean. A rate that followed the pair's own
     counts would look like a lasting bond. A pair that nobody watched gets each sample in turn.
     """
     watched = pooled.watched()
-    ruler = Ruler.of(watched, pooled.efforts_of(watched.edges.pairs), pooled.kind)
+    ruler = CountScale.of(watched, pooled.efforts_of(watched.edges.pairs), pooled.kind)
     predictors = Predictors.of(pooled)
     rows = pairs.split() if pairs.directed else pairs
     columns = predictors.of_pairs(pairs.pairs)
@@ -159,7 +160,10 @@ class RatesOfWave(Model):
         self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
     ) -> Estimates:
         posterior = WavePosterior(self.rates, self.number, observations, pairs)
-        return Estimates(self.rates.moments[0, self.number, posterior.places(pairs)], posterior)
+        return Estimates(
+            self.rates.moments[0, self.number, posterior.places(pairs)],
+            Samples(posterior.matched_quantiles, posterior.draw),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,7 +176,7 @@ class WavePosterior:
     def places(self, pairs: Pairs) -> np.ndarray:
         return self.rates.sampler.pairs.find(*self.rates.panel.individuals_in(pairs, self.number))
 
-    def quantiles(self, levels: np.ndarray) -> np.ndarray:
+    def matched_quantiles(self, levels: np.ndarray) -> np.ndarray:
         places = self.places(self.pairs)
         _, mean, square = self.rates.moments[:, self.number, places]
         roots = mean + ndtri(levels) * np.sqrt(np.maximum(square - mean**2, 0))

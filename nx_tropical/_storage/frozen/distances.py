@@ -13,11 +13,15 @@ from typing import Any
 import numpy as np
 
 from ..._models.accounts import Account
-from ..._models.distributions import Conformal, Either, Where, limited
+from ..._models.distributions import (
+    Residuals,
+    limited,
+    mixed,
+    uniform,
+)
 from ..._models.learners.geometry import Geometry
 from ..._models.learners.learner import Estimator, Training
 from ..._models.learners.routes import BEST_MAP, ROUTE, Views
-from ..._models.least_squares import combine
 from ..._models.protocol import Estimates, Model, Projection, explained
 from ..._models.triangles import WithinTriangles, with_route
 from ..._observations.distances import shortcuts
@@ -50,18 +54,20 @@ class FarPairsOfVersion4:
 
     def estimate(self, edges: Edges, pairs: Pairs) -> Estimates:
         columns = _columns(edges, pairs, self.related)
-        values = combine(columns, self.shares)
+        values = columns @ self.shares
         routes = columns[:, 0]
-        around = Conformal(pairs, values, routes, self.residuals, signed=False, has_tails=False)
+        around = Residuals(pairs, values, routes, self.residuals, signed=False)
         # A map of near pairs may curl up over long distances, which no hidden near pair shows.
-        errors = Either(around, replace(around, estimates=np.maximum(routes, values)))
+        errors = mixed(
+            around, replace(around, estimates=np.maximum(routes, values)), np.full(len(values), 0.5)
+        )
         is_lacking = np.zeros(len(values), bool)
         for each, share in zip(self.related, self.shares[2:], strict=True):
             is_lacking |= (share > 0) & ~each.is_known(*pairs)
         if not is_lacking.any():
             return Estimates(values, errors)
-        unlearned = replace(around, residuals=np.linspace(-1, 0, 50))
-        return Estimates(values, Where(is_lacking, Either(errors, unlearned), errors))
+        unlearned = uniform(pairs, np.maximum(values - routes, 0), values)
+        return Estimates(values, mixed(errors, unlearned, is_lacking / 2))
 
     def causes(self, edges: Edges, pair: Pairs) -> dict[str, float]:
         """What each related network adds to one pair, beyond the usual distance."""
@@ -138,7 +144,7 @@ class RoutesOfVersion4(Projection):
             whole=found.whole,
             n_jobs=work.n_jobs,
         )
-        return Estimates(distances.projected(found.values), distances, whole=found.whole)
+        return distances.estimates(found.values)
 
     def explain(
         self, inner: Model, observations: Observations, pair: Pairs, estimate: float, work: Work
@@ -175,17 +181,8 @@ class RoutesOfVersion4(Projection):
                 "and their bounds are wide and rough."
             )
             assert found.distribution is not None
-            ones = np.ones(len(upper))
-            anywhere = Conformal(
-                pairs,
-                0 * ones,
-                longest * ones,
-                np.linspace(0, 3, 100),
-                signed=False,
-                has_tails=False,
-            )
-            either = Either(found.distribution, anywhere)
-            found = replace(found, distribution=Where(is_apart, either, found.distribution))
+            either = mixed(found.distribution, uniform(pairs, 0.0, 3 * longest), is_apart / 2)
+            found = replace(found, distribution=either)
         return limited(found, replace(observations.kind, least=0.0, largest=np.inf))
 
 

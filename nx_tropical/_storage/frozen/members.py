@@ -13,9 +13,5 @@ from ..._models.learners.members import Member
 class MemberWithRoles(Member):
     """A node had a row as a source and a second one as a target."""
 
-    @property
-    def target_shift(self) -> int:
-        return len(self.G) // 2
-
     def estimate(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
-        return super().estimate(u, v + self.target_shift)
+        return super().estimate(u, v + len(self.G) // 2)

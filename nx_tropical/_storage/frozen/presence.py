@@ -14,6 +14,7 @@ from ..._models.learners.features import Features, prefixed
 from ..._models.learners.learner import Query, Source, Training, predict
 from ..._models.learners.members import Member, Members
 from ..._models.learners.neighbourhoods import Surroundings
+from ..._models.links.model import Odds
 from ..._models.stack.stack import Stack
 from ..._observations.edges import Edges, Pairs, subset
 from ..._observations.patterns import FOLDS, RandomFolds
@@ -21,6 +22,7 @@ from ..._runtime.parallel import Work
 from .. import edges_schema, ensemble_schema, learner_schema, stack_schema
 from ..archive import Document
 from ..record import Record
+from .similar import SimilarPartners
 
 SURE = 1.05  # a calibrated share of 1 is taken for odds of 20, since it rests on few rows
 LEAST_SHARE = 1e-4  # so that no pair is ruled out
@@ -85,14 +87,16 @@ class Network:
 
 
 def describe(views: Sequence[View], sources: Sequence[Source], pairs: Pairs) -> Features:
-    query = Query(*pairs, views[0].ties.edges.directed, with_similar=True)
-    of_ties = predict([Surroundings()], [view.ties for view in views], query)
-    of_matrix = predict([Surroundings(), *sources], [view.matrix for view in views], query)
+    query = Query(*pairs, views[0].ties.edges.directed)
+    of_ties = predict([Surroundings(), SimilarPartners()], [view.ties for view in views], query)
+    of_matrix = predict(
+        [Surroundings(), SimilarPartners(), *sources], [view.matrix for view in views], query
+    )
     return of_matrix | prefixed("among ties", of_ties)
 
 
-@dataclass(frozen=True, eq=False)
-class OddsOfRounds:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OddsOfRounds(Odds):
     """How much more a pair looks like a missed tie than like any non-edge, up to a factor."""
 
     network: Network
@@ -118,9 +122,6 @@ class OddsOfRounds:
     def chance(self, expected: np.ndarray) -> np.ndarray:
         return np.asarray(-np.expm1(-expected))
 
-    def uses(self, label: str) -> bool:
-        return self.stack.uses(label)
-
     def document(self) -> Document:
         return {
             "ties": edges_schema.encode(self.network.ties),
@@ -145,13 +146,17 @@ class OddsOfRounds:
             among_zeros=record.array("among_zeros", bool, len(ties)),
             folds=RandomFolds(folds),
         )
+        stack = stack_schema.decode(record.child("calibration"))
         return cls(
+            table=ties[:0],
+            scorer=None,
+            used=stack.sources,
             network=network,
             members=tuple(
                 ensemble_schema.decode_member(member, n) for member in record.children("members")
             ),
             sources=learner_schema.decode_all(record.children("sources"), n, directed),
-            stack=stack_schema.decode(record.child("calibration")),
+            stack=stack,
             sampling=Sampling(
                 ties,
                 per_pair=record.positive("per_pair"),

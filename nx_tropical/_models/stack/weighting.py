@@ -1,7 +1,8 @@
-"""Blending the estimates of a pair: first the baselines, and then all of them.
+"""The sample weights and priors with which a stack calls the blender.
 
-On a heavy tail a few rows would decide a plain least-squares blend, and what suits those rows by
-chance can be far off on the next large weight. So there the blend stays close to the baselines.
+The variance function is size(estimate)² = (estimate + floor) ** (2 · growth). On a heavy tail a few
+rows would decide a least-squares blend. A robust stack caps each row's leverage there, and has a
+strong prior on the baselines.
 """
 
 from __future__ import annotations
@@ -12,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._observations.edges import Pairs
+from ..blending import blend
 from ..cross_validation import inner_folds
-from ..least_squares import combine, equal_mixture, mixture, mixture_near_one
 from ..priors import (
-    ANCHORED_PRIOR,
-    ANCHORED_PRIOR_STRENGTH,
     BASELINE_PRIOR_STRENGTH,
     FIRST_BASELINE,
+    ROBUST_PRIOR,
+    ROBUST_PRIOR_STRENGTH,
     STAGE_PRIOR_STRENGTH,
 )
 
@@ -50,7 +51,7 @@ class ErrorScale:
     limits: KnownRange
     floor: float = USUAL_FLOOR
     growth: float = 1.0
-    is_anchored: bool = False  # to the baselines: on a heavy tail, and where they nearly fit
+    is_robust: bool = False  # to the baselines: on a heavy tail, and where they nearly fit
 
     @classmethod
     def learn(
@@ -60,13 +61,13 @@ class ErrorScale:
         sample_weight: np.ndarray,
         limits: KnownRange,
         *,
-        is_anchored: bool = False,
+        is_robust: bool = False,
     ) -> ErrorScale:
         """The scale under which the held-out errors are likeliest."""
         if limits.is_signed or not truth.any():
-            return cls(limits, is_anchored=is_anchored)
+            return cls(limits, is_robust=is_robust)
         weak, strongest = np.quantile(truth[truth > 0], WEAK_AND_STRONGEST)
-        if strongest < SPAN * weak and not is_anchored:
+        if strongest < SPAN * weak and not is_robust:
             return cls(limits)
 
         def misfit(scale: ErrorScale) -> float:
@@ -77,7 +78,7 @@ class ErrorScale:
             )
 
         floor = min(float(weak), USUAL_FLOOR)
-        return min((cls(limits, floor, growth, is_anchored=True) for growth in GROWTHS), key=misfit)
+        return min((cls(limits, floor, growth, is_robust=True) for growth in GROWTHS), key=misfit)
 
     def size(self, estimates: np.ndarray) -> np.ndarray:
         """What an error is measured against; the same for all if weights are signed."""
@@ -97,8 +98,8 @@ class ErrorScale:
 
 
 @dataclass(frozen=True, eq=False)
-class Blender:
-    """Finds non-negative shares for the columns of a table of estimates."""
+class Weighting:
+    """The held-out weights y (rows,), and how much each counts in each of the three blends."""
 
     y: np.ndarray
     counts: np.ndarray  # how many pairs each row stands for
@@ -116,41 +117,43 @@ class Blender:
             return self._shares(X, weights, prior, BASELINE_PRIOR_STRENGTH)
         # A stated prior guards against chance by itself, so the heaviest rows keep their weight.
         weights = self.counts / self.scale.size(X[:, 0]) ** self.tempering
-        found = mixture_near_one(X, self.y, weights, self.prior, BASELINE_PRIOR_STRENGTH)
+        found = blend(
+            X, self.y, self.prior, BASELINE_PRIOR_STRENGTH, sample_weight=weights, sums_to_one=True
+        )
         return self.prior + self.shrinkage_factor * (found - self.prior)
 
     def of_all(self, X: np.ndarray, baselines: np.ndarray) -> np.ndarray:
         """The shares of all columns, the last being the mean. `baselines` is 0 for the others."""
-        if not self.scale.is_anchored:
+        if not self.scale.is_robust:
             weights = self.counts * self.scale.importance(X[:, :-1].mean(axis=1))
-            return equal_mixture(X, self.y, weights)
-        weights = self.counts * self.scale.importance(combine(X, baselines))
-        prior = ANCHORED_PRIOR * baselines + (1 - ANCHORED_PRIOR) / len(baselines)
-        return self._shares(X, weights, prior, ANCHORED_PRIOR_STRENGTH)
+            return blend(X, self.y, sample_weight=weights)
+        weights = self.counts * self.scale.importance(X @ baselines)
+        prior = ROBUST_PRIOR * baselines + (1 - ROBUST_PRIOR) / len(baselines)
+        return self._shares(X, weights, prior, ROBUST_PRIOR_STRENGTH)
 
-    def of_stages(self, X: np.ndarray, blend: np.ndarray) -> np.ndarray:
+    def of_stages(self, X: np.ndarray, blended: np.ndarray) -> np.ndarray:
         """The shares of the blend and of its corrections."""
         prior = np.full(X.shape[1], 1 / X.shape[1])
-        weights = self.counts * self.scale.importance(blend)
+        weights = self.counts * self.scale.importance(blended)
         return self._shares(X, weights, prior, STAGE_PRIOR_STRENGTH)
 
     def left_out(self, X: np.ndarray, is_baseline: np.ndarray, groups: Pairs | None) -> np.ndarray:
         """The blend of each row, with shares that were found without it."""
-        blend = np.zeros(len(X))
+        blended = np.zeros(len(X))
         for judged, unseen in inner_folds(len(X), groups, PARTS, seed=0):
             seen = ~unseen | unseen.all()
             blender = replace(self, y=self.y[seen], counts=self.counts[seen])
             baselines = np.zeros(X.shape[1])
             baselines[is_baseline] = blender.of_baselines(X[seen][:, is_baseline])
-            blend[judged] = combine(X[judged], blender.of_all(X[seen], baselines))
-        return blend
+            blended[judged] = X[judged] @ blender.of_all(X[seen], baselines)
+        return blended
 
     def _shares(
         self, X: np.ndarray, weights: np.ndarray, prior: np.ndarray, prior_strength: float
     ) -> np.ndarray:
-        if not self.scale.is_anchored:
-            return mixture(X, self.y, weights, prior, prior_strength)
+        if not self.scale.is_robust:
+            return blend(X, self.y, prior, prior_strength, sample_weight=weights)
         leverage = weights * X.var(axis=1) + 1e-300
         weights = weights * np.minimum(MOST_LEVERAGE * leverage.mean() / leverage, 1)
-        found = mixture_near_one(X, self.y, weights, prior, prior_strength)
+        found = blend(X, self.y, prior, prior_strength, sample_weight=weights, sums_to_one=True)
         return self.shrinkage_factor * found + (1 - self.shrinkage_factor) * prior
