@@ -2,6 +2,7 @@ from . import algebra as algebra
 from . import datasets as datasets
 from . import factorization as factorization
 from . import metrics as metrics
+from ._api.accumulation import accumulation_curve as accumulation_curve
 from ._api.draws import sample_networks as sample_networks
 from ._api.evaluate import evaluate as evaluate
 from ._api.evaluate import hold_out_edges as hold_out_edges
@@ -23,6 +24,7 @@ from ._api.tables import Effects as Effects
 from ._api.tables import Evaluation as Evaluation
 from ._api.three_steps import four_partition as four_partition
 from ._api.three_steps import tropical_trifactorize as tropical_trifactorize
+from ._drawing.accumulation import plot_accumulation as plot_accumulation
 from ._drawing.charts import plot_convergence as plot_convergence
 from ._drawing.charts import plot_evaluation as plot_evaluation
 from ._drawing.effects import plot_effects as plot_effects

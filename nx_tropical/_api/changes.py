@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._models.engine import Links, ties_digest
 from .._models.protocol import Context, Fit
 from .._observations.edges import Edges, Pairs
 from .._observations.observations import Observations
@@ -19,6 +20,10 @@ REFIT = "Fit again to the data as they are now."
 
 
 def require_as_fitted(fit: Fit, observations: Observations, pairs: Pairs) -> None:
+    if isinstance(fit.model, Links):
+        if fit.model.ties != ties_digest(observations):
+            raise InputError(f"The edges are not those that the result was fitted to. {REFIT}")
+        return
     known = observations.known
     learned = fit.model.learned_weights(known.pairs)
     is_as_written = np.isclose(learned, known.w, rtol=ROUNDING, atol=0)

@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import networkx as nx
 import numpy as np
 from scipy.special import ndtri
 
+from .._models.links.fitting import ties_of
 from .._models.protocol import Distribution, Randomness
 from .._observations.attributes import Node
 from .._observations.copies import drop_likely_edges, result_copy
+from .._observations.edges import Edges
+from .._observations.effort import COUNT, TRUE_RATES
+from .._observations.logs import IN_PERIODS
+from .._observations.pairs import numbered
 from .._observations.provenance import forget_estimate
 from .._observations.recipe import RECIPE
 from .._observations.settings import WEIGHT, Settings
+from .._observations.surveys import ASKED
 from .._runtime.parallel import Work
 from .._support import checks
 from .._support.arguments import with_data_docs
@@ -50,7 +58,7 @@ def drawn_weights(
             distribution.draw(Randomness(own, shared[:-1], shared[-1], seed))
             for seed, shared in zip(histories, normals, strict=False)
         )
-    return (distribution.draw(Randomness(own, shared[:-1])) for shared in islice(normals, count))
+    return (distribution.draw(Randomness(own, x[:-1], x[-1])) for x in islice(normals, count))
 
 
 def _stratified_normals(size: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
@@ -69,26 +77,62 @@ def as_graphs(G: nx.Graph, question: Question, draws: Iterator[np.ndarray]) -> I
     observations = question.observations
     template = result_copy(G, observations)
     template.graph.pop(RECIPE, None)
+    if question.is_about_all:  # a draw is complete
+        template.graph.pop(ASKED, None)
     if question.is_about_all:
         drop_likely_edges(template, but=observations.named(question.pairs))
     for *_, data in template.edges(data=True):
         forget_estimate(data, observations.weight)
-    pairs = list(observations.named(question.pairs))
-    attributes = [template.get_edge_data(u, v, {}) for u, v in pairs]
-    template.remove_edges_from(pairs)
+    nodes, (u, v) = observations.nodes, question.pairs
+    watched = observations.meaning.watched
+    if watched is not None and question.is_about_all:  # a pair that it did not see has no edge
+        template.remove_edges_from(
+            observations.named(observations.known[observations.known.w == 0].pairs)
+        )
+    edges = list(template.edges(data=True))
+    listed = numbered(observations.index, (edge[:2] for edge in edges), "G")
+    asked = Edges.shortest(len(nodes), observations.directed, u, v, np.arange(len(u)))
+    places = np.nan_to_num(asked.weights_of(*listed), nan=-1).astype(int).tolist()
+    attributes = {k: data for k, (*_, data) in zip(places, edges, strict=True) if k >= 0}
+    template.remove_edges_from(edge for k, edge in zip(places, edges, strict=True) if k >= 0)
     is_always_edge = ~question.may_be_no_ties
+    efforts = None
+    if watched is not None and observations.has_effort:
+        efforts = watched * observations.efforts_of(question.pairs)
+    if watched is not None:
+        replaced = (IN_PERIODS, COUNT, observations.weight, observations.meaning.effort)
+        attributes = {k: _without(data, replaced) for k, data in attributes.items()}
+    elif observations.has_effort:
+        template.graph[TRUE_RATES] = True
+
+    ends = np.fromiter(nodes, object, len(nodes))
+    others = np.full(len(u), None)
+    others[[*attributes]] = [*attributes.values()]
+    weight, effort = observations.weight, observations.meaning.effort
 
     @collector_paused()
     def graph(weights: np.ndarray) -> nx.Graph:
+        kept = np.flatnonzero((weights != 0) | is_always_edge)
+        drawn = weights[kept].tolist()
+        data: list[dict[Any, Any]]
+        if observations.is_unweighted:
+            data = [{}] * len(kept)
+        elif efforts is None:
+            data = [{weight: w} for w in drawn]
+        else:
+            counts = (weights * efforts)[kept].round(9).tolist()
+            rows = zip(drawn, counts, efforts[kept].tolist(), strict=True)
+            data = [{weight: w, COUNT: k, effort: x} if x else {weight: w} for w, k, x in rows]
+        data = [own | new if own else new for own, new in zip(others[kept], data, strict=True)]
         H = template.copy()
-        is_edge = (weights != 0) | is_always_edge
-        kept = zip(np.flatnonzero(is_edge).tolist(), weights[is_edge].tolist(), strict=True)
-        H.add_edges_from(
-            (*pairs[k], attributes[k] | {observations.weight: drawn}) for k, drawn in kept
-        )
+        H.add_edges_from(zip(ends[u[kept]], ends[v[kept]], data, strict=True))
         return H
 
     return map(graph, draws)
+
+
+def _without(data: dict[Any, Any], names: tuple[Any, ...]) -> dict[Any, Any]:
+    return {name: value for name, value in data.items() if name not in names}
 
 
 @with_data_docs
@@ -102,6 +146,8 @@ def sample_networks(
     weight_kind: str | None = None,
     absent: str | None = None,
     missed: float | None = None,
+    watched: float | None = None,
+    asked: Iterable[Node] | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
     related: Mapping[str, nx.Graph | str] | None = None,
@@ -139,6 +185,8 @@ def sample_networks(
         Each is a new copy of G with a drawn weight on the pairs that :func:`predict_edges` would
         estimate. One that has a probability is an edge in that share of the draws. Known weights
         are kept, unless their effort makes them uncertain too. The zeros of a matrix stay zeros.
+        With `watched`, each is what such a study would have recorded. Without weights, each
+        non-edge is an edge with its probability.
 
     See Also
     --------
@@ -154,8 +202,17 @@ def sample_networks(
     count = checks.integer("count", count)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings.of(locals())
-    question = pose(*read(G, result, settings), ebunch, rng, work).for_draws()
-    notices.of_draws(question.observations, len(question.pairs[0]))
+    observations, fit = read(G, result, Settings.of(locals(), allows_unweighted=True))
+    question = pose(observations, fit, ebunch, rng, work, for_draws=True)
+    return drawn_graphs(G, question.for_draws(), count, rng, work)
+
+
+def drawn_graphs(
+    G: nx.Graph, question: Question, count: int, rng: np.random.Generator, work: Work
+) -> Iterator[nx.Graph]:
+    observations = question.observations
+    if observations.is_unweighted:  # a tie that is known stays one
+        question = replace(question, pairs=ties_of(observations).lacking(*question.pairs))
+    notices.of_draws(observations, len(question.pairs[0]))
     estimates = question.answer(rng, work, calibrated=True)
     return as_graphs(G, question, drawn_weights(question, estimates.distribution, count, rng))

@@ -11,6 +11,7 @@ import networkx as nx
 from .._models.methods import SHORTEST_ROUTE, WITHOUT_CONTEXT, all_methods, is_factorization
 from .._observations.attributes import Node
 from .._observations.copies import result_copy
+from .._observations.counts import has_record_of_counts
 from .._observations.held_out import record_held_out
 from .._observations.hiding import GAPS, choose_hidden, default_gaps, stays_as_edge
 from .._observations.observations import Observations
@@ -25,8 +26,8 @@ from .._support.arguments import with_data_docs
 from .._support.checks import Seed
 from .._support.errors import named, warn
 from . import notices
-from .link_trials import evaluate_links
-from .links import with_ties
+from .link_trials import DESIGNS, evaluate_links
+from .question import require_ties
 from .tables import Evaluation
 from .three_steps import semiring_for
 from .trials import Plan, evaluate_series, remarks, run_repeat, summarised
@@ -48,6 +49,7 @@ def evaluate(
     gaps: str | None = None,
     absent: str | None = None,
     missed: float | None = None,
+    asked: Iterable[Node] | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
     related: Mapping[str, nx.Graph | str] | None = None,
@@ -88,10 +90,13 @@ def evaluate(
     strategy, semiring
         For the paper's methods; see :func:`four_partition` and :func:`tropical_trifactorize`.
         Their raw values have no estimate for a pair inside one set, which gets the mean.
-    gaps : {"random", "nodes", "own", "next"}, optional
+    gaps : {"random", "nodes", "own", "next", "watch", "asked"}, optional
         What to hide; see :func:`hold_out_edges`. By default it is ``"own"`` if the graph has gaps
         that are far from random, and otherwise ``"random"``.
         ``"next"`` forecasts each of the last `repeats` waves of a series from those before it.
+        ``"watch"`` hides events, or a log's periods, and ``"asked"`` some of those who were asked.
+        Both rank pairs as on a graph without weights. There, and with ``weight=None``, each is the
+        default for such a study.
     {data}
     interval, n_jobs, seed, progress
         As in :func:`predict_edges`.
@@ -123,12 +128,19 @@ def evaluate(
             work=work,
         )
     observations = observe(cast(nx.Graph, G), replace(settings, allows_unweighted=True))
-    if observations.is_unweighted:
-        if gaps not in (None, "random"):
+    if observations.is_unweighted or gaps in DESIGNS:
+        if gaps not in (None, "random", *DESIGNS):
             raise about_weights("gaps")
+        if weight is None and gaps in (None, "watch") and has_record_of_counts(cast(nx.Graph, G)):
+            observations, gaps = (
+                observe(cast(nx.Graph, G), replace(settings, weight="weight")),
+                "watch",
+            )
+        require_ties(observations)
         return evaluate_links(
-            with_ties(observations),
+            observations,
             methods,
+            gaps=gaps or ("asked" if observations.is_survey else "random"),
             fraction=_fraction(test_fraction, missed),
             repeats=repeats,
             rng=checks.generator(seed),
@@ -210,6 +222,7 @@ def hold_out_edges(
     *,
     weight: Hashable = "weight",
     absent: str | None = None,
+    asked: Iterable[Node] | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     gaps: str = "random",
     seed: Seed = None,

@@ -10,15 +10,16 @@ from typing import cast
 import networkx as nx
 import numpy as np
 
-from .._models.accounts import CHANCE_OF_TIE, OTHER_FIT
+from .._models.accounts import CHANCE_OF_TIE, NEVER_SEEN, OTHER_FIT
+from .._models.links.fitting import ties_of
 from .._models.links.likely import LIKELY
-from .._models.protocol import Estimates, Model
+from .._models.protocol import Estimates, Model, explained
 from .._observations.attributes import Node
 from .._observations.edges import Pairs, joined
 from .._observations.kinds import Reverse
 from .._observations.observations import Observations
 from .._observations.pairs import node_numbers
-from .._observations.provenance import HIGH, LOW, OBSERVED, PREDICTED, is_estimate
+from .._observations.provenance import HIGH, LOW, OBSERVED, PREDICTED, PROBABILITY, is_estimate
 from .._observations.reading import require_graph
 from .._observations.recipe import with_recipe
 from .._observations.settings import WEIGHT, Settings
@@ -87,6 +88,7 @@ def explain_edge(
     weight_kind: str | None = None,
     absent: str | None = None,
     missed: float | None = None,
+    asked: Iterable[Node] | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
     related: Mapping[str, nx.Graph | str] | None = None,
@@ -121,7 +123,8 @@ def explain_edge(
         It prints as a few sentences, and has these attributes:
 
         ``estimate``, ``low``, ``high``
-            As :func:`predict_edges` reports them. An exactly measured pair has no bounds.
+            As :func:`predict_edges` reports them. An exactly measured pair has no bounds. Without
+            weights, the estimate is the probability of a tie.
         ``probability``
             For a non-edge that may be no tie, the probability that it is one; otherwise None.
         ``usual``
@@ -146,7 +149,7 @@ def explain_edge(
     interval = checks.fraction("interval", interval)
     work = Work(checks.jobs(n_jobs), progress)
     require_graph(G)
-    settings = Settings.of(locals(), asks_for_ties=True)
+    settings = Settings.of(locals(), asks_for_ties=True, allows_unweighted=True)
     own_seed = None
     if result is None:
         settings, own_seed = with_recipe(G, settings)
@@ -160,6 +163,8 @@ def explain_edge(
     observations = question.observations
     first, second = node_numbers(observations.index, (u, v), "the pair")
     pair = observations.known.distinct(np.array([first]), np.array([second]))
+    if observations.is_unweighted:
+        return _of_link(question, G, (u, v), work)
     if not observations.has_effort:
         question = replace(question, pairs=pair)
     elif observations.all_pairs.count_pairs() <= MAX_PAIRS:
@@ -178,7 +183,9 @@ def explain_edge(
     chance = None
     if found.probabilities is not None and not np.isnan(found.probabilities[place]):
         chance = float(found.probabilities[place])
-    if question.as_ties or not chance:
+    if question.chances is not None and len(question.chances) and question.watch is not None:
+        account = explained(model, observations, pair, work).brought_to(estimate, NEVER_SEEN)
+    elif question.as_ties or not chance:
         account = model.explain(observations, pair, estimate, work)
     else:
         account = model.explain(observations, pair, estimate / chance, work)
@@ -208,6 +215,38 @@ def explain_edge(
         path=account.path and (account.path if account.path[0] == u else account.path[::-1]),
         partners=partners,
         _facts=tuple(facts),
+    )
+
+
+def _of_link(question: Question, G: nx.Graph, pair: tuple[Node, Node], work: Work) -> Explanation:
+    """Without weights, the estimate is the probability of a tie."""
+    account = explained(cast(Model, question.model), question.observations, question.pairs, work)
+    in_hand = {} if G.is_multigraph() else G.get_edge_data(*pair, {})
+    if is_estimate(in_hand, None):
+        account = account.brought_to(in_hand[PROBABILITY], OTHER_FIT)
+    observations = question.observations
+    ties = ties_of(observations).undirected()
+    first, second = (
+        {*np.r_[ties.v[ties.u == end], ties.u[ties.v == end]].tolist()}
+        for end in node_numbers(observations.index, pair, "the pair")
+    )
+    common = [observations.nodes[node] for node in sorted(first & second)]
+    names = f", such as {listed([*map(str, common[:MOST_PARTNERS])])}" if common else ""
+    fact = (
+        f"The estimate is the probability of a tie. {pair[0]} has {counted(len(first), 'partner')} "
+        f"and {pair[1]} has {len(second):,}. They share {len(common):,}{names}."
+    )
+    return Explanation(
+        pair=pair,
+        estimate=account.total,
+        low=None,
+        high=None,
+        probability=account.total,
+        usual=account.usual,
+        parts=dict(sorted(account.parts.items(), key=lambda part: -abs(part[1]))),
+        path=None,
+        partners=[(node, 1.0, 1.0) for node in common[:MOST_PARTNERS]],
+        _facts=(fact,),
     )
 
 

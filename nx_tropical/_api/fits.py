@@ -39,6 +39,7 @@ def described(model: Model, observations: Observations) -> Fit:
             observations.meaning,
             by_shortest=observations.meaning.by_shortest or observations.kind.is_distance,
             is_ensemble=True,
+            is_unweighted=observations.is_unweighted,
         ),
         kind=observations.kind,
         efforts=None if efforts is None else replace(observations.known, w=efforts),
@@ -54,6 +55,7 @@ def passed_on(observations: Observations, given: Settings) -> Meaning:
     return replace(
         meaning,
         absent=meaning.absent if is_told else "unknown",
+        asked=meaning.asked if given.asked is not None or given.earlier.asked else None,
         absent_is_stated=is_told,
         stated_kind=meaning.stated_kind if given.weight_kind is not None else None,
     )
@@ -80,13 +82,20 @@ def observe_for(fit: Fit, G: nx.Graph, given: Settings) -> Observations:
         str(k): k for _, data in G.nodes(data=True) for k, x in data.items() if not is_missing(x)
     }
     traits = [noted[name] for name in fit.traits if name in noted]  # to see if they have changed
-    settings = replace(given, earlier=fit.meaning, traits=traits, allows_unweighted=False)
+    is_bare = fit.meaning.is_unweighted or given.is_about_ties
+    settings = replace(given, earlier=fit.meaning, traits=traits, allows_unweighted=is_bare)
     if fit.meaning.is_ensemble:
         _require_as_fitted(fit, G, given)
     else:
         require_plain(given)
         settings = replace(settings, effort=False)
     observations = observe(G, settings, order=fit.nodes)
+    if observations.is_unweighted != fit.meaning.is_unweighted:
+        has = ("has weights", "has no weights")
+        raise InputError(
+            f"result is from a graph that {has[fit.meaning.is_unweighted]}; "
+            f"G {has[observations.is_unweighted]}."
+        )
     if observations.directed != fit.directed:
         kinds = ("undirected", "directed")
         raise InputError(
@@ -108,6 +117,10 @@ def _require_as_fitted(fit: Fit, G: nx.Graph, given: Settings) -> None:
     if given.effort is False and fit.meaning.effort is not None:
         raise checks.bad_argument("effort", False, "left out, or be given to tropical_ensemble")
     stated = given.weight_kind and given.kind_in(G)
-    if stated and fit.kind and stated.name != fit.kind.name:
+    if (
+        stated
+        and fit.kind
+        and {stated.name, fit.kind.name} not in ({stated.name}, {"amount", "count"})
+    ):
         allowed = f"{fit.kind.name!r}, as when result was fitted, or be given to tropical_ensemble"
         raise checks.bad_argument("weight_kind", given.weight_kind, allowed)

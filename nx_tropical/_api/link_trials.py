@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import islice
 from typing import Any, NamedTuple, cast
 
 import networkx as nx
 import numpy as np
 
-from .._models.links.fitting import fit_presence, ties_of
-from .._observations.edges import Pairs, joined, with_zeros
+from .._models.links.chances import link_chances
+from .._models.links.designs import at_random, by_asking, by_watch
+from .._models.links.fitting import ties_of
+from .._observations.edges import Pairs, joined
 from .._observations.observations import Observations
-from .._observations.states import State
 from .._runtime.parallel import Work
 from .._support import checks
-from .._support.errors import InputError, Part, counted
+from .._support.errors import InputError, Option, Part, counted, named
 from .tables import Evaluation
 
 INDICES: dict[str, Callable[..., Any]] = {
@@ -26,6 +28,9 @@ INDICES: dict[str, Callable[..., Any]] = {
     "resource_allocation_index": nx.resource_allocation_index,
 }
 ENSEMBLE = "ensemble"
+DESIGNS = ("watch", "asked")
+HIDING = {"random": at_random, "watch": by_watch, "asked": by_asking}
+TRIES = 3  # for each repeat, to hide a tie
 
 
 class Ranks(NamedTuple):
@@ -64,6 +69,7 @@ def evaluate_links(
     observations: Observations,
     methods: Iterable[str] | None,
     *,
+    gaps: str,
     fraction: float,
     repeats: int,
     rng: np.random.Generator,
@@ -72,22 +78,28 @@ def evaluate_links(
     offered = [*INDICES, ENSEMBLE]
     asked = offered if methods is None else [methods] if isinstance(methods, str) else methods
     names = [checks.choice("methods", name, offered) for name in asked]
-    ties = ties_of(observations)
-    if len(ties) < 2 or not observations.n_unlisted:
-        raise InputError("To rank removed edges, a network needs two edges and a non-edge.")
-    count = int(np.clip(round(fraction * len(ties)), 1, len(ties) - 1))
-
+    if len(ties_of(observations)) < 2 or not observations.as_ties().n_unlisted:
+        raise InputError("To rank hidden edges, a network needs two edges and a non-edge.")
     truths = []
     scores: dict[str, list[np.ndarray]] = {name: [] for name in names}
     ranks: dict[str, list[Ranks]] = {name: [] for name in names}
-    for _ in range(repeats):
-        removed = ties[rng.permutation(len(ties))[:count]].pairs
-        training = _without(observations, removed, missed=count / len(ties))
-        listed = observations.listed.pairs
-        non_edges = with_zeros(ties[:0], listed, observations.all_pairs, rng)
-        pairs = joined(removed, non_edges.edges.pairs)
-        truths.append(np.arange(len(pairs[0])) < count)
-        counts = np.r_[np.ones(count), non_edges.counts]
+    drawn = (HIDING[gaps](observations, fraction, rng) for _ in range(TRIES * repeats))
+    trials = [
+        *islice(
+            (x for x in drawn if len(x.ties[0]) and len(x.counts) and x.training.n_ties), repeats
+        )
+    ]
+    if not trials:
+        raise InputError(
+            Option("gaps", gaps),
+            " hid no tie that could be ranked, so few were missed. Raise ",
+            named("test_fraction"),
+            ".",
+        )
+    for training, removed, non_edges, times, _ in trials:
+        pairs = joined(removed, non_edges)
+        truths.append(np.arange(len(pairs[0])) < len(removed[0]))
+        counts = np.r_[np.ones(len(removed[0])), times]
         for name in names:
             start = time.perf_counter()
             scores[name].append(_scores(name, training, pairs, rng, work))
@@ -99,19 +111,8 @@ def evaluate_links(
         truth=np.concatenate(truths).astype(float),
         estimates={name: np.concatenate(scores[name]) for name in names},
         interval=np.nan,
-        repeats=repeats,
-        _remarks=(
-            f"{count:,} of {len(ties):,} edges were removed, and ranked among the non-edges.",
-        ),
-    )
-
-
-def _without(observations: Observations, removed: Pairs, missed: float) -> Observations:
-    marked = observations.marking(removed, State.UNSURE)
-    return replace(
-        marked,
-        marks=marked.marks[marked.marks.w != State.UNSURE],
-        meaning=replace(marked.meaning, missed=missed),
+        repeats=len(trials),
+        _remarks=(trials[0].remark,),
     )
 
 
@@ -119,7 +120,7 @@ def _scores(
     method: str, training: Observations, pairs: Pairs, rng: np.random.Generator, work: Work
 ) -> np.ndarray:
     if method == ENSEMBLE:
-        return fit_presence(training, rng, work).chances(training, pairs, work)
+        return link_chances(training, pairs, rng, work)
     G = nx.empty_graph(len(training.nodes))  # the indices take no direction
     G.add_edges_from(np.transpose(ties_of(training).pairs).tolist())
     return np.array(

@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from .._models.links.fitting import fit_presence, ties_of
-from .._models.links.likely import likely_ties
+from .._models.engine import presence_in
+from .._models.links.chances import link_chances, zeros_are_sure
+from .._models.links.fitting import ties_of
+from .._models.links.likely import LIKELY, n_candidates
 from .._models.links.model import Presence
 from .._models.links.shortlist import shortlist
-from .._models.links.unmeasured import unmeasured_chances
+from .._models.protocol import Fit
 from .._observations.attributes import Node
 from .._observations.copies import drop_likely_edges, flag_edges, result_copy
+from .._observations.counts import require_counts
 from .._observations.edges import NO_PAIRS, Pairs, joined, subset
 from .._observations.observations import Observations
 from .._observations.pairs import Link
 from .._observations.provenance import OBSERVED, PROBABILITY
-from .._observations.reading import THE_GRAPH, observe
 from .._observations.settings import WEIGHT, Settings
 from .._observations.states import State
 from .._runtime.parallel import Work
@@ -27,8 +31,10 @@ from .._support import checks
 from .._support.arguments import with_data_docs
 from .._support.checks import Seed
 from .._support.errors import InputError, Option, named, warn
-from . import notices
-from .question import MAX_NEW_PAIRS, MAX_PAIRS, as_named, named_pairs
+from . import changes, notices
+from .fits import read
+from .question import MAX_NEW_PAIRS, MAX_PAIRS, as_named, named_pairs, require_ties
+from .results import TropicalEnsemble
 
 
 @with_data_docs
@@ -37,8 +43,12 @@ def predict_links(
     ebunch: Iterable[Sequence[Node]] | None = None,
     *,
     top: int | None = None,
+    result: TropicalEnsemble | None = None,
     missed: float | None = None,
+    watched: float | None = None,
+    asked: Iterable[Node] | None = None,
     weight: Hashable = WEIGHT,
+    weight_kind: str | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
     related: Mapping[str, nx.Graph | str] | None = None,
@@ -47,6 +57,9 @@ def predict_links(
     progress: bool | None = None,
 ) -> list[tuple[Node, Node, float]]:
     """Return the probability that each non-edge is an edge that was missed.
+
+    Among counts it is that of being seen in as long a watch again, or by `watched`. In a survey
+    the pairs are those of which nobody was `asked`.
 
     Parameters
     ----------
@@ -60,6 +73,8 @@ def predict_links(
     top : int, optional
         Only so many pairs, the likeliest first. It works on a graph of any size. Past 300,000
         non-edges, they are chosen from pairs that are up to three steps apart or join two hubs.
+    result : TropicalEnsemble, optional
+        A model fitted to the same graph, with or without weights.
     {data}
     weight : str or None
         The edge attribute that holds the weight. None takes every edge for a tie of one size.
@@ -87,49 +102,85 @@ def predict_links(
         top = checks.integer("top", top)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    observations = with_ties(observe(G, Settings.of(locals()).for_ties()))
+    observations, fit = read(G, result, Settings.of(locals()).for_ties())
+    require_ties(observations)
+    if observations.meaning.watched is not None:
+        require_counts(observations)
+    elif len(observations.known) and observations.kind.name == "count":
+        observations = replace(observations, given_kind=replace(observations.kind, is_guess=False))
+    scoring = Scoring.of(observations, fit, rng, work)
     if ebunch is None:
-        pairs, chances = _likeliest(observations, top, rng, work)
+        pairs, chances = scoring.likeliest(top)
     else:
         pairs = _as_asked(observations, ebunch)
-        chances = _chances(observations, pairs, rng, work)
+        chances = scoring.chances(pairs)
         if top is not None:
             pairs, chances = _ranked(pairs, chances, top)
     named_links = zip(observations.named(pairs), chances.tolist(), strict=True)
     return [Link((u, v, chance)) for (u, v), chance in named_links]
 
 
-def with_ties(observations: Observations) -> Observations:
-    """The observations with every non-edge as a possible tie, if there are ties to learn from."""
-    if not observations.n_ties:
-        what = (
-            "every weight is 0" if len(observations.known) else "it has no edge between two nodes"
-        )
-        raise InputError("Missing edges are learned from those of ", THE_GRAPH, f", and {what}.")
-    return observations.as_ties()
+@dataclass(frozen=True, eq=False)
+class Scoring:
+    """The probabilities of one call."""
+
+    observations: Observations
+    presence: Presence | None  # that of a result
+    rng: np.random.Generator
+    work: Work
+
+    @classmethod
+    def of(
+        cls, observations: Observations, fit: Fit | None, rng: np.random.Generator, work: Work
+    ) -> Scoring:
+        if fit is None:
+            return cls(observations, None, rng, work)
+        if not fit.meaning.is_ensemble:
+            raise InputError("result must be from tropical_ensemble; factors rank no links.")
+        changes.require_as_fitted(fit, observations, NO_PAIRS)
+        return cls(observations, presence_in(fit.model), np.random.default_rng(0), work)
+
+    def chances(self, pairs: Pairs) -> np.ndarray:
+        on_fit = partial(notices.of_context, observations=self.observations)
+        return link_chances(self.observations, pairs, self.rng, self.work, self.presence, on_fit)
+
+    def likeliest(self, top: int | None) -> tuple[Pairs, np.ndarray]:
+        ties = self.observations.as_ties()
+        count = min(ties.n_unlisted, top or ties.n_unlisted)
+        count *= not zeros_are_sure(self.observations)
+        if count > (MAX_PAIRS if top is None else MAX_NEW_PAIRS):
+            raise InputError(
+                f"There are {count:,} pairs to list; the limit is {MAX_PAIRS:,}, or "
+                f"{MAX_NEW_PAIRS:,} if you ask for them. Ask for the likeliest, for example with ",
+                Option("top", 100),
+                ".",
+            )
+        own = checks.side_stream(checks.side_stream(self.rng))
+        pairs = shortlist(ties, ties_of(ties), count, own) if count else NO_PAIRS
+        pairs = joined(pairs, ties.marked(State.UNKNOWN))
+        return _ranked(pairs, self.chances(pairs), top or len(pairs[0]))
 
 
-def with_likely_edges(
-    G: nx.Graph, observations: Observations, ebunch: Any, rng: np.random.Generator, work: Work
-) -> nx.Graph:
+def with_likely_edges(G: nx.Graph, scoring: Scoring, ebunch: Any) -> nx.Graph:
     """A copy with the pairs of `ebunch`, or else with the ties that are more likely than not.
 
     With ``absent="unsure"`` it gets as many as were missed.
     """
-    observations = with_ties(observations)
+    observations = scoring.observations
+    require_ties(observations)
     if ebunch is not None:
         asked, given = named_pairs(observations, ebunch)
         pairs = ties_of(observations).lacking(*asked)
         chances = given.weights_of(*pairs)
         if (is_new := np.isnan(chances)).any():
-            chances[is_new] = _chances(observations, subset(pairs, is_new), rng, work)
+            chances[is_new] = scoring.chances(subset(pairs, is_new))
     elif observations.meaning.absent_is_stated:
-        pairs, chances = _likeliest(observations, max(round(observations.n_missed), 1), rng, work)
-    elif observations.n_unlisted:
-        likely = likely_ties(_fitted(observations, rng, work), observations, rng, work)
-        pairs, chances = likely.pairs, likely.w
+        pairs, chances = scoring.likeliest(max(round(observations.n_missed), 1))
     else:
-        pairs, chances = NO_PAIRS, np.empty(0)
+        pairs, chances = scoring.likeliest(
+            n_candidates(observations) if observations.asked is None else None
+        )
+        pairs, chances = subset(pairs, chances > LIKELY), chances[chances > LIKELY]
     H = result_copy(G, observations)
     if ebunch is None:
         drop_likely_edges(H)
@@ -139,45 +190,6 @@ def with_likely_edges(
         for (u, v), chance in zip(observations.named(pairs), chances.tolist(), strict=True)
     )
     return H
-
-
-def _chances(
-    observations: Observations, pairs: Pairs, rng: np.random.Generator, work: Work
-) -> np.ndarray:
-    """(pairs,): the probability that a non-edge was missed, or that an NA cell holds a tie."""
-    chances = np.empty(len(pairs[0]))
-    is_gap = observations.states(pairs) == State.UNKNOWN
-    if is_gap.any():
-        own = checks.side_stream(rng)
-        chances[is_gap] = unmeasured_chances(observations, subset(pairs, is_gap), own, work)
-    if not is_gap.all():
-        presence = _fitted(observations, rng, work)
-        chances[~is_gap] = presence.chances(observations, subset(pairs, ~is_gap), work)
-    return chances
-
-
-def _fitted(observations: Observations, rng: np.random.Generator, work: Work) -> Presence:
-    presence = fit_presence(observations, rng, work)
-    notices.of_context(presence, observations)
-    return presence
-
-
-def _likeliest(
-    observations: Observations, top: int | None, rng: np.random.Generator, work: Work
-) -> tuple[Pairs, np.ndarray]:
-    gaps = observations.marked(State.UNKNOWN)
-    count = min(observations.n_unlisted, top or observations.n_unlisted)
-    if count > (MAX_PAIRS if top is None else MAX_NEW_PAIRS):
-        raise InputError(
-            f"There are {count:,} pairs to list; the limit is {MAX_PAIRS:,}, or {MAX_NEW_PAIRS:,} "
-            "if you ask for them. Ask for the likeliest, for example with ",
-            Option("top", 100),
-            ".",
-        )
-    own = checks.side_stream(checks.side_stream(rng))
-    pairs = shortlist(observations, ties_of(observations), count, own) if count else NO_PAIRS
-    pairs = joined(pairs, gaps)
-    return _ranked(pairs, _chances(observations, pairs, rng, work), top or len(pairs[0]))
 
 
 def _ranked(pairs: Pairs, chances: np.ndarray, top: int) -> tuple[Pairs, np.ndarray]:

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
+from .._observations.effort import TRUE_RATES
 from .._observations.reading import require_graph
 from .._observations.timeline import by_time, is_series
 from .._support import checks
-from .._support.errors import InputError, shown, warn
+from .._support.errors import InputError, Option, shown, warn
 
 
 class _Bounds(NamedTuple):
@@ -78,12 +79,27 @@ def measure_intervals(
         raise checks.bad_argument(
             "networks", networks, "an iterable of graphs, as sample_networks gives"
         )
+    intervals, is_blind = intervals_over(networks, measure, interval)
+    if is_blind:
+        warn(
+            "The measure is the same on all networks, although they differ, so its bounds have no "
+            "width. It may ignore the weights: most NetworkX functions need weight='weight'."
+        )
+    return intervals
+
+
+def intervals_over(
+    networks: Iterable[Any], measure: Callable[[Any], Any], interval: float
+) -> tuple[Interval | dict[Hashable, Interval], bool]:
+    """The intervals, and whether the measure stayed the same on networks that differ."""
     columns: dict[Hashable, int] = {}
     rows: list[np.ndarray] = []
     first = None
     differ = False
     for H in networks:
         found, of_edges = _keyed_as_before(by_key(measure(H)), H, columns)
+        if not rows and isinstance(H, nx.Graph) and H.graph.get(TRUE_RATES):
+            _require_weighted(measure, H)
         if rows and not of_edges and (odd := found.keys() ^ columns.keys()):
             raise InputError(
                 "measure must give the same keys for every network; only some have "
@@ -92,7 +108,8 @@ def measure_intervals(
         places = [columns.setdefault(key, len(columns)) for key in found]
         rows.append(np.zeros(len(columns)))
         rows[-1][places] = list(found.values())
-        if not differ and (isinstance(H, nx.Graph) or is_series(H)):
+        is_varied = len(rows) > 1 and not np.array_equal(rows[0], rows[-1])
+        if not (differ := differ or is_varied) and (isinstance(H, nx.Graph) or is_series(H)):
             edges = [
                 *map(_edges_with_numbers, [H] if isinstance(H, nx.Graph) else by_time(H).values())
             ]
@@ -101,15 +118,36 @@ def measure_intervals(
     if not rows:
         raise InputError("networks is empty. Draws can be used only once; keep them with list().")
     values = np.array([np.pad(row, (0, len(columns) - len(row))) for row in rows])
-    if differ and (values == values[0]).all():
-        _warn_of_no_width(len(values))
     table = _quantiles(values, interval, list(columns))
     intervals = {key: Interval(*row) for key, row in zip(columns, table, strict=True)}
     is_rank = all(map(are_ranks, values))
     for bounds in intervals.values():
         bounds.level = interval
         bounds.is_rank = is_rank
-    return intervals[_WHOLE] if list(columns) == [_WHOLE] else intervals
+    is_blind = bool(differ and (values == values[0]).all())
+    return intervals[_WHOLE] if list(columns) == [_WHOLE] else intervals, is_blind
+
+
+def _require_weighted(measure: Callable[[Any], Any], H: nx.Graph) -> None:
+    """Refuse a measure that sees the edges and not their weights."""
+
+    def is_same_on(other: nx.Graph) -> bool:
+        try:
+            return bool(by_key(measure(other)) == found)
+        except (nx.NetworkXException, ArithmeticError, LookupError, ValueError):
+            return False
+
+    found = by_key(measure(H))
+    shuffled, rng = H.copy(), np.random.default_rng(0)
+    for *_, data in shuffled.edges(data=True):
+        data.update({k: x * 10 ** rng.uniform(-6, 6) for k, x in data.items() if type(x) is float})
+    if is_same_on(shuffled) and not is_same_on(nx.create_empty_copy(H)):
+        raise InputError(
+            "The measure ignores the weights, and in draws of true rates every watched pair is a "
+            "faint edge. Give it weight='weight', or draw what a study would record, as with ",
+            Option("watched", 2),
+            ".",
+        )
 
 
 def _edges_with_numbers(H: nx.Graph) -> list[tuple[Any, Any, list[Real]]]:
@@ -118,14 +156,6 @@ def _edges_with_numbers(H: nx.Graph) -> list[tuple[Any, Any, list[Real]]]:
         (u, v, [x for x in data.values() if isinstance(x, Real)])
         for u, v, data in H.edges(data=True)
     ]
-
-
-def _warn_of_no_width(count: int) -> None:
-    warn(
-        f"The measure is the same on all {count:,} networks, although they differ, so its bounds "
-        "have no width. It may ignore the weights: most NetworkX functions need weight='weight'. "
-        "With effort every watched pair is an edge, so count only the edges above some weight."
-    )
 
 
 def _keyed_as_before(

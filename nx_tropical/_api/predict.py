@@ -8,7 +8,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from .._models.engine import Parts, fit_model, presence_for
+from .._models.engine import Links, Parts, fit_model, presence_for
 from .._models.ensemble.fitting import RANK
 from .._models.protocol import Estimates
 from .._observations.attributes import Node
@@ -23,11 +23,11 @@ from .._runtime.parallel import Work
 from .._support import checks
 from .._support.arguments import with_data_docs
 from .._support.checks import Seed
-from .._support.errors import Option, named, warn
+from .._support.errors import InputError, Option, named, warn
 from . import notices
 from .fits import described, read
-from .links import with_likely_edges
-from .question import Question, pose
+from .links import Scoring, with_likely_edges
+from .question import Question, pose, require_ties
 from .results import TriFactorization, TropicalEnsemble
 
 INTERVAL = 0.9
@@ -43,6 +43,8 @@ def predict_edges(
     weight_kind: str | None = None,
     absent: str | None = None,
     missed: float | None = None,
+    watched: float | None = None,
+    asked: Iterable[Node] | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
     related: Mapping[str, nx.Graph | str] | None = None,
@@ -59,11 +61,16 @@ def predict_edges(
 
     - If some edges have no weight, or a matrix has NA cells, those are filled.
     - If G comes from :func:`hold_out_edges`, the hidden pairs are.
+    - In a survey, the pairs of which nobody was `asked` get a ``probability`` and the weight to
+      expect.
     - In a table of distances, of shares, or of rates with their zeros listed, every pair is.
     - Any other graph gets the missing ties that are more likely than not, each with its
       ``probability`` and its weight as a tie. It needs no weights for that.
 
-    A matrix with zeros and no NA is ambiguous, and needs `absent`.
+    A matrix with zeros and no NA is ambiguous, and needs `absent` or `watched`.
+
+    With `watched`, a known edge keeps its weight. Its ``predicted_weight`` and bounds are those of
+    such a study.
 
     Parameters
     ----------
@@ -119,14 +126,16 @@ def predict_edges(
     if interval is not None:
         interval = checks.fraction("interval", interval)
     work = Work(checks.jobs(n_jobs), progress)
-    own_seed = checks.integer_seed(seed)
+    own_seed = 0 if seed is None and result is not None else checks.integer_seed(seed)
     rng = checks.generator(own_seed)
     settings = Settings.of(locals(), asks_for_ties=ebunch is not None, allows_unweighted=True)
     observations, fit = read(G, result, settings)
     if observations.is_unweighted:
         if not calibrate:
             raise about_weights("calibrate")
-        return with_likely_edges(G, observations, ebunch, rng, work)
+        return with_likely_edges(G, Scoring.of(observations, fit, rng, work), ebunch)
+    if watched is not None and not calibrate:
+        raise InputError(named("watched"), " cannot go with ", Option("calibrate", False), ".")
     question = pose(observations, fit, ebunch, rng, work, calibrated=calibrate)
     if ebunch is None and calibrate:
         require_something_unknown(question.observations)
@@ -171,6 +180,7 @@ def tropical_ensemble(
     rank: int = RANK,
     absent: str | None = None,
     missed: float | None = None,
+    asked: Iterable[Node] | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     traits: Iterable[Hashable] | None = None,
     related: Mapping[str, nx.Graph | str] | None = None,
@@ -185,6 +195,7 @@ def tropical_ensemble(
 
     Each member is a sum of small tropical tri-factorizations with latent inner nodes, fitted to
     nine tenths of the known edges. The tenths left out teach a calibration and the intervals.
+    A graph without weights gets the model behind :func:`predict_links` alone.
 
     Parameters
     ----------
@@ -214,8 +225,12 @@ def tropical_ensemble(
     rank = checks.integer("rank", rank)
     work = Work(checks.jobs(n_jobs), progress)
     rng = checks.generator(seed)
-    settings = Settings.of(locals())
-    observations = observe(G, settings)
+    observations = observe(G, Settings.of(locals(), allows_unweighted=True))
+    if observations.is_unweighted:
+        require_ties(observations)
+        links = Links.fit(observations, rng, work)
+        notices.of_context(links, observations)
+        return TropicalEnsemble(described(links, observations))
     notices.of_observations(observations)
     is_open = target_of(observations) == Target.LIKELY
     presence = presence_for(observations, rng, work) if is_open else None

@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 
 from .._models.blocks.model import Blocks
-from .._models.distributions import zero_inflated
-from .._models.engine import fit_model, presence_for
+from .._models.distributions import Doubt, zero_inflated
+from .._models.engine import Links, fit_model, presence_for
+from .._models.links.chances import zeros_are_sure
 from .._models.links.likely import likely_ties
 from .._models.links.model import Presence
 from .._models.protocol import Estimates, Fit, Model, Scope
-from .._observations.edges import Edges, Pairs, joined, subset
+from .._models.watching.model import Watch, are_gaps, with_first_sightings
+from .._models.watching.unseen import AS_LONG_AGAIN
+from .._observations.counts import counts_of_watch, require_counts
+from .._observations.edges import NO_PAIRS, Edges, Pairs, joined, subset
 from .._observations.kinds import Reverse, WeightKind
 from .._observations.non_edges import (
     Target,
@@ -55,11 +59,14 @@ class Question:
 
     @property
     def is_uncertain(self) -> np.ndarray:
-        return self.observations.are_in_doubt(self.pairs)
+        is_other_watch = self.observations.meaning.watched is not None
+        return self.observations.are_in_doubt(self.pairs) | is_other_watch
 
     @property
     def may_be_no_ties(self) -> np.ndarray:
         """Boolean (pairs,): where a drawn 0 is no edge."""
+        if self.observations.is_unweighted or self.observations.meaning.watched is not None:
+            return np.ones(len(self.pairs[0]), bool)
         if self.observations.unlisted != State.UNKNOWN or self.chances is None:
             return np.full(len(self.pairs[0]), self.observations.unlisted != State.UNKNOWN)
         return self.chances.find(*self.pairs) >= 0
@@ -72,6 +79,8 @@ class Question:
     def for_draws(self) -> Question:
         """About the weights that are in doubt. With effort, the unlisted zeros are among them."""
         observations = self.observations
+        if observations.is_unweighted or observations.meaning.watched is not None:
+            return replace(self, as_ties=False)
         pairs = subset(self.pairs, self.is_uncertain)
         if observations.has_written_zeros and observations.meaning.fills_by_default:
             is_asked = observations.meaning.absent_is_stated or not self.is_about_all
@@ -120,10 +129,22 @@ class Question:
         found = model.estimate(self.observations, self.pairs, calibrated=calibrated, work=work)
         if self.chances is None or not len(self.chances) or found.probabilities is not None:
             return found
-        chances = self.chances.weights_of(*self.pairs)
+        observations, chances = self.observations, self.chances.weights_of(*self.pairs)
+        if calibrated and (watched := self.watch) is not None:
+            found = with_first_sightings(found, observations, self.pairs, chances, watched)
         if self.as_ties:
             return replace(found, probabilities=chances)
-        return zero_inflated(found, self.pairs, chances)
+        doubt = Doubt() if self.presence is None else self.presence.doubt_for(observations)
+        return zero_inflated(found, self.pairs, chances, doubt)
+
+    @property
+    def watch(self) -> float | None:
+        """The effort by which the pairs that may be no ties are to have been seen, if any."""
+        meaning = self.observations.meaning
+        if self.presence is not None:
+            return self.presence.watch_for(self.observations)
+        has_counts = not meaning.fills_by_default and counts_of_watch(self.observations) is not None
+        return AS_LONG_AGAIN if has_counts and not isinstance(self.model, Blocks) else None
 
 
 def pose(
@@ -134,8 +155,16 @@ def pose(
     work: Work,
     *,
     calibrated: bool = True,
+    for_draws: bool = False,
 ) -> Question:
     """Check all that can be checked before a fit, and choose the pairs."""
+    if observations.is_unweighted:
+        return _about_links(observations, fit, ebunch, rng, work)
+    if observations.meaning.watched is not None:
+        asked = None if ebunch is None else named_pairs(observations, ebunch)[0]
+        gaps = observations.gaps if asked is None else subset(asked, are_gaps(observations, asked))
+        models = models_of_watch(observations, fit, gaps, rng, work)
+        return about_a_watch(observations, models, asked, work, every_non_edge=for_draws)
     scope = observations.all_pairs if fit is None else fit.model.scope(observations)
     target = target_of(observations)
     chances = None
@@ -163,6 +192,87 @@ def pose(
     return question
 
 
+def _about_links(
+    observations: Observations, fit: Fit | None, ebunch: Any, rng: np.random.Generator, work: Work
+) -> Question:
+    """Of a graph without weights: the pairs that may be ties."""
+    require_ties(observations)
+    if ebunch is not None:
+        pairs, _ = named_pairs(observations, ebunch)
+    elif zeros_are_sure(observations):
+        pairs = observations.marked(State.UNKNOWN)
+    else:
+        pairs = _open_pairs(observations.as_ties())
+    model = Links.fit(observations, rng, work) if fit is None else fit.model
+    if fit is None:
+        notices.of_context(model, observations)
+    else:
+        changes.require_as_fitted(fit, observations, pairs)
+    return Question(observations, pairs, model, observations.kind, ebunch is None)
+
+
+def require_ties(observations: Observations) -> None:
+    if not observations.n_ties:
+        what = (
+            "every weight is 0" if len(observations.known) else "it has no edge between two nodes"
+        )
+        raise InputError("Missing edges are learned from those of ", THE_GRAPH, f", and {what}.")
+
+
+def _open_pairs(ties: Observations) -> Pairs:
+    """Every pair that is neither a tie nor a measured 0."""
+    if ties.n_unlisted > MAX_PAIRS:
+        raise InputError(
+            f"Each of the {ties.n_unlisted:,} non-edges may be a tie, and the limit is "
+            f"{MAX_PAIRS:,} pairs. Name the pairs to draw with ",
+            Option("ebunch", text="ebunch=predict_links(G, top=...)"),
+            ", or draw a subgraph.",
+        )
+    return ties.listed.lacking(*ties.all_pairs.pairs()) if ties.n_unlisted else NO_PAIRS
+
+
+def models_of_watch(
+    observations: Observations, fit: Fit | None, gaps: Pairs, rng: np.random.Generator, work: Work
+) -> tuple[Watch, Presence | None]:
+    """The models of the weights, and of the new ties if the watch is longer."""
+    require_counts(observations)
+    model = None if fit is None else fit.model
+    if fit is not None:
+        if not fit.meaning.is_ensemble:
+            raise InputError(named("watched"), " does not apply to a TriFactorization.")
+        changes.require_as_fitted(fit, observations, gaps)
+    elif len(gaps[0]):
+        as_it_is = replace(observations, meaning=replace(observations.meaning, watched=None))
+        model = fit_model(as_it_is, rng, work, only_for=gaps)
+    is_longer = (observations.meaning.watched or 0) > 1
+    ties = observations.as_ties()
+    return Watch(model), presence_for(ties, rng, work, model) if is_longer else None
+
+
+def about_a_watch(
+    observations: Observations,
+    models: tuple[Watch, Presence | None],
+    asked: Pairs | None,
+    work: Work,
+    *,
+    every_non_edge: bool,
+) -> Question:
+    """The asked pairs; or the seen ones, the gaps, and all the unseen or the likely ones."""
+    (model, presence), ties = models, observations.as_ties()
+    seen = ties.known[ties.known.w > 0]
+    pairs = seen.distinct(*joined(seen.pairs, observations.gaps)) if asked is None else asked
+    unseen = subset(pairs, ties.states(pairs) == State.UNSURE)
+    chances = replace(seen.only(unseen), w=np.zeros(len(unseen[0])))
+    if presence is not None and (observations.meaning.watched or 0) > 1:
+        if asked is None and not every_non_edge:
+            chances = likely_ties(presence, ties, np.random.default_rng(0), work)
+        else:
+            chances = seen.only(_open_pairs(ties)) if asked is None else chances
+            chances = replace(chances, w=presence.chances(ties, chances.pairs, work))
+    question = Question(observations, pairs, model, observations.kind, asked is None)
+    return replace(question.plus(chances), presence=presence)
+
+
 def with_likely_ties(question: Question, rng: np.random.Generator, work: Work) -> Question:
     observations = question.observations
     if (presence := presence_for(observations, rng, work, question.model)) is None:
@@ -185,7 +295,8 @@ def with_chance_of_tie(
     if (presence := presence_for(observations, rng, work, question.model)) is None:
         return question
     chances = presence.chances(observations.as_ties(), pair, work)
-    return replace(question, chances=replace(observations.known.only(pair), w=chances))
+    chances_of_pair = replace(observations.known.only(pair), w=chances)
+    return replace(question, chances=chances_of_pair, presence=presence)
 
 
 def _with_block_chances(question: Question, model: Blocks, work: Work) -> Question:

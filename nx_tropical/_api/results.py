@@ -47,8 +47,9 @@ class TropicalEnsemble(Result):
     """A fitted ensemble, to pass to :func:`predict_edges`; see :func:`tropical_ensemble`."""
 
     @property
-    def _model(self) -> Ensemble:
-        return cast(Ensemble, cast(Engine, self._fit.model).stacked)
+    def _model(self) -> Ensemble | None:
+        model = self._fit.model
+        return cast(Ensemble, model.stacked) if isinstance(model, Engine) else None
 
     @property
     def nodes(self) -> tuple[Node, ...]:
@@ -61,29 +62,34 @@ class TropicalEnsemble(Result):
         return self._fit.meaning.absent
 
     @property
-    def weight_kind(self) -> str:
-        """What the fit took the weights for, whether that was stated or guessed."""
-        return self._model.kind.name
+    def weight_kind(self) -> str | None:
+        """What the fit took the weights for, stated or guessed; None if there were none."""
+        return None if self._model is None else self._model.kind.name
 
     @property
     def n_members(self) -> int:
         """The number of members."""
-        return len(self._model.members)
+        return 0 if self._model is None else len(self._model.members)
 
     @property
     def rank(self) -> int:
         """The number of latent nodes in each inner layer of each term."""
-        return self._model.members[0].rank
+        return 0 if self._model is None else self._model.members[0].rank
 
     def __repr__(self) -> str:
+        if self._model is None:
+            return f"<TropicalEnsemble of the links among {len(self.nodes)} nodes>"
         return f"<TropicalEnsemble of {self.n_members} members on {len(self.nodes)} nodes>"
 
     def _repr_html_(self) -> str:
         fit = self._fit
+        if self._model is None:
+            rows = [("TropicalEnsemble", "of links"), ("nodes", f"{len(self.nodes):,}")]
+            return tables.as_html(rows, ())
         used = [*filter(fit.model.uses, dict.fromkeys(x.label for x in fit.model.context()))]
         if fit.efforts is not None:
             used.append("effort")
-        kind = f"{self.weight_kind} (guessed)" if self._model.kind.is_guess else self.weight_kind
+        kind = self._model.kind.name + " (guessed)" * self._model.kind.is_guess
         facts = {
             "nodes": f"{len(self.nodes):,}",
             "weights learned from": f"{len(self._model.edges):,}",

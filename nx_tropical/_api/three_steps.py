@@ -39,6 +39,7 @@ def four_partition(
     ranks: Sequence[int] | None = None,
     weight: Hashable = "weight",
     absent: str | None = None,
+    asked: Iterable[Node] | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     seed: Seed = None,
 ) -> FourPartition:
@@ -104,6 +105,7 @@ def tropical_trifactorize(
     weight: Hashable = WEIGHT,
     weight_kind: str | None = None,
     absent: str | None = None,
+    asked: Iterable[Node] | None = None,
     impossible: Iterable[Sequence[Node]] | None = None,
     seed: Seed = None,
     progress: bool | None = None,

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from .. import __version__
 from .._support.arguments import ARGUMENTS
 
+OF_LINKS = ("links", "completeness")  # the commands that estimate no weights
 EXAMPLES = {
     "predict": """\
   nx-tropical predict matrix.xlsx --matrix -o filled.xlsx
@@ -32,6 +33,10 @@ EXAMPLES = {
     "measure": """\
   nx-tropical measure matrix.csv
   nx-tropical measure sightings.csv --group flock --member bird --plot strength.png
+""",
+    "completeness": """\
+  nx-tropical completeness visits.csv --plot curve.png
+  nx-tropical completeness contacts.csv --count --period time --every day
 """,
     "regress": """\
   nx-tropical regress matrix.csv --nodes animals.csv --traits sex,age
@@ -58,6 +63,7 @@ def parser() -> Parser:
         ("explain", "say why a pair has its estimate", _add_explain),
         ("evaluate", "hide known weights, and print each method's error on them", _add_evaluate),
         ("measure", "give each node's strength and centrality, with bounds", _add_measure),
+        ("completeness", "say how many ties a longer watch would find", _add_completeness),
         ("regress", "test whether traits or other networks have an effect", _add_regress),
     ):
         command = commands.add_parser(
@@ -77,7 +83,7 @@ def parser() -> Parser:
         add_own(command)
         _add_field(command.add_argument_group("what is known about the data"), name)
         _add_reading(command.add_argument_group("how to read FILE, where that is not clear"), name)
-        if name != "links":
+        if name not in OF_LINKS:
             _add_series(command.add_argument_group("a study with several waves"), name)
         running = command.add_argument_group("intervals and running")
         if name != "links":
@@ -150,9 +156,20 @@ def _add_links(command: Any) -> None:
     add_choice = command.add_mutually_exclusive_group().add_argument
     add_choice("--pairs", type=Path, metavar="FILE", help="score only the pairs in this table")
     add_choice("--doubtful", action="store_true", help="list the edges, the least likely first")
-    command.set_defaults(
-        contests=False, **dict.fromkeys(("absent", "weight_kind", "wave", "every", "present"))
+    command.set_defaults(contests=False, absent=None, wave=None)
+
+
+def _add_completeness(command: Any) -> None:
+    add = command.add_argument
+    add(
+        "--watched",
+        type=lambda text: [*map(float, _listed(text))],
+        metavar="A,B",
+        help="the multiples of the study's effort, up to 3 (default: from 0.125 to 3)",
     )
+    add("-o", "--output", type=Path, metavar="OUT", help="also write a .csv, .tsv or .xlsx file")
+    add("--plot", type=Path, metavar="PICTURE", help="also draw the curve, as .png, .pdf or .svg")
+    command.set_defaults(contests=False, absent=None, wave=None, missed=None)
 
 
 def _add_explain(command: Any) -> None:
@@ -172,9 +189,10 @@ def _add_evaluate(command: Any) -> None:
     )
     add(
         "--gaps",
-        choices=("random", "nodes", "own", "next"),
+        choices=("random", "nodes", "own", "next", "watch", "asked"),
         help="hide weights at random, by whole individuals, or in the shape of the file's own NA "
-        "cells; or forecast the last waves of a series (default: like the file's own gaps)",
+        "cells; forecast the last waves of a series; or rank the ties that a shorter watch or a "
+        "smaller survey lacks (default: like the file's own gaps)",
     )
     add(
         "--test-fraction",
@@ -280,7 +298,6 @@ def _add_series(group: Any, command: str) -> None:
         help="the column that says which wave a row belongs to; without a name, each sheet or each "
         "matrix of R is a wave",
     )
-    add("--every", choices=("year", "month", "week", "day"), help="group that column's dates")
     if command in ("predict", "measure"):
         add(
             "--times",
@@ -326,7 +343,6 @@ def _add_data(group: Any, name: str, **parsing: Any) -> None:
 def _add_about_weights(group: Any) -> None:
     add = group.add_argument
     _add_data(group, "absent")
-    _add_data(group, "weight_kind")
     add(
         "--contests",
         action="store_true",
@@ -337,9 +353,14 @@ def _add_about_weights(group: Any) -> None:
 
 def _add_field(group: Any, command: str) -> None:
     add = group.add_argument
-    if command != "links":
+    if command not in OF_LINKS:
         _add_about_weights(group)
-    _add_data(group, "missed", type=float)
+    _add_data(group, "weight_kind")
+    if command != "completeness":
+        _add_data(group, "missed", type=float)
+    if command in ("predict", "links", "measure"):
+        _add_data(group, "watched", type=float)
+    _add_data(group, "asked")
     _add_data(group, "impossible", action="append")
     add(
         "--nodes",
@@ -488,6 +509,11 @@ def _add_reading(group: Any, command: str) -> None:
         "--period",
         metavar="NAME",
         help="the column of sampling periods, to count in place of groups",
+    )
+    add(
+        "--every",
+        choices=("year", "month", "week", "day"),
+        help="group the dates of the waves, or else of the periods",
     )
     add(
         "--present",

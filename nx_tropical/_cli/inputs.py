@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from argparse import Namespace
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,11 +13,12 @@ import networkx as nx
 from .._api.networks import contest_network
 from .._io import reading
 from .._io.options import SUFFIXES, Options
-from .._io.records import EFFORT
 from .._io.request import Request, listing
 from .._io.tables import side_tables
+from .._observations.effort import EFFORT
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.settings import Settings, has_written_zeros
+from .._observations.surveys import ASKED
 from .._support.errors import InputError, Message, Option, counted
 from .flags import say
 from .side_files import beside, is_series, read_and_tell, read_related, selection, with_column
@@ -43,6 +45,7 @@ READER_OPTIONS = (
     "index",
     "transpose",
     "period",
+    "every",
     "present",
     "skip_rows",
     "drop",
@@ -58,7 +61,6 @@ OF_WEIGHTS = (
     "strategy",
     "semiring",
     "raw",
-    "gaps",
 )
 MOST_NEW_PAIRS = 2_000_000  # that individuals who were never observed may add as NA cells
 
@@ -81,7 +83,7 @@ class Study:
 def input_paths(options: Namespace) -> list[Path]:
     paths = [options.file, options.nodes, options.present, getattr(options, "pairs", None)]
     paths += [with_column(text)[0] for text in options.related or ()]
-    paths += [Path(options.effort)] if options.effort and Path(options.effort).is_file() else []
+    paths += [Path(x) for x in (options.effort, options.asked) if x and os.path.isfile(x)]
     return [path for path in [*paths, *lists_of_impossible(options)] if path]
 
 
@@ -134,6 +136,8 @@ def read_study(options: Namespace) -> Study:
     study = Study(G, settings_of(options, request), never_observed=[])
     if options.nodes:
         _add_individuals(study, beside(options.nodes, options))
+    if options.asked:
+        G.graph[ASKED] = read_asked(options, G)
     for path in lists_of_impossible(options):
         G.graph[IMPOSSIBLE] = [*G.graph.get(IMPOSSIBLE, ()), *read_pairs(path, options, G)]
     return study
@@ -167,6 +171,18 @@ def lists_of_impossible(options: Namespace) -> list[Path]:
     return [
         Path(text) for text in options.impossible or () if Path(text).suffix.lower() in SUFFIXES
     ]
+
+
+def read_asked(options: Namespace, G: nx.Graph) -> list[str]:
+    asked = [name.strip() for name in options.asked.split(",")]
+    if Path(options.asked).suffix.lower() in SUFFIXES:
+        asked = side_tables.read_asked(reading.read_table(beside(Path(options.asked), options)), G)
+    if strangers := [node for node in asked if node not in G]:
+        raise InputError(
+            f"--asked names {listing(strangers, 5)}, which the network lacks. List one who named "
+            "nobody on a row of its own, or in --nodes."
+        )
+    return asked
 
 
 def read_pairs(path: Path, options: Namespace, G: nx.Graph) -> list[tuple[str, str]]:

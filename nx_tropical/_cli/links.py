@@ -21,6 +21,8 @@ def run(options: Namespace) -> None:
         G.edges if options.doubtful else pairs,
         top=None if options.doubtful else options.top,
         missed=options.missed,
+        watched=options.watched,
+        weight_kind=options.weight_kind,
         traits=study.settings.traits,
         related=study.settings.related,
         seed=options.seed,

@@ -43,7 +43,12 @@ def run(options: Namespace) -> None:
     )
 
     draws = nxt.sample_networks(
-        G, count=options.draws, seed=options.seed, n_jobs=options.jobs, **study.keywords
+        G,
+        count=options.draws,
+        watched=options.watched,
+        seed=options.seed,
+        n_jobs=options.jobs,
+        **study.keywords,
     )
     found: Any = nxt.measure_intervals(draws, measure_of, interval=options.interval)
     observed = measure_of(as_observed)

@@ -14,16 +14,18 @@ from .._io.writers.sheets import Rows, delimited, write_workbook
 from .._io.writers.writing import DELIMITERS
 from .._observations.effort import EFFORT
 from .._observations.kinds import NOTE, WEIGHT_KIND
+from .._observations.logs import IN_PERIODS
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.provenance import ESTIMATE_ATTRIBUTES, PROBABILITY
 from .._observations.series import UNWATCHED
 from .._observations.settings import WRITTEN_ZEROS
 from .._observations.sightings import SEEN_IN, SIGHTINGS
+from .._observations.surveys import ASKED
 from .._support.errors import InputError
 from .._support.files import probe, replacing
 from .inputs import input_paths
 
-GRAPH_ATTRIBUTES = ("absent", WRITTEN_ZEROS, IMPOSSIBLE, WEIGHT_KIND, NOTE, UNWATCHED)
+GRAPH_ATTRIBUTES = ("absent", WRITTEN_ZEROS, IMPOSSIBLE, WEIGHT_KIND, NOTE, UNWATCHED, ASKED)
 PICTURES = (".png", ".pdf", ".svg")
 TABLES = (*DELIMITERS, ".xlsx")
 
@@ -53,7 +55,15 @@ def as_asked(H: nx.Graph, pairs: Sequence[tuple[Any, Any]] | None, options: Name
     if pairs is not None and not options.matrix:
         H = H.edge_subgraph(pair for pair in pairs if H.has_edge(*pair))
     of_nodes = {"bipartite", SIGHTINGS, SEEN_IN, *(options.traits or ())}
-    of_edges = {"weight", *ESTIMATE_ATTRIBUTES, PROBABILITY, "count", EFFORT, options.effort}
+    of_edges = {
+        "weight",
+        *ESTIMATE_ATTRIBUTES,
+        PROBABILITY,
+        "count",
+        EFFORT,
+        options.effort,
+        IN_PERIODS,
+    }
     kept = H.__class__()
     kept.graph.update((name, H.graph[name]) for name in GRAPH_ATTRIBUTES if name in H.graph)
     kept.add_nodes_from((u, _only(data, of_nodes)) for u, data in H.nodes(data=True))

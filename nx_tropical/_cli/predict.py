@@ -48,6 +48,7 @@ def run(options: Namespace) -> None:
         study.G,
         result,
         ebunch=pairs,
+        watched=options.watched,
         calibrate=not options.raw,
         interval=options.interval,
         seed=options.seed if result is None else None,

@@ -27,7 +27,7 @@ from . import inputs, outputs
 from .flags import say
 from .side_files import beside
 
-FOR_ONE_NETWORK = ("method", "strategy", "semiring", "raw", "only_weightless")
+FOR_ONE_NETWORK = ("method", "strategy", "semiring", "raw", "only_weightless", "watched")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +60,7 @@ def read_series_study(options: Namespace) -> SeriesStudy:
     keywords[IMPOSSIBLE] = [
         x for path in lists for x in inputs.read_pairs(path, options, everyone)
     ] or None
+    keywords["asked"] = options.asked and inputs.read_asked(options, everyone)
     return SeriesStudy(graphs, keywords | {"seed": options.seed, "n_jobs": options.jobs}, everyone)
 
 

@@ -16,7 +16,8 @@ from .flags import say
 
 
 def is_series(options: Namespace) -> bool:
-    return options.wave is not None or options.every is not None or len(options.weight or ()) > 1
+    has_waves = options.wave is not None or (options.every is not None and options.period is None)
+    return has_waves or len(options.weight or ()) > 1
 
 
 def selection(conditions: list[tuple[str, str]] | None) -> dict[str, list[str]] | None:
@@ -74,7 +75,17 @@ def _request(text: str, options: Namespace, *, is_main: bool) -> Request:
         names = ["source", "target", "header", "sheet", "missing", "directed", "both_ways"]
         names += ["skip_rows", "drop"]
         if column is None:
-            names += ["layout", "count", "group", "member", "period", "index", "labels", "blank"]
+            names += [
+                "layout",
+                "count",
+                "group",
+                "member",
+                "period",
+                "every",
+                "index",
+                "labels",
+                "blank",
+            ]
             given["weight"] = options.weight and options.weight[0]
         given |= {name: getattr(options, name) for name in names}
         where = (selection(options.where) or {}) | where

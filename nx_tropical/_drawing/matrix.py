@@ -21,6 +21,7 @@ from .._observations.edges import Edges, Pairs, joined
 from .._observations.kinds import Reverse
 from .._observations.observations import Observations
 from .._observations.pairs import node_numbers
+from .._observations.provenance import PROBABILITY, is_estimate
 from .._observations.reading import observe, require_graph
 from .._observations.settings import Settings
 from .._observations.states import State
@@ -30,6 +31,8 @@ from . import style
 
 MOST_NODES = 5000  # a picture has fewer pixels than that
 MOST_LABELLED = 60  # nodes along a side
+MOST_NAMED = 300  # on a side of a two-mode web, whose figure grows to hold the names
+INCHES_PER_NAME = 0.11
 MOST_SORTED = 400  # nodes, up to which the leaves of the tree are put in their best order
 PROFILE = 40  # dimensions in which the nodes' weights are compared
 FIGURE_SIZE = (8.2, 6.6)  # inches; wide enough that the height limits the square, beside its scales
@@ -59,9 +62,9 @@ def plot_matrix(
         The weights; the known weights beside the probabilities of missed ties, in purple; or the
         widths of the intervals. By default the probabilities if H has some, and else the weights.
     order : iterable of nodes, optional
-        The nodes to show, in order. Shares of wins are in the order of rank by default.
-        Otherwise nodes with similar weights are put together, so
-        that groups show as blocks.
+        The nodes to show, in order. Shares of wins are in the order of rank by default,
+        and a two-mode web in nested order, with those of most partners first. Otherwise nodes with
+        similar weights are put together, so that groups show as blocks.
     weight : str
         The edge attribute that holds the weight.
     ax : Axes, optional
@@ -72,32 +75,41 @@ def plot_matrix(
     """
     show = show and checks.choice("show", show, ("weight", "probability", "width"))
     require_drawable(H)
-    observations = observe(H, Settings(weight=weight, effort=False))
-    weights, estimated, widths, chances = _matrices(H, observations)
+    observations = observe(H, Settings(weight=weight, effort=False, allows_unweighted=True))
+    matrices_of = _matrices_of_ties if observations.is_unweighted else _matrices
+    weights, estimated, widths, chances = matrices_of(H, observations)
     is_unsure = ~np.isnan(chances)
     if show == "probability" and not is_unsure.any():
         raise InputError("H has no probabilities. They come with ", Option("absent", "unsure"), ".")
     if show == "width" and np.isnan(widths).all():
         raise InputError("H has no intervals to show. Pass it the output of predict_edges.")
-    rows, columns = _arranged(weights, observations, order)
+    rows, columns = _arranged(weights, estimated, observations, order)
     cells = np.ix_(rows, columns)
 
     impossible = np.zeros(weights.shape, bool)
     impossible[_cells(observations.all_pairs.impossible)] = True
 
-    ax = style.axes(ax, *FIGURE_SIZE)
+    is_web = observations.sides is not None and max(len(rows), len(columns)) <= MOST_NAMED
+    size = np.maximum(FIGURE_SIZE, INCHES_PER_NAME * np.array([len(columns), len(rows)]) + 3)
+    ax = style.axes(ax, *(size if is_web else FIGURE_SIZE))
     if show == "width":
         _draw_widths(ax, widths[cells])
     else:
         if show == "weight":
             chances[:] = np.nan
-        _draw_weights(
-            ax, weights[cells], estimated[cells], chances[cells], impossible[cells], str(weight)
-        )
-    for axis, numbers, role in ((ax.yaxis, rows, "source"), (ax.xaxis, columns, "target")):
-        if len(numbers) <= MOST_LABELLED:
+        name = None if observations.is_unweighted else str(weight)
+        _draw_weights(ax, weights[cells], estimated[cells], chances[cells], impossible[cells], name)
+    width, height = (np.array(ax.figure.bbox.size) / ax.figure.dpi - 2.5).clip(1) * 65
+    for axis, numbers, role, points in (
+        (ax.yaxis, rows, "source", height),
+        (ax.xaxis, columns, "target", width),
+    ):
+        if len(numbers) <= MOST_LABELLED or is_web:
+            room = points if is_web else 380
             labels = [style.label(observations.nodes[number]) for number in numbers]
-            axis.set_ticks(range(len(numbers)), labels, **style.as_text(min(9, 380 / len(numbers))))
+            axis.set_ticks(
+                range(len(numbers)), labels, **style.as_text(min(9, room / len(numbers)))
+            )
             axis.set_label_text(role if H.is_directed() else "")
         else:
             axis.set_ticks([])
@@ -128,11 +140,11 @@ def _matrices(H: nx.Graph, observations: Observations) -> tuple[np.ndarray, ...]
     weights[_cells(observations.marks)] = np.nan
     estimated = np.zeros(weights.shape, bool)
     widths, chances = np.full((2, *weights.shape), np.nan)
-    for edges, is_estimate in ((known, False), (estimated_edges(H, observations), True)):
+    for edges, are_estimates in ((known, False), (estimated_edges(H, observations), True)):
         _, low, high = estimates_of(H, observations.named(edges.pairs)).T
         copies = 1 if known.directed else 2
         weights[_cells(edges)] = np.tile(edges.w, copies)
-        estimated[_cells(edges)] = is_estimate
+        estimated[_cells(edges)] = are_estimates
         widths[_cells(edges)] = np.tile(high - low, copies)
         chances[_cells(edges)] = np.tile(
             probabilities_of(H, observations.named(edges.pairs)), copies
@@ -141,16 +153,37 @@ def _matrices(H: nx.Graph, observations: Observations) -> tuple[np.ndarray, ...]
     return weights, estimated, widths, chances
 
 
+def _matrices_of_ties(H: nx.Graph, observations: Observations) -> tuple[np.ndarray, ...]:
+    """The same for a graph without weights, in which a tie counts 1."""
+    weights = np.zeros((len(H), len(H)))
+    marks, index = observations.marks, observations.index
+    weights[_cells(marks)] = np.nan
+    weights[_cells(marks[marks.w == State.TIE])] = 1
+    widths, chances = np.full((2, *weights.shape), np.nan)
+    for u, v, data in H.edges(data=True):
+        if is_estimate(data, None):
+            for a, b in [(u, v), (v, u)][: 1 if H.is_directed() else 2]:
+                chances[index[a], index[b]] = data[PROBABILITY]
+    return weights, ~np.isnan(chances), widths, chances
+
+
 def _cells(edges: Edges) -> Pairs:
     return edges.pairs if edges.directed else joined(edges.pairs, (edges.v, edges.u))
 
 
 def _arranged(
-    weights: np.ndarray, observations: Observations, order: Iterable[Node] | None
+    weights: np.ndarray,
+    estimated: np.ndarray,
+    observations: Observations,
+    order: Iterable[Node] | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The numbers of the nodes in the rows, and in the columns."""
     if order is None and observations.kind.reverse == Reverse.COMPLEMENT:
         numbers = _by_rank(weights)
+    elif order is None and observations.sides is not None and _is_web(observations):
+        sizes = np.abs(np.nan_to_num(weights)) * ~estimated
+        sizes = sizes + sizes.T
+        numbers = np.lexsort((-sizes.sum(axis=1), -np.count_nonzero(sizes, axis=1)))
     elif order is None:
         numbers = _by_similarity(np.nan_to_num(weights))
     elif not isinstance(order, Iterable) or not len(
@@ -158,9 +191,20 @@ def _arranged(
     ):
         raise checks.bad_argument("order", order, "some nodes")
     sides = observations.sides
-    if sides is None or observations.directed or len({*sides[numbers]}) < 2:
+    is_one_way = sides is not None and len({*sides[observations.listed.u]}) < 2
+    if sides is not None and observations.directed and is_one_way:
+        sides = sides ^ sides[observations.listed.u[0]]
+    if sides is None or (observations.directed and not is_one_way) or len({*sides[numbers]}) < 2:
         return numbers, numbers
     return numbers[~sides[numbers]], numbers[sides[numbers]]
+
+
+def _is_web(observations: Observations) -> bool:
+    """Whether its zeros say something, unlike the cells of a table of measurements."""
+    return (
+        observations.is_unweighted
+        or 4 * observations.n_ties < 3 * observations.all_pairs.count_pairs()
+    )
 
 
 def _by_rank(shares: np.ndarray) -> np.ndarray:
@@ -208,7 +252,7 @@ def _draw_weights(
     estimated: np.ndarray,
     chances: np.ndarray,
     impossible: np.ndarray,
-    name: str,
+    name: str | None,
 ) -> None:
     """A pair that has one of the `chances` shows that in place of its weight."""
     is_unsure = ~np.isnan(chances)
@@ -218,7 +262,16 @@ def _draw_weights(
     keys: list[Any] = []
     if np.isnan(weights[~impossible]).any():
         keys.append(Patch(color=UNKNOWN, label="unknown"))
-    if (weights < 0).any():
+    if name is None:
+        count -= 1
+        _image(
+            ax,
+            weights,
+            style.ramp("#FFFFFF", style.BLUE).with_extremes(bad=UNKNOWN),
+            Normalize(0, 1),
+        )
+        keys.append(Patch(color=style.BLUE, label="known tie"))
+    elif (weights < 0).any():
         colours = colormaps["RdBu"].with_extremes(bad=UNKNOWN)
         _colour_bar(ax, _image(ax, weights, colours, CenteredNorm()), 0, count, name)
         if estimated.any():

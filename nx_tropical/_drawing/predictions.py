@@ -24,7 +24,7 @@ from .._observations.states import State
 from .._support import checks
 from .._support.checks import Seed
 from .._support.errors import InputError, shown
-from . import style
+from . import style, webs
 from .colouring import Colouring
 from .placing import places
 
@@ -58,7 +58,8 @@ def draw_predictions(
     H : NetworkX graph
         The output of :func:`predict_edges`, or any other graph.
     pos : dict, optional
-        Each node's position; by default a layout by weight, in which communities lie apart.
+        Each node's position; by default a layout by weight, in which communities lie apart. A
+        two-mode web is drawn as two rows of boxes, joined by bands as wide as the weights.
     color : str, dict or list of sets, optional
         What to colour the nodes by: a node attribute, each node's value, or communities.
     max_recovered : int, optional
@@ -85,6 +86,11 @@ def draw_predictions(
     max_recovered = checks.integer("max_recovered", max_recovered, least=0)
     largest = float(np.abs(np.r_[known.w, recovered.w]).max(initial=0)) or 1.0
     colouring = Colouring.of(color, nodes, H)
+    chosen, name = _recovered_to_show(H, observations, recovered, max_recovered)
+    if pos is None and observations.sides is not None and webs.fits(observations.sides):
+        names = f"known ({len(known):,})", name
+        colours = None if color is None else colouring
+        return webs.draw_web(nodes, observations.sides, known, chosen, names, colours, ax)
     largest *= 1 if has_weights else UNWEIGHTED
     ties = Edges.summed(
         known.n, known.directed, *joined(known.pairs, recovered.pairs), np.r_[known.w, recovered.w]
@@ -96,7 +102,6 @@ def draw_predictions(
     scale = _Scale(largest, count=shown_known + min(len(recovered), max_recovered))
     strongest = _top(known, np.abs(known.w), MOST_KNOWN)
     _draw_edges(ax, xy, strongest, scale, KNOWN, fades=True)
-    chosen, name = _recovered_to_show(H, observations, recovered, max_recovered)
     _draw_edges(ax, xy, chosen, scale, RECOVERED, fades=False)
     ax.scatter(
         xy[:, 0],

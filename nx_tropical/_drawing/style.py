@@ -57,6 +57,11 @@ def label(node: Any) -> str:
     return text if len(text) <= LONGEST_LABEL else text[: LONGEST_LABEL - 1] + "…"
 
 
+def plain(name: Any) -> str:
+    """A label for a legend or an axis, in which a dollar sign starts no formula."""
+    return label(name).replace("$", r"\$")
+
+
 def as_text(size: float = 8) -> dict[str, Any]:
     """Text properties under which a label is shown as it is, be it `$x$` or in another script."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
@@ -93,11 +98,12 @@ def key(text: str, **style: Any) -> Line2D:
     return Line2D([], [], label=text, **style)
 
 
-def legend_below(ax: Axes, keys: Sequence[Any], drop: float = 0.0) -> None:
+def legend_below(ax: Axes, keys: Sequence[Any], drop: float = 0.0, shift: Any = None) -> None:
     ax.legend(
         handles=keys,
         loc="upper center",
         bbox_to_anchor=(0.5, -drop),
+        bbox_transform=ax.transAxes if shift is None else ax.transAxes + shift,
         ncols=2 if len(keys) < 5 else 3,
         frameon=False,
         fontsize=9,

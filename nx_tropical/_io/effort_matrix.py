@@ -1,16 +1,21 @@
-"""Counts in one table, and the effort behind them in a matrix of its own."""
+"""Counts in one table, and the effort behind them in a matrix, or for each individual."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from itertools import combinations
 from typing import Any
 
 import networkx as nx
 
+from .._api.question import MAX_PAIRS
+from .._observations.effort import COUNT, EFFORT
+from .._observations.kinds import NOTE, WEIGHT_KIND
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.settings import WRITTEN_ZEROS
+from .._support import checks
 from .._support.errors import Option, counted, shown
-from .records import COUNT, EFFORT
+from .cells import cell_of
 from .request import Request, listing
 
 
@@ -29,8 +34,8 @@ def with_rates(
             ".",
         )
     G = counts.copy()
-    G.graph.pop("absent", None)
-    G.graph.pop(WRITTEN_ZEROS, None)
+    for name in ("absent", WRITTEN_ZEROS, WEIGHT_KIND, NOTE):
+        G.graph.pop(name, None)
     G.add_nodes_from((node, data) for node, data in efforts.nodes(data=True) if node not in G)
     impossible = type(G)([*G.graph.get(IMPOSSIBLE, ())])
     watched = efforts.to_directed() if G.is_directed() else efforts
@@ -56,6 +61,39 @@ def with_rates(
             data |= {"weight": count / effort, COUNT: count, EFFORT: effort}
     request.found.effort_attribute = EFFORT
     request.say(f"the weight is {COUNT} over {EFFORT} (use it with ", Option("effort", EFFORT), ")")
+    return G
+
+
+def of_individuals(counts: nx.Graph, efforts: Mapping[Any, Any], request: Request) -> nx.Graph:
+    """A pair is watched while either of its two is, so its effort is their sum."""
+    own = {str(cell_of(node)): node for node in counts}
+    hours = {}
+    for label, effort in efforts.items():
+        if (amount := checks.finite(f"The effort of {shown(label)}", effort)) < 0:
+            raise checks.bad_argument(f"The effort of {shown(label)}", effort, "at least 0")
+        hours[own.get(str(cell_of(label)), request.label(cell_of(label)))] = amount
+    sides = nx.get_node_attributes(counts, "bipartite")
+    watched_sides = {sides.get(node) for node in hours if node in counts}
+    lacking = [
+        x for x in counts if x not in hours and (sides.get(x) in watched_sides or not watched_sides)
+    ]
+    if lacking:
+        raise request.error(
+            Option("effort"), f" lacks {listing(lacking, 5)}. Give 0 for one that was never focal."
+        )
+    G = nx.empty_graph([*counts, *(node for node in hours if node not in counts)])
+    if len(G) ** 2 > 2 * MAX_PAIRS:
+        raise request.error(f"with effort every pair is an edge, and the limit is {MAX_PAIRS:,}.")
+    if sides and len(G) > len(counts):
+        if len(watched_sides) > 1:
+            raise request.error(f"the side of {listing([*G][len(counts) :], 5)} is unknown.")
+        sides = dict.fromkeys(G, *watched_sides) | sides
+        nx.set_node_attributes(G, sides, "bipartite")
+    G.add_weighted_edges_from(
+        (u, v, hours.get(u, 0) + hours.get(v, 0))
+        for u, v in combinations(G, 2)
+        if not sides or sides[u] != sides[v]
+    )
     return G
 
 

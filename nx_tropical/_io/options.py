@@ -108,7 +108,7 @@ class Options:
     where: Mapping[ColumnName, list[str]] | None = None
     period: ColumnName | None = None
     present: Any = None
-    effort_table: Any = None  # a Path, or a table in memory
+    effort_table: Any = None  # a Path, a table in memory, or a dict by individual
     skip_rows: frozenset[int] = frozenset()
     drop: frozenset[str] = frozenset()
     recode: Mapping[str, float] = field(default_factory=dict)
@@ -130,7 +130,9 @@ class Options:
             values[name] = checks.choice(name, values[name], CHOICES[name])
         if "default_weight" in values:
             values["default_weight"] = checks.finite("default_weight", values["default_weight"])
-        if _is_table(values.get("effort")):
+        if is_by_individual(values.get("effort")):
+            values["effort_table"] = dict(values.pop("effort").items())
+        elif _is_table(values.get("effort")):
             values["effort_table"] = values.pop("effort")
         for name in values.keys() & COLUMN_OPTIONS:
             values[name] = _columns(name, values[name])
@@ -186,6 +188,12 @@ def _columns(name: str, value: Any) -> Any:
     if name not in SEVERAL or not (several := [*value]):
         raise checks.bad_argument(name, value, "the name or the position of a column")
     return several
+
+
+def is_by_individual(effort: Any) -> bool:
+    """Whether it is a dict or a Series of numbers."""
+    is_keyed = isinstance(effort, Mapping) or (hasattr(effort, "iloc") and effort.ndim == 1)
+    return is_keyed and any(isinstance(x, Real) for _, x in effort.items())
 
 
 def _is_table(effort: Any) -> bool:

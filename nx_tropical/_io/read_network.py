@@ -7,7 +7,7 @@ from typing import Any
 
 import networkx as nx
 
-from .._support.errors import warn
+from .._support.errors import InputError, Option, warn
 from .marks import note_unfound
 from .options import Options
 from .reading import origin_of, read, summary
@@ -41,6 +41,7 @@ def read_network(
     transpose: bool = False,
     where: Mapping[str | int, Any] | None = None,
     period: str | int | None = None,
+    every: str | None = None,
     present: Any = None,
     skip_rows: Iterable[int] | None = None,
     drop: Iterable[str] | None = None,
@@ -83,9 +84,10 @@ def read_network(
     repeats : {"sum", "mean", "min", "max"}, optional
         How the rows of one pair become one weight. By default they are summed, which is wrong for
         distances.
-    effort : str, int, path or table, optional
+    effort : str, int, dict, path or table, optional
         The column with the amount of observation behind each row, or a matrix of it with the same
-        labels. A count is divided by it.
+        labels. Or that of each individual, as a dict, a Series or two columns; a pair's is then
+        the sum of its two, as in focal sampling. A count is divided by it.
     missing : list of str, optional
         Texts that mean no partner, such as ``["NA", ""]``. Those rows are skipped and counted.
         In place of a weight, such a text or a code like ``"99"`` means unknown.
@@ -112,7 +114,9 @@ def read_network(
         one cell holds all its members, or `member` lists their columns.
     period : str or int, optional
         The column of sampling periods, which are then counted in place of groups. In a log of
-        interactions, they are each pair's effort.
+        interactions, they are each pair's effort, and an edge keeps its counts in ``in_periods``.
+    every : {"year", "month", "week", "day"}, optional
+        Groups the dates of that column.
     present : dict, path or table, optional
         The first and the last period of some individuals, as in :func:`association_network`, or a
         table with those three columns.
@@ -143,40 +147,12 @@ def read_network(
     >>> list(nxt.read_network("ties.csv").edges(data="weight"))
     [('007', 'Zoe', 1.5), ('Zoe', 'Max', None)]
     """
-    origin = origin_of(path, "path")
-    options = Options.checked(
-        weight=weight,
-        source=source,
-        target=target,
-        directed=directed,
-        bipartite=bipartite,
-        layout=layout,
-        header=header,
-        sheet=sheet,
-        decimal=decimal,
-        encoding=encoding,
-        count=count,
-        missing=missing,
-        impossible=impossible,
-        blank=blank,
-        labels=labels,
-        default_weight=default_weight,
-        both_ways=both_ways,
-        effort=effort,
-        group=group,
-        member=member,
-        index=index,
-        transpose=transpose,
-        where=where,
-        period=period,
-        present=present,
-        skip_rows=skip_rows,
-        drop=drop,
-        recode=recode,
-        repeats=repeats,
-        outcome=outcome,
-    )
-    request = Request(origin, options)
+    given = {name: value for name, value in locals().items() if name != "path"}
+    if every is not None and period is None:
+        raise InputError(
+            Option("every"), " groups the dates of ", Option("period"), ", so give that."
+        )
+    request = Request(origin_of(path, "path"), Options.checked(**given))
     G = read(request)
     note_unfound(request)
     if request.report.choices:

@@ -15,7 +15,7 @@ from .._observations.settings import WRITTEN_ZEROS
 from .._support.collector import collector_paused
 from .._support.errors import InputError, Message, counted, named, shown, warn
 from .marks import note_unfound
-from .options import Options
+from .options import Options, is_by_individual
 from .read_network import read_network
 from .reading import origin_of
 from .request import Request
@@ -87,6 +87,8 @@ def series_in(
     """The graphs, a line on how they were understood, and the request of the first."""
     is_list = isinstance(weight, Iterable) and not isinstance(weight, str)
     efforts = matrices_of(effort) if getattr(effort, "ndim", 2) == 3 else effort
+    if is_by_individual(effort):
+        efforts = None
     if is_several(efforts):
         effort = next(iter(efforts.values() if isinstance(efforts, Mapping) else efforts), [])
     options = Options.checked(weight=None if is_list else weight, effort=effort, **given)

@@ -30,6 +30,7 @@ from .tables import (
     periods,
     presence,
     selection,
+    side_tables,
     table,
     workbook,
 )
@@ -113,7 +114,7 @@ def finished(
     """With the effort of a separate matrix, and with a word on each option that had no effect."""
     if request.options.effort_table is not None and kind != "groups":
         excused += ("effort",)
-        G = effort_matrix.with_rates(G, _efforts(request), request, is_matrix=kind == "matrix")
+        G = effort_matrix.with_rates(G, _efforts(G, request), request, is_matrix=kind == "matrix")
     request.note_unusable(kind, container, excused=excused)
     return G
 
@@ -152,7 +153,9 @@ def lists_groups(found: table.Table, request: Request) -> bool:
         raise request.error(Option("present"), " needs ", Option("period"), " too.")
     if request.layout is not None or options.period is None:
         return request.layout == "groups"
-    is_log = request.weight is not None or names.find_ends(found.rows[0]) is not None
+    if request.weight is not None:
+        return False
+    is_log = names.find_ends(found.rows[0]) is not None
     return not is_log or options.labels is not None or presence.shows_presence(found)
 
 
@@ -178,9 +181,15 @@ def from_edge_rows(whole: EdgeTable, body: table.Table, request: Request, **give
     column = whole.columns.chosen("period", request.options.period, request)
     columns = selection.without_missing(replace(whole.columns, body=body), column, request)
     request.found.selecting.add(column.place)
+    labels = periods.labels_of(columns, column, request)
+    places = {label: number for number, label in enumerate(dict.fromkeys(labels))}
+    given["periods"] = dict(zip(columns.body.lines, map(places.get, labels), strict=True))
+    given["aside"] = [*given.get("aside", ()), column]
     counts = records.graph(whole.records(columns.body, request, **given), request)
+    if request.options.effort_table is not None:
+        return counts
     present = _present(map(str, counts), request)
-    efforts = log_periods.efforts_for(counts, columns.labels(column), present, request)
+    efforts = log_periods.efforts_for(counts, [*places], present, request)
     return effort_matrix.with_rates(counts, efforts, request, is_matrix=False)
 
 
@@ -207,8 +216,14 @@ def _present(individuals: Iterable[str], request: Request) -> Mapping[Any, Any] 
     return periods.spans_in(read_table(beside), individuals, beside)
 
 
-def _efforts(request: Request) -> nx.Graph:
-    """The matrix of effort. Its two ways are one time of watching, so they are never added up."""
+def _efforts(counts: nx.Graph, request: Request) -> nx.Graph:
+    """Each pair's effort. A matrix's two ways are one time of watching, and are never added up."""
+    if isinstance(given := request.options.effort_table, Mapping):
+        return effort_matrix.of_individuals(counts, given, request)
+    plain = request.beside(origin_of(given, "effort"))
+    found = None if hasattr(given, "dtype") else opened(plain).content
+    if isinstance(found, table.Table) and found.width == 2 < len(found.rows):
+        return effort_matrix.of_individuals(counts, side_tables.read_efforts(found, plain), request)
     beside = request.beside(
         origin_of(request.options.effort_table, "effort"),
         layout="matrix",

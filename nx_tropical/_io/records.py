@@ -12,18 +12,20 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
+from scipy import sparse
 
 from .._observations.edges import pair_keys
+from .._observations.effort import COUNT, EFFORT
 from .._observations.kinds import note_kind
+from .._observations.logs import IN_PERIODS, as_texts
 from .._observations.pairs import IMPOSSIBLE
 from .._observations.provenance import is_estimate, is_ours
+from .._observations.recognition import look_like_counts
 from .._observations.settings import WRITTEN_ZEROS
 from .._support.errors import Option, counted, shown
 from .direction import Ways, is_directed, takes_mean
 from .request import Request
 
-COUNT = "count"
-EFFORT = "effort"
 # The command's evaluate has a --repeats of its own.
 FOR_DISTANCES = (" (", Option("repeated_rows", "min", text="repeats='min'"), " suits distances)")
 
@@ -41,6 +43,7 @@ class Records:
     zero_is_no_edge: bool = False
     are_events: bool = False  # whether each record is one event of a log
     efforts: np.ndarray | None = None
+    periods: np.ndarray | None = None  # the number of each record's, in a log
     count_name: str | None = COUNT  # the attributes that counts and efforts are kept in
     effort_name: str = EFFORT
     graph: dict[str, Any] = field(default_factory=dict)  # the attributes of the graph itself
@@ -84,6 +87,7 @@ class Records:
         self.weights = self.weights[kept]
         self.attributes = self.attributes and [*compress(self.attributes, kept)]
         self.efforts = None if self.efforts is None else self.efforts[kept]
+        self.periods = None if self.periods is None else self.periods[kept]
 
     def are_estimates(self) -> list[bool]:
         rows = zip(self.attributes or (), self.weights.tolist(), strict=True)
@@ -139,6 +143,8 @@ def graph(records: Records, request: Request) -> nx.Graph:
             columns[1] = _effort_once(records, merged, request)
         attributes = _with_effort(records, attributes, counts=weights, efforts=columns[1])
         weights = weights / np.where(columns[1] > 0, columns[1], np.nan)
+    if records.periods is not None:
+        attributes = _with_periods(records, attributes, merged)
     order = np.argsort(merged.first)
     if records.zero_is_no_edge:
         order = order[weights[order] != 0]
@@ -152,6 +158,8 @@ def graph(records: Records, request: Request) -> nx.Graph:
     G.graph.update(records.graph)
     if request.found.weight_kind:
         note_kind(G, request.found.weight_kind, "weight")
+    elif _are_counts(records, weights, request):
+        note_kind(G, "count", "weight")
     G.add_nodes_from((nodes[index[node]], data) for node, data in records.nodes.items())
     G.add_nodes_from(nodes)
     _add_edges(G, nodes, u[merged.first[order]], v[merged.first[order]], edges)
@@ -162,6 +170,27 @@ def graph(records: Records, request: Request) -> nx.Graph:
             pairs += [(v, u) for u, v in pairs]
         _mark_impossible(G, pairs, request)
     return G
+
+
+def _are_counts(records: Records, weights: np.ndarray, request: Request) -> bool:
+    """Whether rows were counted, and are events and no list of ties."""
+    if not records.are_events or records.efforts is not None or np.any(weights % 1):
+        return False
+    return bool(request.options.count and weights.max(initial=0) > 1) or look_like_counts(weights)
+
+
+def _with_periods(
+    records: Records, attributes: list[dict[str, Any]], edges: Merged
+) -> list[dict[str, Any]]:
+    assert records.periods is not None
+    kept = records.weights > 0
+    cells = records.weights[kept], (edges.group[kept], records.periods[kept])
+    shape = len(edges.keys), records.periods.max(initial=0) + 1
+    texts = as_texts(sparse.csr_array(cells, shape))
+    return [
+        data | {IN_PERIODS: text} if text else data
+        for data, text in zip(attributes or [{}] * len(texts), texts, strict=True)
+    ]
 
 
 def _add_edges(

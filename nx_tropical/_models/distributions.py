@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from .._observations.edges import Pairs
 from .._observations.kinds import WeightKind
@@ -25,6 +25,7 @@ from .protocol import Distribution, Estimates, Randomness
 MAX_RESIDUALS = 4001  # more held-out errors than this are summarised by as many quantiles
 ROUNDING = 3e-7  # of an estimate from features in single precision; no bound lies nearer
 
+MOST_SHARED = 0.3  # of a pair's variance, for one end or for all pairs
 Sampler: TypeAlias = Callable[[Randomness], np.ndarray]
 Elementwise: TypeAlias = Callable[[np.ndarray], np.ndarray]
 
@@ -230,7 +231,33 @@ def unbounded(inner: Distribution, is_unknown: np.ndarray, cause: str) -> Distri
     return Samples(quantiles, refuse)
 
 
-def zero_inflated(estimates: Estimates, pairs: Pairs, probabilities: np.ndarray) -> Estimates:
+class Doubt(NamedTuple):
+    """Coefficients of variation of the number of ties, beyond those of independent pairs."""
+
+    of_all: float = 0.0
+    of_node: float | None = None  # by default, as the priors' shares of the ends imply
+
+
+def _tie_shares(chances: np.ndarray, doubt: Doubt) -> tuple[tuple[float, float], float]:
+    """The copula's shares of the two ends, and of all pairs in the rest, that give such doubt.
+
+    A common normal factor with the share ρ moves the number of ties by √ρ · Σ φ(Φ⁻¹(p)).
+    """
+    chances = chances[(chances > 0) & (chances < 1)]
+    response = np.sum(np.exp(-(ndtri(chances) ** 2) / 2)) / np.sqrt(2 * np.pi)
+    unit = float(chances.sum() / response) if response else 0.0
+    ends = priors.END_SHARES_OF_TIES
+    if doubt.of_node is not None:
+        ends = (min((doubt.of_node * unit) ** 2, MOST_SHARED),) * 2
+    return ends, min((doubt.of_all * unit) ** 2 / (1 - sum(ends)), MOST_SHARED)
+
+
+NO_DOUBT = Doubt()
+
+
+def zero_inflated(
+    estimates: Estimates, pairs: Pairs, probabilities: np.ndarray, doubt: Doubt = NO_DOUBT
+) -> Estimates:
     """From the weights that pairs have as ties, to those to expect. NaN is a tie for certain."""
     chances = np.nan_to_num(probabilities, nan=1.0)
     found = replace(estimates, values=chances * estimates.values, probabilities=probabilities)
@@ -245,8 +272,10 @@ def zero_inflated(estimates: Estimates, pairs: Pairs, probabilities: np.ndarray)
         positive = np.maximum(if_tie.quantiles(from_above.clip(1e-9, 1 - 1e-9)), 0)
         return np.where(from_below < 1, negative, 0) + np.where(from_above > 0, positive, 0)
 
+    ends, of_all = _tie_shares(chances, doubt)
+
     def draw(randomness: Randomness) -> np.ndarray:
-        levels = copula_levels(randomness, pairs, priors.END_SHARES_OF_TIES, for_ties=True)
+        levels = copula_levels(randomness, pairs, ends, of_wave=of_all, for_ties=True)
         return np.where(levels >= 1 - chances, if_tie.draw(randomness), 0)
 
     # Not whole, since the bounds of an unlikely tie reach only as far as its estimate.

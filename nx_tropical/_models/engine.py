@@ -2,7 +2,8 @@
 
     weight = projection(stacked learners)
     with effort:            the posterior mean of a model of the counts takes their place
-    with unsure non-edges:  weight · P(tie)
+    with unsure non-edges:  weight · P(tie), and so for the unasked of a survey
+    without weights:        P(tie)
 
 `fit_model` decides which of those parts the observations call for. A series and a
 tri-factorization supply their own versions of the parts, as `Parts`, and decide nothing.
@@ -10,8 +11,10 @@ tri-factorization supply their own versions of the parts, as `Parts`, and decide
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -25,16 +28,21 @@ from .accounts import CHANCE_OF_TIE, Account
 from .contests.model import Contests
 from .distributions import (
     Mapped,
+    Samples,
     patched,
     zero_inflated,
 )
 from .ensemble.fitting import RANK, fit_ensemble
 from .ensemble.model import Ensemble
 from .kinds import Limits, rules_of
+from .links.chances import link_chances
+from .links.explaining import explain_chance
 from .links.fitting import fit_presence
-from .links.model import Presence
+from .links.model import Design, Presence
+from .links.survey import fit_survey
 from .protocol import Context, Estimates, Model, Projection, explained
 from .trend import WithTrend, detrended
+from .watching.model import with_first_sightings
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,13 +85,32 @@ class Engine(Model):
     ) -> Estimates:
         if not calibrated:
             return self._first.estimate(observations, pairs, calibrated=False, work=work)
-        estimates = self._weights(observations, pairs, work)
-        if self.presence is None or observations.unlisted != State.UNSURE:
-            return estimates
-        in_doubt = observations.states(pairs) == State.UNSURE
+        estimates = self._weights(self._as_learned(observations), pairs, work)
+        if self.presence is None or not (in_doubt := self._are_in_doubt(observations, pairs)).any():
+            return self._with_gaps(estimates, observations, pairs, work)
         chances = np.full(len(in_doubt), np.nan)
-        chances[in_doubt] = self.presence.chances(observations, subset(pairs, in_doubt), work)
-        estimates = zero_inflated(estimates, pairs, chances)
+        ties = observations.as_ties()
+        chances[in_doubt] = self.presence.chances(ties, subset(pairs, in_doubt), work)
+        if (watched := self.presence.watch_for(observations)) is not None:
+            estimates = with_first_sightings(estimates, observations, pairs, chances, watched)
+        estimates = zero_inflated(estimates, pairs, chances, self.presence.doubt_for(ties))
+        return self._with_gaps(estimates, observations, pairs, work)
+
+    @property
+    def _is_of_survey(self) -> bool:
+        return self.presence is not None and self.presence.design == Design.ASKED
+
+    def _as_learned(self, observations: Observations) -> Observations:
+        return observations.for_weights_of_ties() if self._is_of_survey else observations
+
+    def _are_in_doubt(self, observations: Observations, pairs: Pairs) -> np.ndarray:
+        """Boolean (pairs,): those that get a probability."""
+        state = State.UNKNOWN if self._is_of_survey else State.UNSURE
+        return np.asarray(observations.states(pairs) == state)
+
+    def _with_gaps(
+        self, estimates: Estimates, observations: Observations, pairs: Pairs, work: Work
+    ) -> Estimates:
         gaps = np.flatnonzero(observations.states(pairs) == State.UNKNOWN)
         if self.for_gaps is None or not len(gaps):
             return estimates
@@ -122,7 +149,9 @@ class Engine(Model):
         state = observations.states(pair)
         if self.for_gaps is not None and state == State.UNKNOWN:
             return self.for_gaps.explain(observations, pair, estimate, work)
-        if self.presence is None or state != State.UNSURE:
+        is_in_doubt = self._are_in_doubt(observations, pair)
+        observations = self._as_learned(observations)
+        if self.presence is None or not is_in_doubt:
             return self._explain_weight(observations, pair, estimate, work)
         [if_tie] = self._weights(observations, pair, work).values
         account = self._explain_weight(observations, pair, if_tie, work)
@@ -183,6 +212,9 @@ def fit_model(
     if is_forced and rules.has_trend:
         trend, rest = detrended(observations, rng)
         return Engine(WithTrend(stacked_of(rest), trend, rest), projection)
+    if counts is None and not is_forced and _is_plain_survey(observations):
+        survey = fit_survey(observations, checks.side_stream(rng), work)
+        return Engine(stacked_of(observations.for_weights_of_ties()), projection, presence=survey)
     engine = Engine(stacked_of(observations), projection, counts)
     if not is_unsure:
         return engine
@@ -190,6 +222,58 @@ def fit_model(
     if not len(observations.marked(State.UNKNOWN)[0]):
         return engine
     return replace(engine, for_gaps=stacked_of(replace(observations, unlisted=State.MEASURED)))
+
+
+def _is_plain_survey(observations: Observations) -> bool:
+    has_gaps = bool(len(observations.marked(State.UNKNOWN)[0]))
+    return observations.is_survey and observations.unlisted == State.MEASURED and has_gaps
+
+
+@dataclass(frozen=True, eq=False)
+class Links(Model):
+    """The model of a graph without weights, in which a tie weighs 1."""
+
+    presence: Presence
+    ties: str  # a digest of those that it learned from
+
+    @classmethod
+    def fit(cls, observations: Observations, rng: np.random.Generator, work: Work) -> Links:
+        if _is_plain_survey(observations):
+            presence = fit_survey(observations, checks.side_stream(rng), work)
+        else:
+            presence = fit_presence(observations.as_ties(), rng, work)
+        return cls(presence, ties_digest(observations))
+
+    def learned_weights(self, pairs: Pairs) -> np.ndarray:
+        return np.full(len(pairs[0]), np.nan)
+
+    def uses(self, label: str) -> bool:
+        return self.presence.uses(label)
+
+    def _chances(self, observations: Observations, work: Work, pairs: Pairs) -> np.ndarray:
+        return link_chances(observations, pairs, np.random.default_rng(0), work, self.presence)
+
+    def estimate(
+        self, observations: Observations, pairs: Pairs, *, calibrated: bool, work: Work
+    ) -> Estimates:
+        ones = np.ones(len(pairs[0]))
+        if_tie = Estimates(ones, Samples(lambda levels: ones, lambda randomness: ones))
+        chances = self._chances(observations, work, pairs)
+        return zero_inflated(if_tie, pairs, chances, self.presence.doubt_for(observations))
+
+    def explain(
+        self, observations: Observations, pair: Pairs, estimate: float, work: Work
+    ) -> Account:
+        chances_of = partial(self._chances, observations, work)
+        return explain_chance(observations, pair, chances_of, self.uses, work)
+
+
+def ties_digest(observations: Observations) -> str:
+    return hashlib.sha256(np.array(observations.marked(State.TIE), "<i8").tobytes()).hexdigest()
+
+
+def presence_in(model: Model | None) -> Presence | None:
+    return model.presence if isinstance(model, Engine | Links) else None
 
 
 def presence_for(
@@ -201,8 +285,8 @@ def presence_for(
     """
     if not (observations.n_unlisted and observations.n_ties):
         return None
-    if isinstance(model, Engine) and model.presence is not None:
-        return model.presence
+    if (own := presence_in(model)) is not None and own.design != Design.ASKED:
+        return own
     return fit_presence(observations.as_ties(), checks.side_stream(rng), work)
 
 

@@ -90,13 +90,15 @@ def fit_line(
     penalty: float,
     prior: np.ndarray | float = 0.0,
     offset: np.ndarray | float = 0.0,
+    sample_weight: np.ndarray | float = 1.0,
     non_negative: bool = False,
 ) -> Line:
     """A model with a free intercept, and one penalty for all slopes."""
     width = X.shape[1]
     start = np.zeros(width + 1)
     if family is BINOMIAL:
-        start[-1] = np.log((y.sum() + 0.5) / (len(y) - y.sum() + 0.5)) - np.mean(offset)
+        hits, misses = np.sum(sample_weight * y), np.sum(sample_weight * (1 - y))
+        start[-1] = np.log((hits + 0.5) / (misses + 0.5)) - np.mean(offset)
     beta = fit_glm(
         np.c_[X, np.ones(len(X))],
         y,
@@ -104,6 +106,7 @@ def fit_line(
         penalty=np.r_[np.full(width, penalty), FLAT],
         prior=np.r_[np.broadcast_to(prior, width), 0],
         offset=offset,
+        sample_weight=sample_weight,
         n_non_negative=width * non_negative,
         start=start,
     )

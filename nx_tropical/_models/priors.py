@@ -39,6 +39,22 @@ MISSED_IF_APART = (4, 8)
 NONE_MISSED = 0.003
 #: The chance that ties were missed regardless of how they look, and so the most that a guess gives.
 MISSED_AT_RANDOM = 0.88
+#: Events come in bursts, which sums cannot show, so Chao's estimate from them is this much too low.
+BURSTS = 1.35
+#: The shape of the gamma distribution of an unseen pair's rate, about what its features predict.
+RATE_SHAPE = 0.7
+#: The coefficients of variation of the number of new ties, in all and for one node: where only sums
+#: are known, and in a log beyond what its periods show.
+DOUBT_OF_SUMS = (0.3, 0.35)
+DOUBT_OF_LOGS = (0.1, 0.15)
+#: The same for a node's activity in another watch, and for a pair's where only sums are known.
+DAYS_OF_NODES = (0.2, 0.1)
+DAYS_OF_PAIRS = 0.5
+#: And for the number of ties among the unasked, beyond sampling: at random, and after a snowball.
+DOUBT_OF_SURVEYS = (0.1, 0.3)
+#: Beyond a snowball, a node's ties are this dense beside those by which it was named; and it has at
+#: least this share of the usual degree of the asked.
+BEYOND_SNOWBALL = (0.7, 0.5)
 #: An individual with a circle of its own, and then no tie for two waves, returns with this chance.
 RETURNS = 0.05
 

@@ -29,6 +29,7 @@ from .provenance import (
     make_room,
 )
 from .states import State
+from .surveys import ASKED
 
 
 def has_parallels(G: nx.Graph) -> bool:
@@ -95,6 +96,8 @@ def result_copy(G: nx.Graph, observations: Observations) -> nx.Graph:
         forget_estimate(H[u][v], observations.weight)
     if read_held_out(G, observations.index)[0].size:
         del H.graph[HELD_OUT]
+    if meaning.asked is not None:
+        H.graph[ASKED] = list(meaning.asked)
     impossible = list(meaning.impossible)
     H.remove_edges_from(impossible)
     if impossible or IMPOSSIBLE in H.graph:

@@ -16,6 +16,8 @@ from .attributes import Node, is_missing, measured_weight, numeric_attributes
 from .edges import Edges
 
 EFFORT = "effort"  # the edge attribute that association_network and the reader set
+COUNT = "count"  # and the one for the events behind a rate
+TRUE_RATES = "true_rates"  # the graph attribute of a draw in which every watched pair is an edge
 MOST_STEPS = 300  # in the smallest count, for counts to be recognised as whole numbers
 TOLERANCE = 0.04  # of a step: how far from whole numbers rounding may have moved the counts
 

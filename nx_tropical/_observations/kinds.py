@@ -17,6 +17,7 @@ from .edges import Edges, joined
 #: Each kind's limits. Those of a rating are the range of its known weights. The names are saved.
 KINDS = {
     "amount": (0.0, math.inf),
+    "count": (0.0, math.inf),
     "proportion": (0.0, 1.0),
     "rating": (-math.inf, math.inf),
     "real": (-math.inf, math.inf),
@@ -89,6 +90,8 @@ def contradictions(name: str, edges: Edges) -> np.ndarray:
     """Which weights cannot be of a kind."""
     least, largest = KINDS[name]
     is_outside = (edges.w < least) | (edges.w > largest + ROUNDING)
+    if name == "count":
+        return is_outside | (edges.w != np.round(edges.w))
     if name != "share":
         return is_outside
     return is_outside | (np.abs(edges.w + edges.weights_of(edges.v, edges.u) - 1) > SHARE_ROUNDING)
@@ -96,6 +99,8 @@ def contradictions(name: str, edges: Edges) -> np.ndarray:
 
 def definition(name: str) -> str:
     least, largest = KINDS[name]
+    if name == "count":
+        return "whole numbers of at least 0"
     if name == "share":
         return "from 0 to 1, and add up to 1 with their reverse. Two who never met have no weight"
     return f"at least {least:g}" if math.isinf(largest) else f"from {least:g} to {largest:g}"

@@ -4,7 +4,7 @@
 The graph                                                   Estimated   Other non-edges
 ==========================================================  ==========  ==================
 has ``absent="unknown"`` or ``"unsure"``                    EVERY_PAIR
-has ``absent="zero"``, or written zeros                     GAPS        zeros
+has ``absent="zero"``, ``asked``, or written zeros          GAPS        zeros
 has edges without a weight, or comes from hold_out_edges    GAPS        no ties
 is a table: distances, shares, measurements, listed zeros   EVERY_PAIR
 is any other                                                LIKELY      no ties
@@ -103,6 +103,8 @@ def require_something_unknown(observations: Observations) -> None:
         observations.meaning.is_settled
         or observations.unlisted != State.MEASURED
         or observations.has_effort
+        or observations.asked is not None
+        or observations.meaning.watched is not None
         or len(gaps_of(observations)[0])
         or not observations.n_unlisted
     ):
@@ -110,6 +112,7 @@ def require_something_unknown(observations: Observations) -> None:
     of_wins = Message(
         " If the cells are counted wins, use ", Option("contests", text="contest_network(G)"), "."
     )
+    of_counts = Message(" For what a longer watch would add, say ", Option("watched", 2), ".")
     raise InputError(
         f"The matrix has no NA, so only its {observations.n_unlisted:,} zeros could be estimated. "
         "Say what they are: ",
@@ -119,5 +122,6 @@ def require_something_unknown(observations: Observations) -> None:
         " if 0 was written for a pair that nobody measured, or ",
         Option("absent", "zero"),
         " if they are all true.",
+        of_counts if observations.kind.name == "count" else "",
         of_wins if looks_like_wins(observations.known) else "",
     )

@@ -13,6 +13,7 @@ from .attributes import Node
 from .distances import DistanceTable
 from .edges import NO_PAIRS, AllPairs, Edges, Measurements, Pairs, joined, subset, with_zeros
 from .kinds import WeightKind
+from .logs import Log
 from .outliers import winsorised
 from .pairs import numbering
 from .recognition import recognise
@@ -39,6 +40,8 @@ class Observations:
     sides: np.ndarray | None  # true on the second side of a bipartite graph
     effort: np.ndarray | None = None  # behind each known weight
     groups: Groups | None = None  # behind the counts, if they are of sightings
+    log: Log | None = None  # behind the weights, if its periods were kept
+    asked: np.ndarray | None = None  # (nodes,): in a survey, whose ties were recorded
     traits: tuple[Trait, ...] = ()
     related: tuple[Related, ...] = ()
     overwritten: Pairs = NO_PAIRS  # measurements on edges that are still flagged as estimates
@@ -187,7 +190,33 @@ class Observations:
         kind = self.kind if len(self.known) else WeightKind("amount", least=0.0)
         by_shortest = bool(len(self.known)) and self.has_lengths
         meaning = replace(self.meaning, absent="unsure", by_shortest=by_shortest)
-        return replace(self, meaning=meaning, unlisted=State.UNSURE, given_kind=kind)
+        ties = replace(self, meaning=meaning, unlisted=State.UNSURE, given_kind=kind)
+        is_seen = self.known.w != 0
+        only_unseen = self.has_effort or self.meaning.watched is not None  # is what a 0 says
+        if not only_unseen or is_seen.all() or not is_seen.any():
+            return ties
+        never_watched = self.all_pairs.pairs() if self._lists_watched_pairs else NO_PAIRS
+        marks = with_state(self.marks, self.listed.lacking(*never_watched), State.UNKNOWN)
+        effort = None if self.effort is None else self.effort[is_seen]
+        return replace(ties, known=self.known[is_seen], effort=effort, marks=marks)
+
+    @property
+    def _lists_watched_pairs(self) -> bool:
+        """Whether most pairs are listed, zeros too, so that the rest were not watched."""
+        lists_most = 2 * len(self.listed) > self.all_pairs.count_pairs()
+        return self.unlisted == State.UNKNOWN and self.has_zeros and lists_most
+
+    @property
+    def is_survey(self) -> bool:
+        """Whether only some nodes were asked, and a pair may have no tie."""
+        if self.asked is None or not (self.n_ties and self.n_unlisted):
+            return False
+        return not len(self.known) or not (self.has_lengths or self.kind.name == "share")
+
+    def for_weights_of_ties(self) -> Observations:
+        """A survey as a model sees it that learns the weights of the ties alone."""
+        marks = self.marks[self.marks.w != State.UNKNOWN]
+        return replace(self, marks=marks, unlisted=State.UNSURE, asked=None)
 
     def asking(self, pairs: Pairs) -> Observations:
         """These observations, with the asked non-edges as gaps where they are nothing else.

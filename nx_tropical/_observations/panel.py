@@ -77,7 +77,7 @@ class Panel(Observations):
     series: Series
     counts: np.ndarray  # how many pairs each known edge stands for
     sample_weights: np.ndarray
-    asked: tuple[Pairs, ...]  # for each wave, if they are known
+    to_estimate: tuple[Pairs, ...]  # for each wave, if they are known
 
     @classmethod
     def of(cls, series: Series, rng: np.random.Generator, asked: Sequence[Pairs] = ()) -> Panel:
@@ -104,7 +104,7 @@ class Panel(Observations):
             related=tuple(map(_joined, zip(*(wave.related for wave in peopled), strict=True))),
             given_kind=first.kind,
             series=series,
-            asked=tuple(asked),
+            to_estimate=tuple(asked),
             counts=np.concatenate([each.counts for each in measured]),
             sample_weights=np.concatenate(
                 [wave.sample_weight(each.edges) for wave, each in zip(waves, measured, strict=True)]
@@ -204,9 +204,9 @@ class Panel(Observations):
         return joined(*((u + start, v + start) for (u, v), start in waves))
 
     def _asked_without_past(self) -> Pairs | None:
-        if not self.asked or self.pasts.share_without >= FEW_WITHOUT_PAST:
+        if not self.to_estimate or self.pasts.share_without >= FEW_WITHOUT_PAST:
             return None
-        pairs = self.pairs_of(self.asked)
+        pairs = self.pairs_of(self.to_estimate)
         return subset(pairs, self.pasts.find(pairs) < 0)
 
     @cached_property

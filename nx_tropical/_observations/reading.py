@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from numbers import Real
 from typing import Any
 
@@ -17,14 +18,16 @@ from .copies import has_parallels, with_counted_parallels
 from .edges import Edges, Pairs, joined, pair_keys, subset
 from .effort import EFFORT, pooled_rates, read_effort
 from .held_out import read_held_out
-from .kinds import NotedKind, contradictions, definition
+from .kinds import NotedKind, WeightKind, contradictions, definition
+from .logs import read_log
 from .observations import Observations
 from .pairs import IMPOSSIBLE, numbering, read_impossible, require_own_labels
 from .provenance import PROBABILITY
 from .related import read_related, related_graphs, require_no_copy, with_shared_gaps
 from .settings import Meaning, Settings, has_written_zeros
 from .sightings import read_groups, read_sightings
-from .states import NON_EDGES, State, decide
+from .states import NON_EDGES, State, decide, with_state
+from .surveys import are_unasked, read_asked, require_asked_ends, unasked_pairs
 from .traits import read_trait, trait_names
 from .triangles import look_like_distances
 
@@ -65,7 +68,10 @@ def observe(
     others = table[~is_known & is_possible]
     if not by_shortest:
         _require_whole_sums(others, known, nodes)
+    asked = _asked(G, index, settings)
     absent = settings.absent_for(G, has_gaps=not others["estimate"].all())
+    if asked is not None and absent == "unknown":
+        absent = "zero"
     if absent == "unsure" and len(known) and not known.w.any():
         raise InputError(
             Option("absent", "unsure"), " learns from the known ties, and every weight is 0."
@@ -73,8 +79,13 @@ def observe(
     lists_zeros = not known.w.all()
     is_about_ties = absent == "unsure" or settings.is_about_ties
     has_zeros = absent == "zero" or lists_zeros or (is_about_ties and has_written_zeros(G))
+    if asked is not None:  # a tie that was named without a weight is a tie all the same
+        has_zeros = lists_zeros or has_written_zeros(G)
     related = related_graphs(settings.related)
     marks = decide(others, known, impossible, absent=absent, has_zeros=has_zeros)
+    sides = _sides(G, nodes, table["u"][is_possible], table["v"][is_possible])
+    if asked is not None:
+        known, effort, marks = _surveyed(known, effort, marks, asked, sides, nodes)
     apart = marks[marks.w == State.IMPOSSIBLE]
     meaning = Meaning(
         weight=weight,
@@ -83,6 +94,8 @@ def observe(
         absent_is_stated=settings.absent_in(G) is not None,
         fills_by_default=settings.earlier.fills_by_default,
         missed=settings.missed_share,
+        watched=settings.watched,
+        asked=None if asked is None else tuple(compress(nodes, asked)),
         stated_kind=_stated_kind(
             settings.kind_in(G), known, nodes, absent=absent, has_effort=effort is not None
         ),
@@ -90,7 +103,6 @@ def observe(
         impossible=tuple((nodes[u], nodes[v]) for u, v in zip(*apart.pairs, strict=True)),
     )
     filled = others[others["estimate"] & ~others["doubted"]]
-    sides = _sides(G, nodes, table["u"][is_possible], table["v"][is_possible])
     observations = Observations(
         nodes=nodes,
         meaning=meaning,
@@ -100,6 +112,8 @@ def observe(
         sides=sides,
         effort=effort,
         groups=None if effort is None else read_groups(G, nodes, known, effort),
+        log=read_log(G, index, known, effort),
+        asked=asked,
         overwritten=subset((table["u"], table["v"]), table["overwritten"] & is_possible),
         requested=joined(read_held_out(G, index), (filled["u"], filled["v"])),
         has_written_zeros=has_written_zeros(G),
@@ -110,6 +124,7 @@ def observe(
         and not settings.earlier.is_ensemble
         and any(EFFORT in data for *_, data in G.edges(data=True)),
         is_unweighted=is_bare,
+        given_kind=WeightKind("amount", least=0.0) if is_bare else None,
         traits=tuple(read_trait(G, nodes, name) for name in trait_names(settings.traits)),
         related=tuple(
             read_related(H, name, G, index, weight, sides) for name, H in related.items()
@@ -127,6 +142,44 @@ def observe(
     return observations
 
 
+def _asked(G: nx.Graph, index: Mapping[Node, int], settings: Settings) -> np.ndarray | None:
+    earlier = settings.earlier
+    given = earlier.asked if settings.asked is None else settings.asked
+    asked = read_asked(G, index, given)
+    is_other = asked is not None and {*compress(index, asked)} != {*(earlier.asked or ())}
+    if earlier.is_ensemble and is_other:
+        raise InputError(
+            named("asked"), " must be as when result was fitted. Give it to tropical_ensemble."
+        )
+    if asked is not None and settings.absent == "unknown" and not settings.is_about_ties:
+        raise InputError(
+            named("asked"),
+            " says that the other non-edges are zeros, so it cannot go with ",
+            Option("absent", "unknown"),
+            ".",
+        )
+    return asked
+
+
+def _surveyed(
+    known: Edges,
+    effort: np.ndarray | None,
+    marks: Edges,
+    asked: np.ndarray,
+    sides: np.ndarray | None,
+    nodes: Sequence[Node],
+) -> tuple[Edges, np.ndarray | None, Edges]:
+    """With the unasked pairs unknown, also where a table has a 0 for them."""
+    # Among weights, an edge without one is how a table marks a pair that nobody measured.
+    ties = known[known.w != 0] if len(known) else marks[marks.w == State.TIE]
+    require_asked_ends(asked, ties.pairs, nodes, known.directed)
+    kept = ~are_unasked(asked, known.pairs, known.directed)
+    apart = marks[marks.w == State.IMPOSSIBLE]
+    unasked = apart.lacking(*unasked_pairs(asked, sides, known.directed))
+    efforts = None if effort is None else effort[kept]
+    return known[kept], efforts, with_state(marks, unasked, State.UNKNOWN)
+
+
 def is_unweighted(G: nx.Graph, weight: Hashable) -> bool:
     """Whether only the edges count. A number under another name may be meant as the weight."""
     if weight != "weight":
@@ -138,13 +191,16 @@ def is_unweighted(G: nx.Graph, weight: Hashable) -> bool:
 
 def _of_bare_edges(G: nx.Graph, settings: Settings, order: Sequence[Node] | None) -> Observations:
     """The observations of a graph without weights, in which every edge is a tie."""
-    given = {"weight_kind": settings.weight_kind, "effort": settings.effort}
+    given = {name: getattr(settings, name) for name in ("weight_kind", "effort", "watched")}
     for name, value in (given | {"absent": settings.absent not in (None, "unsure")}).items():
         if value:
             raise about_weights(name)
-    found = observe(G, settings.for_ties(), order=order)
+    found = observe(G, replace(settings.for_ties(), effort=False), order=order)
     is_stated = settings.absent_in(G) == "unsure"
-    return replace(found, meaning=replace(found.meaning, absent_is_stated=is_stated))
+    meaning = replace(found.meaning, absent_is_stated=is_stated)
+    if is_stated:
+        return replace(found, meaning=replace(meaning, absent="unsure"), unlisted=State.UNSURE)
+    return replace(found, meaning=meaning)
 
 
 def about_weights(name: str) -> InputError:
@@ -233,6 +289,10 @@ def _stated_kind(
     """The kind that was stated, if the weights can be of it."""
     if noted is None:
         return None
+    if noted.name == "count" and has_effort:  # the counts are weight × effort
+        return None
+    if noted.name == "count" and not noted.is_users and _were_rescaled(known):
+        return None
     subject = Option("weight_kind", noted.name)
     if has_effort and noted.name in ("rating", "distance"):
         problem = Message("With ", named("effort"), " a weight is a rate, and not ", subject, ".")
@@ -253,6 +313,12 @@ def _stated_kind(
         raise InputError(problem)
     warn(problem, " So their kind is guessed anew.")
     return None
+
+
+def _were_rescaled(counts: Edges) -> bool:
+    if contradictions("count", counts).any():
+        return True
+    return len(counts) >= 10 and bool(np.gcd.reduce(counts.w.astype(np.int64)) > 1)
 
 
 def _are_possible(

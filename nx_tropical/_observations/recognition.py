@@ -16,6 +16,7 @@ SURELY_BEYOND = 3  # weights that a tail would put past the largest, for their l
 TAIL = 3  # values, over which that tail's fall is measured
 SURE_LIMIT = 30  # weights; fewer may stay under a limit by chance
 SWEEPS = 12
+REPEATS = 0.05  # of the ties of counted events were seen more than once, at the least
 MANY = 50  # weights; if none of so many is 0, none is expected under half the least of them
 REPEATED = 3  # times; a least weight that comes back so often is the least that can be
 FAR_FROM_ZERO = 5  # standard deviations; such weights are measured from just below the least
@@ -92,7 +93,14 @@ def _guess(
         return "proportion" if _ends_at_one(values, times, edges) else "amount"
     if len(values) <= MOST_GRADES and _ends_abruptly(values, times):
         return "rating"
-    return "amount" if values[0] >= 0 else "real"
+    if values[0] < 0:
+        return "real"
+    return "count" if whole and look_like_counts(edges.w) else "amount"
+
+
+def look_like_counts(weights: np.ndarray) -> bool:
+    """Whether whole weights have ones, and more repeats than a few rows that were typed twice."""
+    return bool((weights == 1).any() and np.sum(weights > 1) >= REPEATS * np.sum(weights > 0))
 
 
 def _ends_at_one(values: np.ndarray, times: np.ndarray, edges: Edges) -> bool:

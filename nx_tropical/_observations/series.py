@@ -21,6 +21,7 @@ from .roster import with_all_present
 from .settings import Settings, has_written_zeros
 from .sightings import SIGHTINGS
 from .states import State
+from .surveys import read_asked
 from .timeline import Timeline, by_time
 from .traits import Trait, read_trait, trait_names
 
@@ -74,6 +75,8 @@ def observe_series(
         effort=_effort(given, settings),
         allows_no_weights=True,
     )
+    if settings.asked is not None:
+        read_asked(nx.Graph(), numbering({x: 0 for G in whole for x in G}), settings.asked)
     waves, seen = [], []
     for time, G, traits in zip(timeline.times, whole, _traits(whole, settings), strict=True):
         with in_wave(time):
@@ -179,7 +182,7 @@ def _effort(graphs: Mapping[Hashable, nx.Graph], settings: Settings) -> Hashable
 
 
 def _stated_kind(graphs: Mapping[Hashable, nx.Graph], settings: Settings) -> str | None:
-    noted = {kind.name for G in graphs.values() if (kind := settings.kind_in(G))}
+    noted = {kind.name for G in graphs.values() if (kind := settings.kind_in(G))} - {"count"}
     if len(noted) > 1:
         raise InputError(
             f"The waves state different kinds of weight, {shown(sorted(noted))}. Choose with ",
@@ -227,8 +230,13 @@ def _for_wave(settings: Settings, G: nx.Graph) -> Settings:
     impossible = None
     if settings.impossible is not None:
         impossible = [(u, v) for u, v in settings.impossible if u in G and v in G]
+    asked = None if settings.asked is None else [node for node in settings.asked if node in G]
     return replace(
-        settings, related=related if len(G) else None, impossible=impossible, traits=None
+        settings,
+        related=related if len(G) else None,
+        impossible=impossible,
+        traits=None,
+        asked=asked or None,
     )
 
 

@@ -6,7 +6,7 @@ and nowhere else.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ import networkx as nx
 
 from .._support import checks
 from .._support.arguments import ARGUMENTS
+from .._support.errors import InputError, named
 from .attributes import Node
 from .effort import EFFORT, are_rates
 from .kinds import NotedKind, noted_kind
@@ -21,6 +22,7 @@ from .provenance import is_ours
 from .states import NON_EDGES
 
 MISSED = 0.2  # the prior mean of the share of ties that were missed, where one number is needed
+LONGEST_WATCH = 3  # times the study's; further out, counts say too little (Chao et al. 2014)
 #: The attribute of a graph that was read from a matrix with zeros and no NA.
 WRITTEN_ZEROS = "written_zeros"
 
@@ -42,10 +44,13 @@ class Meaning:
     absent_is_stated: bool = False
     fills_by_default: bool = False  # every non-edge, as results of versions 1 to 5 do
     missed: float | None = None
+    watched: float | None = None  # of one call; a result does not keep it
+    asked: tuple[Node, ...] | None = None
     stated_kind: str | None = None
     by_shortest: bool = False  # whether parallel edges count by the shortest, or are summed
     impossible: tuple[tuple[Node, Node], ...] = ()
     is_ensemble: bool = False  # whether an ensemble has learned under it, so that it is fixed
+    is_unweighted: bool = False  # whether it has learned from edges alone
 
     @property
     def is_settled(self) -> bool:
@@ -59,6 +64,8 @@ class Settings:
 
     absent: str | None = None
     missed: float | None = None
+    watched: float | None = None
+    asked: Any = None
     impossible: Any = None
     traits: Any = None
     related: Any = None
@@ -82,16 +89,23 @@ class Settings:
                 given[name] = checks.choice(name, value, choices)
         if given.get("missed") is not None:
             given["missed"] = checks.fraction("missed", given["missed"])
+        if given.get("watched") is not None:
+            given["watched"] = checked_watch(given["watched"])
+            if given.get("missed") is not None:
+                both = named("watched"), " and ", named("missed")
+                raise InputError(*both, " both say how many ties there are to find. Give one.")
+        if isinstance(given.get("asked"), Iterator):
+            given["asked"] = list(given["asked"])
         return cls(**given | others)
 
     def for_ties(self) -> Settings:
         """Those under which a graph is read for its edges, whether or not they have weights."""
-        return replace(
-            self, absent="unknown", effort=False, allows_unweighted=True, is_about_ties=True
-        )
+        return replace(self, absent="unknown", allows_unweighted=True, is_about_ties=True)
 
     def weight_in(self, G: nx.Graph) -> Hashable:
         if self.weight is WEIGHT:
+            if self.earlier.is_unweighted:
+                return self.earlier.weight
             earlier = self.earlier.weight
             is_there = earlier != "weight" and any(earlier in x for *_, x in G.edges(data=True))
             return earlier if is_there else "weight"
@@ -136,7 +150,7 @@ class Settings:
     def absent_for(self, G: nx.Graph, *, has_gaps: bool) -> str:
         """What the non-edges are taken for. `has_gaps`: some edge has no weight."""
         earlier = self.earlier
-        if earlier.is_ensemble:
+        if earlier.is_ensemble and not self.is_about_ties:
             if self.absent is not None and self.absent_in(G) != earlier.absent:
                 allowed = f"{earlier.absent!r}, as when result was fitted"
                 raise checks.bad_argument("absent", self.absent, allowed)
@@ -154,3 +168,16 @@ class Settings:
 def has_written_zeros(G: nx.Graph) -> bool:
     """Whether the non-edges were zeros in the table that G came from."""
     return G.graph.get(WRITTEN_ZEROS) is True or G.graph.get("absent") == "zero"
+
+
+def checked_watch(watched: Any) -> float:
+    multiple = checks.finite("watched", watched)
+    if multiple <= 0:
+        raise checks.bad_argument("watched", watched, "a multiple of the study's effort, above 0")
+    if multiple > LONGEST_WATCH:
+        raise InputError(
+            named("watched"),
+            f" must be at most {LONGEST_WATCH}, since counts cannot tell what a study more than "
+            f"{LONGEST_WATCH} times as long would find; got {multiple:g}.",
+        )
+    return multiple

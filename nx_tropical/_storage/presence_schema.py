@@ -7,7 +7,7 @@ import numpy as np
 from .._models.glm import Line
 from .._models.links.classifier import Classifier, Curve, Scaling
 from .._models.links.features import Ties
-from .._models.links.model import Odds, Presence, Scorer
+from .._models.links.model import Design, Odds, Presence, Scorer
 from . import edges_schema, learner_schema, stack_schema
 from .archive import Document
 from .frozen.presence import OddsOfRounds
@@ -17,7 +17,12 @@ from .record import Record
 def encode(presence: Presence) -> Document:
     odds = presence.odds
     document = odds.document() if isinstance(odds, OddsOfRounds) else _encode_odds(odds)
-    return document | {"sample_odds": presence.sample_odds, "sample_counts": presence.sample_counts}
+    return document | {
+        "sample_odds": presence.sample_odds,
+        "sample_counts": presence.sample_counts,
+        "design": str(presence.design),
+        "doubt": presence.doubt,
+    }
 
 
 def decode(record: Record, n: int, directed: bool) -> Presence:
@@ -27,7 +32,11 @@ def decode(record: Record, n: int, directed: bool) -> Presence:
     else:
         odds = OddsOfRounds.decode(record, n, directed)
     sample_odds = record.array("sample_odds", float, None)
-    return Presence(odds, sample_odds, record.array("sample_counts", float, len(sample_odds)))
+    counts = record.array("sample_counts", float, len(sample_odds))
+    if not record.has("design"):
+        return Presence(odds, sample_odds, counts)
+    design = Design(record.text("design", [*Design]))
+    return Presence(odds, sample_odds, counts, design, record.number("doubt", least=0))
 
 
 def _encode_odds(odds: Odds) -> Document:
@@ -38,6 +47,7 @@ def _encode_odds(odds: Odds) -> Document:
     scorer = {
         "ties": edges_schema.encode(ties.edges),
         "sides": ties.sides,
+        "masses": ties.masses,
         "sources": [learner_schema.encode(source) for source in odds.scorer.context],
         "names": list(map(str, classifier.scaling.names)),
         "unit": classifier.scaling.unit,
@@ -81,7 +91,11 @@ def _decode_scorer(record: Record, n: int, directed: bool) -> Scorer:
         curve=Curve(knots, line("curve", len(knots) + 1), record.number("floor")),
     )
     return Scorer(
-        ties=Ties(ties, record.array("sides", bool, n) if record.has("sides") else None),
+        ties=Ties(
+            ties,
+            record.array("sides", bool, n) if record.has("sides") else None,
+            record.array("masses", float, None, len(ties)) if record.has("masses") else None,
+        ),
         context=learner_schema.decode_all(record.children("sources"), n, directed),
         classifier=classifier,
     )

@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from .._models.blocks.model import Blocks
-from .._models.engine import Engine
+from .._models.engine import Engine, Links
 from .._models.protocol import Fit
 from .._observations.attributes import Node
 from .._observations.kinds import KINDS
@@ -27,6 +27,7 @@ from . import (
     engine_schema,
     ensemble_schema,
     migrations,
+    presence_schema,
 )
 from .archive import Document
 from .record import Record
@@ -82,7 +83,13 @@ def save(path: PathLike, fit: Fit) -> None:
             "traits": fit.traits,
             "related": fit.related,
         }
-        document |= engine_schema.encode(cast(Engine, fit.model))
+        if isinstance(fit.model, Links):
+            document |= {
+                "presence": presence_schema.encode(fit.model.presence),
+                "ties": fit.model.ties,
+            }
+        else:
+            document |= engine_schema.encode(cast(Engine, fit.model))
     with replacing(path) as file:
         archive.write(file, document)
 
@@ -115,6 +122,11 @@ def _decode(record: Record) -> Fit:
     if record.has("trifactorization"):
         blocks = blocks_schema.decode(record.child("trifactorization"), nodes, directed)
         return Fit(blocks, nodes, directed, meaning)
+    if record.has("ties"):
+        presence = presence_schema.decode(record.child("presence"), len(nodes), directed)
+        meaning = replace(meaning, is_ensemble=True, is_unweighted=True)
+        links, traits = Links(presence, record.text("ties")), record.texts("traits")
+        return Fit(links, nodes, directed, meaning, traits=traits, related=record.texts("related"))
     efforts = None
     if record.has("efforts"):
         efforts = edges_schema.decode(record.child("efforts"), len(nodes), directed)
@@ -139,11 +151,14 @@ def _encode_meaning(fit: Fit) -> Document:
         )
     u, v = numbered(numbering(fit.nodes), meaning.impossible, "impossible")
     return {
-        "weight": [meaning.weight if _is_savable(meaning.weight) else "weight"],
+        "weight": [
+            meaning.weight if meaning.weight is None or _is_savable(meaning.weight) else "weight"
+        ],
         "effort": None if meaning.effort is None else [meaning.effort],
         "absent": meaning.absent,
         "absent_was_stated": meaning.absent_is_stated,
         "missed": meaning.missed,
+        "asked": meaning.asked,
         "fills_by_default": meaning.fills_by_default,
         "stated_kind": meaning.stated_kind,
         "by_shortest": meaning.by_shortest,
@@ -159,6 +174,7 @@ def _decode_meaning(record: Record, nodes: tuple[Node, ...], directed: bool) -> 
         absent=record.text("absent", NON_EDGES),
         absent_is_stated=record.flag("absent_was_stated"),
         missed=record.share("missed") if record.has("missed") else None,
+        asked=tuple(map(_label, record.items("asked"))) if record.has("asked") else None,
         fills_by_default=record.flag("fills_by_default"),
         stated_kind=record.text("stated_kind", KINDS) if record.has("stated_kind") else None,
         by_shortest=record.has("by_shortest") and record.flag("by_shortest"),

@@ -31,12 +31,13 @@ ARGUMENTS = {
         "str",
         "What the weights are, which sets the limits of estimates and bounds: at least 0 for an "
         "amount, from 0 to 1 for a proportion, the known range for a rating, and none for real "
-        "numbers. The two ways of a share of wins add up to 1, and distances obey the triangle "
-        'inequality if the known ones do. By default ``G.graph["weight_kind"]``, or else a guess, '
-        "which a result shows in that attribute.",
+        "numbers. A count is an amount of events, whose ones show how many ties were missed. The "
+        "two ways of a share of wins add up to 1, and distances obey the triangle inequality if "
+        'the known ones do. By default ``G.graph["weight_kind"]``, or else a guess, which a result '
+        "shows in that attribute.",
         "what the weights are, which sets the limits of the estimates (default: a guess, which is "
         "shown)",
-        choices=("amount", "proportion", "rating", "real", "share", "distance"),
+        choices=("amount", "count", "proportion", "rating", "real", "share", "distance"),
     ),
     "absent": Argument(
         "str",
@@ -51,10 +52,26 @@ ARGUMENTS = {
     ),
     "missed": Argument(
         "float",
-        "The share of all ties that were missed, if you know it. By default the probabilities "
-        "allow for not knowing. It does not change the order of the pairs.",
+        "The share of all ties that were missed, if you know it. By default counts show it, "
+        "and for other weights the probabilities allow for not knowing.",
         "the share of all ties that were missed, if you know it",
         "P",
+    ),
+    "watched": Argument(
+        "float",
+        "For counts: the whole effort as a multiple of the study's, up to 3. The answer is then "
+        "about what such a study would have recorded. Without it or `missed`, the probability of "
+        "a link among counts is that of being seen in as long a watch again. A rate stays a rate.",
+        "for counts: the whole effort as a multiple of the study's, up to 3",
+        "TIMES",
+    ),
+    "asked": Argument(
+        "iterable of nodes",
+        "Those whose ties were recorded: respondents, focal animals or a snowball. A pair with no "
+        "asked end is unknown, and on a digraph an arc whose source was not asked. Every other "
+        'non-edge is a measured 0. By default ``G.graph["asked"]``.',
+        "a file that lists those whose ties were recorded, or else their names, as in A,B",
+        "FILE",
     ),
     "impossible": Argument(
         "iterable of node pairs",
@@ -88,7 +105,8 @@ ARGUMENTS = {
         'is ``"effort"`` if the weights are rates with that attribute, as '
         ":func:`association_network` makes them. False takes the weights as exact.",
         "the column or attribute with the amount of observation behind each weight, or a file "
-        "with a matrix of it; groups, and a count beside a column named effort, need no flag",
+        "with a matrix of it or with that of each individual; groups, and a count beside a column "
+        "named effort, need no flag",
         "NAME",
     ),
 }

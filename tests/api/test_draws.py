@@ -178,7 +178,7 @@ def test_a_measure_that_ignores_the_weights_is_warned_of(said):
     nxt.measure_intervals([graphs[0], graphs[0].copy()], lambda H: H.degree)
     assert not said.text
     nxt.measure_intervals(graphs, lambda H: H.degree)
-    assert "the same on all 3 networks" in said.text
+    assert "the same on all networks" in said.text
 
 
 def test_bounds_allow_for_the_few_groups_in_which_clans_mixed():

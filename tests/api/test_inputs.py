@@ -223,9 +223,12 @@ def test_odd_real_networks(data, name):
 
 
 @pytest.mark.parametrize("name", ["all-weights-nan", "no-edges", "no-weights"])
-def test_real_networks_without_weights(data, predict, name):
+def test_real_networks_without_weights(data, name):
+    G = nx.read_graphml(data / "animals-odd" / f"{name}.graphml")
     with refused("No edge .* has a known 'weight'"):
-        predict(nx.read_graphml(data / "animals-odd" / f"{name}.graphml"))
+        nxt.tropical_trifactorize(G)
+    if G.edges:
+        assert nxt.tropical_ensemble(G, seed=0).weight_kind is None
 
 
 def test_a_number_beside_the_same_text_gets_a_warning(said):

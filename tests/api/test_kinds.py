@@ -12,7 +12,7 @@ from nx_tropical._observations.settings import Settings
 
 RNG = np.random.default_rng(0)
 SAMPLES = {
-    "counts": ("amount", RNG.poisson(1.0, 190)),
+    "counts": ("count", RNG.poisson(1.0, 190)),
     "durations": ("amount", RNG.gamma(1, 30, 190)),
     "an index": ("proportion", RNG.beta(3, 1, 190)),
     "stars": ("rating", RNG.integers(1, 6, 190)),
@@ -42,7 +42,7 @@ def test_the_guess(name):
 def test_small_counts_are_seldom_taken_for_ratings():
     rng = np.random.default_rng(1)
     found = [observe(network(rng.poisson(rng.gamma(2, 0.5, 190)))).kind.name for _ in range(100)]
-    assert found.count("amount") >= 90
+    assert found.count("count") >= 90
 
 
 @pytest.mark.parametrize(

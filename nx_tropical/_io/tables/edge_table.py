@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -63,8 +63,12 @@ class EdgeTable:
         *,
         measures: Measures | None = None,
         aside: Collection[Column] = (),
+        periods: Mapping[int, int] | None = None,
     ) -> Records:
-        """Of some of the rows. The columns `aside` say which network a weight belongs to."""
+        """Of some of the rows. The columns `aside` say which network a weight belongs to.
+
+        `periods` has the number of the period of each line.
+        """
         ends = self.ends
         columns, nodes = without_other_rows(replace(self.columns, body=body), ends, request)
         measures = measures or find_measures(columns, ends, request)
@@ -80,6 +84,8 @@ class EdgeTable:
             directed=self.stated,
             are_events=measures.weight is None,
         )
+        if periods is not None:
+            records.periods = np.array([periods[line] for line in columns.body.lines], int)
         _match_decimals(records, request)
         used = {*ends, measures.weight, *aside}
         if request.options.outcome is not None:

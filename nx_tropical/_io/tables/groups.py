@@ -101,7 +101,7 @@ def _periods(columns: Columns, request: Request) -> list[str] | None:
     if request.options.period is None:
         return None
     column = columns.chosen("period", request.options.period, request)
-    return columns.labels(column)
+    return periods.labels_of(columns, column, request)
 
 
 def _from_columns(

@@ -19,10 +19,8 @@ def efforts_for(
     counts: nx.Graph, periods: Sequence[str], present: Mapping[Any, Any] | None, request: Request
 ) -> nx.Graph:
     """Each pair's effort as its weight. Those that never overlapped are marked in `counts`."""
-    if request.options.effort is not None or request.options.effort_table is not None:
-        raise request.error(
-            Option("period"), " gives the effort, so leave out ", Option("effort"), "."
-        )
+    if request.options.effort is not None:
+        raise request.error(Option("period"), " cannot go with a column as ", Option("effort"), ".")
     nodes = list(counts)
     if len(nodes) ** 2 > 2 * MAX_PAIRS:
         raise request.error(f"with periods every pair is an edge, and the limit is {MAX_PAIRS:,}.")

@@ -93,6 +93,7 @@ def as_wins(records: Records, columns: Columns, column: Column, request: Request
         targets=[v for _, v in arcs],
         weights=(shares * records.weights[known].repeat(2))[shares > 0],
         nodes=records.nodes or {node: {} for pair in everyone for node in pair},
+        periods=None if records.periods is None else records.periods[known].repeat(2)[shares > 0],
         directed=True,
         are_events=True,
     )

@@ -11,8 +11,19 @@ from ..cells import cell_of
 from ..moments import as_dates, as_numbers, has_clock
 from ..numbers import is_missing
 from ..request import Request
+from ..wave_times import times_of
+from .columns import Column, Columns
 from .header import split_header
 from .table import Table
+
+
+def labels_of(columns: Columns, column: Column, request: Request) -> list[str]:
+    """Each row's period. `every` groups dates, unless it is for the waves."""
+    cells = columns.labels(column)
+    if request.options.every is None or request.options.wave is not None:
+        return cells
+    times = {cell: str(time) for cell, time in times_of(cells, request, of_rows=True).items()}
+    return [times[cell] for cell in cells]
 
 
 def spans_in(table: Table, individuals: Iterable[str], request: Request) -> dict[str, Any]:

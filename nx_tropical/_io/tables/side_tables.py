@@ -35,6 +35,22 @@ def read_pairs(table: Table, nodes: Container[Any], request: Request) -> list[tu
     return [(str(u), str(v)) for u, v in zip(sources, targets, strict=True)]
 
 
+def read_efforts(table: Table, request: Request) -> dict[str, float]:
+    """From a table with the individual and its effort, with or without a header."""
+    body = table if numbers.is_number(table.rows[0][-1]) and table.rows[0][0] else table[1:]
+    labels = [*map(str, body.labels(body.column(0)))]
+    if twice := [label for label, times in Counter(labels).items() if times > 1]:
+        raise request.error(f"more than one row is for {listing(twice)}.")
+    efforts = numbers.parse(body.column(1), body.lines, request, body.delimiter)
+    return dict(zip(labels, efforts.tolist(), strict=True))
+
+
+def read_asked(table: Table, nodes: Container[Any]) -> list[str]:
+    """The labels in the first column, without a header."""
+    labels = [*map(str, table.labels(table.column(0)))]
+    return labels if labels[0] in nodes else labels[1:]
+
+
 def read_nodes(table: Table, nodes: Container[Any], request: Request) -> dict[str, dict[str, Any]]:
     """Each individual's traits. The labels are in the column that names most of the `nodes`."""
     top = list(table.rows[0])

@@ -49,10 +49,16 @@ class Rows:
     features: Features
     cells: Edges  # with the closeness of a tie, or 0 for a non-edge
     inclusion: np.ndarray  # the chance that such a non-edge is among the rows
+    sample_weight: np.ndarray | float = 1.0
 
     @property
     def is_tie(self) -> np.ndarray:
         return self.cells.w > 0
+
+    @property
+    def floor(self) -> float:
+        """The log-odds of one tie among all non-edges."""
+        return float(-np.log(max(np.sum(1 / self.inclusion[~self.is_tie]), 1)))
 
     @property
     def offset(self) -> np.ndarray:
@@ -105,7 +111,14 @@ class Curve:
     floor: float  # as log-odds
 
     @classmethod
-    def fit(cls, scores: np.ndarray, is_tie: np.ndarray, offset: np.ndarray, floor: float) -> Curve:
+    def fit(
+        cls,
+        scores: np.ndarray,
+        is_tie: np.ndarray,
+        offset: np.ndarray,
+        floor: float,
+        sample_weight: np.ndarray | float = 1.0,
+    ) -> Curve:
         knots = np.quantile(scores[is_tie], KNOTS)
         pieces = _pieces(scores, knots)
         centres = pieces.mean(axis=0)  # the scores may lie at any level
@@ -115,13 +128,14 @@ class Curve:
             y=is_tie,
             family=BINOMIAL,
             offset=offset,
+            sample_weight=sample_weight,
             penalty=CURVE_PENALTY,
             non_negative=True,
         )
         bent = fit(pieces, prior=fit(pieces.sum(axis=1, keepdims=True)).slopes)
         flat = fit(pieces[:, :0])
         losses = [BINOMIAL.loss(is_tie, x + offset) for x in (flat.intercept, bent(pieces))]
-        shrinkage = shrinkage_factor(losses[0] - losses[1], 2 * priors.Z_SHRUNK)
+        shrinkage = shrinkage_factor(sample_weight * (losses[0] - losses[1]), 2 * priors.Z_SHRUNK)
         intercept = flat.intercept + shrinkage * (bent.intercept - flat.intercept)
         slopes = shrinkage * bent.slopes + LEAST_SLOPE
         return cls(knots, Line(slopes, intercept - float(np.sum(slopes * centres))), floor)
@@ -213,8 +227,7 @@ def fit_classifier(
     judged = np.concatenate([np.flatnonzero(fold.hidden) for fold in folds])
     scores = np.concatenate([fit.scores for fit in fits])
     shares = _shares(scores, rows.is_tie[judged], rows.offset[judged])
-    floor = -np.log(max(np.sum(1 / rows.inclusion[~rows.is_tie]), 1))
-    curve = Curve.fit(scores @ shares, rows.is_tie[judged], rows.offset[judged], floor)
+    curve = Curve.fit(scores @ shares, rows.is_tie[judged], rows.offset[judged], rows.floor)
     lines = np.mean([[np.r_[line] for line in fit.lines] for fit in fits], axis=0)
     if len(table) <= REGRESSION_ROWS:  # few rows are all needed, and as sharp as they come
         lines[:-1] = [
@@ -229,6 +242,28 @@ def fit_classifier(
     forests = [fit.trees for fit in fits if fit.trees is not None]
     trees = joined_trees(forests) if forests else None
     return Classifier(scaling, line, trees, float(shares[-1]), curve), curve(blended)
+
+
+def fit_ridge_classifier(rows: Rows, penalty: float, slope: float) -> tuple[Classifier, np.ndarray]:
+    """The same from one logistic regression, whose slopes are shrunk towards `slope` for an index.
+
+    It is for rows that only resemble the pairs in question, whose quirks trees would learn.
+    """
+    scaling = Scaling.of(
+        {k: x for k, x in rows.features.items() if not is_of_one_end(k)} or rows.features
+    )
+    table = scaling(rows.features)
+    line = fit_line(
+        table,
+        rows.is_tie,
+        BINOMIAL,
+        penalty=penalty,
+        prior=slope * np.isin(scaling.names, richest_indices(scaling.names)),
+        offset=rows.offset,
+        sample_weight=rows.sample_weight,
+    )
+    curve = Curve.fit(line(table), rows.is_tie, rows.offset, rows.floor, rows.sample_weight)
+    return Classifier(scaling, line, None, 0.0, curve), curve(line(table))
 
 
 def _regressions(

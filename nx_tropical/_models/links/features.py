@@ -27,6 +27,7 @@ WEIGHTED = (
 )
 BY_WEIGHT = "weighted"
 BY_ROLE = "by role"
+PRODUCT = "product of the ends"
 TWO_STEPS = "allocation of 2"
 THREE_STEPS = "allocation of 3"
 #: The usual indices of link prediction, and the sizes of the ends. None speaks against a tie.
@@ -34,7 +35,7 @@ INDICES = (
     *(f"{kind} of {steps}" for kind in ("walks", "count", "allocation") for steps in (2, 3)),
     *("cosine of 1", "cosine of 2", "cosine of 3"),
     *("returned", "returned closeness", "forward paths", "backward paths"),
-    *("common targets", "common sources", "degree", "strength"),
+    *("common targets", "common sources", "degree", "strength", PRODUCT),
 )
 
 
@@ -59,6 +60,7 @@ class Ties:
 
     edges: Edges
     sides: np.ndarray | None
+    masses: np.ndarray | None = None  # (kinds, edges): amounts whose sums tell how active a node is
 
     @cached_property
     def _is_directed(self) -> bool:
@@ -106,6 +108,11 @@ class Ties:
         if self._by_role is not None:
             by_role = self._by_role.describe(u, v + self.edges.n)
             features |= prefixed(BY_ROLE, _arranged(by_role, u_is_first)) | self._of_arcs(u, v)
+        for number, masses in enumerate(() if self.masses is None else self.masses):
+            own = np.r_[masses, 0][self.edges.find(u, v)]
+            given, received = self.edges.role_sums(masses)
+            product = (given[u] - own + masses.min() / 2) * (received[v] - own + masses.min() / 2)
+            features[f"{BY_WEIGHT} {number}: {PRODUCT}"] = product.clip(0)
         return {name: column.astype(np.float32) for name, column in features.items()}
 
     def _u_is_first(self, pairs: Pairs, plain: Description) -> np.ndarray:

@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 
+from ..._observations.counts import Counts, counts_of_watch
 from ..._observations.edges import Edges
 from ..._observations.observations import Observations
 from ..._observations.patterns import FOLDS, Fold
@@ -26,9 +27,9 @@ from ..learners.members import KINDS, MemberLearner
 from ..learners.selection import context_sources
 from ..stack.screening import screened
 from ..stack.weighting import KnownRange
-from .classifier import Rows, fit_classifier
+from .classifier import Rows, fit_classifier, fit_ridge_classifier
 from .features import Ties
-from .model import Odds, Presence, Scorer, describe
+from .model import Design, Odds, Presence, Scorer, describe
 from .sampling import Sampling, sample_non_edges
 
 LEAST_FOLDS = 4  # each of which is judged on a tenth of the rows
@@ -39,32 +40,92 @@ MOST_PAIRS = 30_000  # up to so many, every pair is a row
 MOST_TIES = 20_000  # among the rows of a larger graph
 NON_EDGES_PER_TIE = 3
 LEAST_NON_EDGES = 20_000
+# These were set by looking at the average precision on halves of sixteen logs.
+RIDGE_PENALTY = 350.0
+RIDGE_SLOPE = 0.05
+RARE_TIES = 10  # where fewer were seen only once, the rarest so many stand for the missed ones
 
 
 def fit_presence(observations: Observations, rng: np.random.Generator, work: Work) -> Presence:
-    """Its rows are all pairs of a small graph, with the engine's learners; or else a sample."""
-    ties = Ties(ties_of(observations), observations.sides)
+    """The model of missed ties. Counts show which are easily missed, unless `missed` is set."""
+    if (counts := counts_of_watch(observations)) is not None:
+        return _of_counts(observations, counts, rng, work)
+    return _at_random(observations, rng, work)
+
+
+def _of_counts(
+    observations: Observations, counts: Counts, rng: np.random.Generator, work: Work
+) -> Presence:
+    """The gap pattern is a watch half as long, which misses a tie seen f times with chance 2⁻ᶠ.
+
+    So rare ties count most. One whose loss would leave a node unseen does not count, since a log
+    has no such node.
+    """
+    frequencies, events = counts.frequencies, counts.edges.w / counts.edges.w.min()
+    rarest = np.sort(frequencies)[:RARE_TIES][-1]
+    rarity = 0.5 ** np.minimum((frequencies - 1) / max(rarest - 1, 1), 30)
+    edges = replace(counts.edges, w=np.sqrt(frequencies / frequencies.mean()))
+    masses = np.array([events, np.sqrt(frequencies), np.ones(len(edges)), rarity])
+    ties = Ties(edges, observations.sides, masses)
     context = context_sources(observations)
-    is_small = observations.all_pairs.count_pairs() <= MOST_PAIRS
-    if is_small:
-        cells = ties.edges.plus(observations.all_pairs.pairs(), 0.0)
-        features = ties.features(cells.pairs, work) | _out_of_fold(cells, context, rng, work)
-        # A pair that is listed as unknown may well be a tie, so it says next to nothing.
-        inclusion = np.where(observations.states(cells.pairs) == State.UNKNOWN, 1e4, 1.0)
-    else:
+    cells, features, inclusion = _rows(observations, ties, context, rng, work)
+    features, used = with_useful_context(features, cells, context, observations)
+    is_anchored = counts.are_anchored() | ~counts.are_anchored().any()
+    sample_weight = np.r_[rarity * is_anchored, 1.0][edges.find(*cells.pairs)]
+    rows = Rows(features, cells, inclusion, sample_weight)
+    classifier, log_odds = fit_ridge_classifier(rows, RIDGE_PENALTY, RIDGE_SLOPE)
+    return _presence(observations, rows, log_odds, Scorer(ties, used, classifier), Design.WATCH)
+
+
+def _is_small(observations: Observations) -> bool:
+    return observations.all_pairs.count_pairs() <= MOST_PAIRS
+
+
+def _rows(
+    observations: Observations,
+    ties: Ties,
+    context: list[Source],
+    rng: np.random.Generator,
+    work: Work,
+) -> tuple[Edges, Features, np.ndarray]:
+    """All pairs of a small graph or else a sample, with their features and chances of inclusion."""
+    if not _is_small(observations):
         cells, sampling = _sampled(observations, ties.edges, rng)
         features = describe(ties, context, cells.pairs, work)
-        inclusion = sampling.inclusion(features)
-    features, used = _with_useful(features, cells, context, observations)
+        return cells, features, sampling.inclusion(features)
+    cells = ties.edges.plus(observations.all_pairs.pairs(), 0.0)
+    # A pair that is listed as unknown may well be a tie, so it says next to nothing.
+    is_gap = np.isin(observations.states(cells.pairs), (State.UNKNOWN, State.TIE)) & (cells.w == 0)
+    return cells, describe(ties, context, cells.pairs, work), np.where(is_gap, 1e4, 1.0)
+
+
+def _presence(
+    observations: Observations, rows: Rows, log_odds: np.ndarray, scorer: Scorer, design: Design
+) -> Presence:
+    odds = Odds(
+        replace(rows.cells, w=log_odds),
+        None if _is_small(observations) else scorer,
+        tuple(source.name for source in scorer.context),
+    )
+    is_open = observations.states(rows.cells.pairs) == State.UNSURE
+    return Presence(odds, np.exp(log_odds[is_open]), 1 / rows.inclusion[is_open], design)
+
+
+def _at_random(observations: Observations, rng: np.random.Generator, work: Work) -> Presence:
+    """On a small graph the engine's learners describe the rows too."""
+    ties = Ties(ties_of(observations), observations.sides)
+    context = context_sources(observations)
+    is_small = _is_small(observations)
+    cells, features, inclusion = _rows(observations, ties, [] if is_small else context, rng, work)
+    if is_small:
+        features |= _out_of_fold(cells, context, rng, work)
+    features, used = with_useful_context(features, cells, context, observations)
 
     leaks = len(ties.edges) <= MOST_TIES  # where the rows hold a sample of the ties, nothing does
     in_fold = partial(_without, ties, cells, features) if leaks else None
     rows = Rows(features, cells, inclusion)
     classifier, log_odds = fit_classifier(rows, _folds(cells, leaks, rng), in_fold, rng, work)
-    scorer = None if is_small else Scorer(ties, tuple(used), classifier)
-    odds = Odds(replace(cells, w=log_odds), scorer, tuple(source.name for source in used))
-    is_unsure = observations.states(cells.pairs) == State.UNSURE
-    return Presence(odds, np.exp(log_odds[is_unsure]), 1 / inclusion[is_unsure])
+    return _presence(observations, rows, log_odds, Scorer(ties, used, classifier), Design.RANDOM)
 
 
 def ties_of(observations: Observations) -> Edges:
@@ -139,9 +200,9 @@ def _sampled(
     return positives.plus(non_edges, 0.0), sampling
 
 
-def _with_useful(
+def with_useful_context(
     features: Features, cells: Edges, context: list[Source], observations: Observations
-) -> tuple[Features, list[Source]]:
+) -> tuple[Features, tuple[Source, ...]]:
     """Without the traits and related networks that do not lower the held-out error."""
     if context and not observations.context_is_forced:
         truth = (cells.w > 0) / np.mean(cells.w > 0)
@@ -149,4 +210,4 @@ def _with_useful(
         names = [source.name for source in context]
         features = screened(rows, names, KnownRange(0.0, truth.max())).features
     left = set(map(source_of, features))
-    return features, [source for source in context if source.name in left]
+    return features, tuple(source for source in context if source.name in left)

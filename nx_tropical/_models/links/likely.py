@@ -14,6 +14,7 @@ from .model import Presence
 from .shortlist import shortlist
 
 LIKELY = 0.5
+LEAST_CANDIDATES = 5000
 PER_TIE = 0.25  # non-edges of a large graph that are ranked for each tie, if `missed` is a guess
 
 
@@ -21,7 +22,13 @@ def likely_ties(
     presence: Presence, observations: Observations, rng: np.random.Generator, work: Work
 ) -> Edges:
     """The non-edges that are more likely ties than not, with their probabilities."""
-    count = round(max(PER_TIE * observations.n_ties, observations.n_missed))
-    pairs = shortlist(observations, ties_of(observations), min(count, observations.n_unlisted), rng)
+    count = min(n_candidates(observations), observations.n_unlisted)
+    pairs = shortlist(observations, ties_of(observations), count, rng)
     found = replace(observations.known.only(pairs), w=presence.chances(observations, pairs, work))
     return found[found.w > LIKELY]
+
+
+def n_candidates(observations: Observations) -> int:
+    """At least as many as can be likely."""
+    count = round(max(PER_TIE * observations.n_ties, observations.n_missed))
+    return max(count, LEAST_CANDIDATES)

@@ -8,20 +8,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
+from ..._observations.counts import counts_of, require_counts
 from ..._observations.edges import Edges, Pairs, subset
 from ..._observations.observations import Observations
 from ..._runtime.parallel import Work
 from ..._support.errors import Option, warn
+from ..distributions import Doubt
 from ..learners.features import Features
 from ..learners.learner import Query, Source
+from ..watching.unseen import AS_LONG_AGAIN, chance_of_being_seen, doubt_in, unseen_in
 from .classifier import Classifier
 from .features import Ties
 from .missed import NonEdges, chances_for_number, posterior_chances
 
 PAIRS_AT_ONCE = 65_536  # whose features are held together
+
+
+class Design(StrEnum):
+    """How ties came to be missed. The values are saved."""
+
+    RANDOM = "random"
+    WATCH = "watch"  # the rare ones, in a watch that ended
+    ASKED = "asked"  # those of the unasked; the odds are then those of a tie
 
 
 def describe(ties: Ties, context: Sequence[Source], pairs: Pairs, work: Work) -> Features:
@@ -56,7 +68,7 @@ class Odds:
         log_odds = self.table.weights_of(*pairs)
         is_new = np.isnan(log_odds)
         if self.scorer is None:
-            log_odds[is_new] = self.table.w.min()
+            log_odds[is_new] = self.table.w.min(initial=0)
         else:
             log_odds[is_new] = self.scorer(subset(pairs, is_new), work)
         return np.asarray(np.exp(log_odds))
@@ -78,9 +90,24 @@ class Presence:
     odds: Odds
     sample_odds: np.ndarray  # of the non-edges, or of a sample of them
     sample_counts: np.ndarray  # how many non-edges each stands for
+    design: Design = Design.RANDOM
+    doubt: float = 0.0  # of a survey: the standard deviation of the logarithm of the number of ties
 
     def uses(self, label: str) -> bool:
         return self.odds.uses(label)
+
+    def watch_for(self, observations: Observations) -> float | None:
+        """The effort by which a link is to have been seen, if the chances are about a watch."""
+        meaning = observations.meaning
+        is_implied = self.design == Design.WATCH and meaning.missed is None
+        if meaning.watched is None and is_implied and counts_of(observations) is not None:
+            return AS_LONG_AGAIN
+        return meaning.watched
+
+    def doubt_for(self, observations: Observations) -> Doubt:
+        if self.design == Design.ASKED or (watched := self.watch_for(observations)) is None:
+            return Doubt(self.doubt)
+        return doubt_in(require_counts(observations), watched)
 
     def chances(self, observations: Observations, pairs: Pairs, work: Work) -> np.ndarray:
         """(pairs,): the probability that each is a tie, if it is or were a non-edge."""
@@ -89,10 +116,16 @@ class Presence:
         if not crossing.any():
             return chances
         odds = self.odds(subset(pairs, crossing), work)
+        if self.design == Design.ASKED:
+            chances[crossing] = odds / (1 + odds)
+            return chances
         among = NonEdges(self.sample_odds, self.sample_counts)
         if not len(among.odds):  # a complete graph, whose edges are asked about
             among = NonEdges(odds, np.ones(len(odds)))
-        if observations.meaning.missed is None:
+        if (watched := self.watch_for(observations)) is not None:
+            number = unseen_in(observations).number(watched)
+            found = chances_for_number(odds, among, number, chance_of_being_seen)
+        elif observations.meaning.missed is None:
             found = posterior_chances(odds, among, observations.n_ties, self.odds.chance)
         else:
             if observations.n_missed > (room := among.counts.sum()) + 0.5:

@@ -115,6 +115,7 @@ def set_aside(observations: Observations, fraction: float, rng: np.random.Genera
         known=replace(known, w=known.w * (1 - share) / (1 - fraction)),
         effort=observations.effort * (1 - fraction),
         groups=None,
+        log=None,
     )
     later = replace(known, w=known.w * share / fraction).plus(watched.edges.pairs, 0.0)
     return Split(training, later, watched.counts * observations.efforts_of(later.pairs))

@@ -189,23 +189,43 @@ class Posterior:
             # is known no better than from its own count, under Jeffreys' prior.
             exposure = self._tally.exposure[self._asked]
             shape = np.where(exposure > 0, np.minimum(shape, rate * exposure + 0.5), shape)
+        shape = 1 / (1 / shape + self._lacking_variance(shape, rate, self._asked))
         among_bonds = np.clip(1 - (1 - levels) / bond, 0, 1 - 1e-12)
         rates = rate / shape * gammaincinv(shape, among_bonds)
         never_met = (self._tally.counts == 0) & (self._tally.exposure > 0)
         return self.model.ruler.weights(np.where(never_met[self._asked] & (levels < 0.5), 0, rates))
 
+    def _lacking_variance(
+        self, shape: np.ndarray, rate: np.ndarray, places: np.ndarray | slice
+    ) -> np.ndarray:
+        """The squared coefficient of variation that a log's periods show, and `shape` lacks."""
+        if (log := self.observations.log) is None:
+            return np.zeros(len(shape))
+        a, b = log.variance_function
+        steps = rate * self._tally.exposure[places]
+        per_step = log.totals.w.sum() / max(self._tally.counts.sum(), 1)
+        by_periods = a / (steps * per_step + 0.5 * a + 1e-300) + b
+        # As far as the pair's own count decides its rate.
+        return np.maximum(by_periods * np.minimum(steps / shape, 1) - 1 / shape, 0)
+
     def _drawn(self, sample: Draw, rng: np.random.Generator) -> np.ndarray:
-        return self.model.ruler.weights(self._given(sample, rng).draw(rng))
+        posteriors = self._given(sample, rng)
+        rates = posteriors.draw(rng)
+        if self.observations.log is not None:
+            _, shape, gamma_rate = posteriors
+            variance = self._lacking_variance(shape, shape / gamma_rate, slice(None)) + 1e-12
+            rates = rates * rng.gamma(1 / variance, variance)
+        return self.model.ruler.weights(rates)
 
     @cached_property
     def _shared_errors(self) -> SharedErrors | None:
-        if self.observations.groups is None:
+        if self.observations.groups is None and self.observations.log is None:
             return None
         rng = np.random.default_rng(0)
         samples = self.model.samples[::2]
         expected = sum(sample.expected(*self._rows.pairs, self._predictors) for sample in samples)
         return SharedErrors(
-            groups=self.observations.groups,
+            observations=self.observations,
             pairs=replace(self._all, w=np.asarray(expected)),
             is_known=self._tally.exposure > 0,
             drawn=(self._drawn(sample, rng) for sample in samples),
@@ -219,5 +239,6 @@ class Posterior:
             self._turns = iter(rest)
         weights = self._drawn(self.model.samples[turn], randomness.rng)
         if self._shared_errors is not None:
-            weights = np.minimum(weights * self._shared_errors.factors(randomness.rng), 1)
+            factors = self._shared_errors.factors(randomness.rng)
+            weights = np.minimum(weights * factors, self.model.ruler.ceiling)
         return weights[self._asked]

@@ -1,9 +1,9 @@
-"""What sightings of groups add to the doubt: one group adds to the counts of many pairs at once.
+"""What periods add to the doubt: one group, or one good day, adds to many pairs' counts at once.
 
 The model of the counts takes the pairs for independent. So it is too sure of the total weight, of
 each individual's share in it, and of the share between strangers, which a few mixed groups decide.
-Weighing the groups anew shows how much these really vary, and the draws are given the part of that
-variation which they lack.
+A Bayesian bootstrap of the periods shows how much these really vary, and the draws are given the
+part of that variation which they lack.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._observations.edges import Edges
-from ..._observations.sightings import Groups
+from ..._observations.observations import Observations
 
 RESAMPLINGS = 60  # from which the variation is measured
 
@@ -28,18 +28,24 @@ class Sums(NamedTuple):
 class SharedErrors:
     def __init__(
         self,
-        groups: Groups,
+        observations: Observations,
         pairs: Edges,
         is_known: np.ndarray,
         drawn: Iterable[np.ndarray],
         rng: np.random.Generator,
     ) -> None:
         """`pairs` have their expected rates, and `drawn` are their weights by the counts alone."""
-        self._groups = groups
+        self._groups, self._log = observations.groups, observations.log
+        self._efforts = observations.efforts_of(pairs.pairs)
+        if self._groups is not None:
+            self._periods = self._groups.periods
+        else:
+            assert self._log is not None
+            self._periods = np.arange(self._log.n_periods)
         self._pairs = pairs
         self._is_known = is_known
         self._kinds = _are_strangers(pairs).astype(int)
-        self._observed = self._weighed(np.ones(len(groups.periods)))
+        self._observed = self._weighed(np.ones(len(self._periods)))
         by_counts = zip(*map(self._sums, drawn), strict=True)
         by_groups = zip(*(self._resampled(rng) for _ in range(RESAMPLINGS)), strict=True)
         self._lacking = [*map(_lacking, by_counts, by_groups)]
@@ -54,13 +60,19 @@ class SharedErrors:
         )
 
     def _weighed(self, weights: np.ndarray) -> Sums:
+        if self._groups is None:
+            assert self._log is not None
+            totals = self._log.reweighted(self._pairs.pairs, weights)
+            return self._sums(totals / np.where(self._is_known, self._efforts, 1))
         both, either = self._groups.together(self._pairs.pairs, weights)
         return self._sums(both / (either + 1e-300))
 
     def _resampled(self, rng: np.random.Generator) -> Sums:
         """The sums under one Bayesian bootstrap of the sampling periods."""
-        periods = self._groups.periods
-        return self._weighed(rng.standard_exponential(periods.max() + 1)[periods])
+        count = self._periods.max() + 1
+        # This shape gives a mean the variance of Student's t, which few periods call for.
+        shape = max((count - 3) / count - 1 / count, 1 / count)
+        return self._weighed((rng.standard_gamma(shape, count) + 1e-300)[self._periods])
 
     def factors(self, rng: np.random.Generator) -> np.ndarray:
         """One draw of what each pair's weight is to be multiplied by."""

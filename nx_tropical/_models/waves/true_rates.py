@@ -192,14 +192,13 @@ class WavePosterior:
 
     @cached_property
     def _shared_errors(self) -> SharedErrors:
-        assert self.observations.groups is not None
         places = self.places(self._all.pairs)
         sampler = self.rates.sampler
         rng = np.random.default_rng(0)
         states = self.rates.states[:: -(-len(self.rates.states) // SIGHTING_DRAWS)]
         drawn = (sampler.drawn_rates(state, rng)[self.number, places] for state in states)
         return SharedErrors(
-            groups=self.observations.groups,
+            observations=self.observations,
             pairs=replace(self._all, w=sampler.expected(0)[places]),
             is_known=sampler.tally.exposure[self.number, places] > 0,
             drawn=map(self.rates.ruler.weights, drawn),
@@ -208,7 +207,7 @@ class WavePosterior:
 
     def draw(self, randomness: Randomness) -> np.ndarray:
         weights = self.rates.history(randomness.history)[self.number, self.places(self.pairs)]
-        if self.observations.groups is None:
+        if self.observations.groups is None and self.observations.log is None:
             return np.asarray(weights)
         factors = self._shared_errors.factors(randomness.rng)[self._all.find(*self.pairs)]
-        return np.minimum(weights * factors, 1)
+        return np.minimum(weights * factors, self.rates.ruler.ceiling)

@@ -1,0 +1,1 @@
+"""What a longer or a shorter watch would have recorded."""
