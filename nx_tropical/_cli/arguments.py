@@ -426,6 +426,13 @@ def _add_reading(group: Any, command: str) -> None:
         "unknown weight, as in --missing 99; may be given several times",
     )
     add(
+        "--no-missing",
+        action="store_const",
+        const=[],
+        dest="missing",
+        help="take every label and number as it stands, such as NA or -999",
+    )
+    add(
         "--skip-rows",
         type=int,
         action="append",
@@ -483,9 +490,10 @@ def _add_reading(group: Any, command: str) -> None:
     )
     add(
         "--outcome",
+        action="append",
         metavar="COLUMN",
         help="in a log of contests, the column that names the winner, or holds 1, 0 or 0.5 for the "
-        "first of the two",
+        "first of the two; given twice, their scores or counts of wins",
     )
     add(
         "--bipartite",

@@ -25,7 +25,7 @@ def run(options: Namespace) -> None:
         **given,
     )
     if options.output:
-        rows = ([watched, *ties] for watched, ties in curve.items())
+        rows = ([watched, *map(outputs.rounded, ties)] for watched, ties in curve.items())
         outputs.write_rows([["watched", "ties", "low", "high"], *rows], options.output)
     if options.plot:
         outputs.save_picture(partial(nxt.plot_accumulation, curve), options.plot, size=(6.5, 4.5))

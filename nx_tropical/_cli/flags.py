@@ -27,7 +27,7 @@ def as_flag(option: Option) -> str:
     if option.name in SPELLINGS:
         return SPELLINGS[option.name]
     name = option.name.replace("_", "-")
-    if option.value is False:
+    if option.value is False or option.value == []:
         return "--undirected" if name == "directed" else f"--no-{name}"
     if option.value is None or option.value is True:
         return f"--{name}"

@@ -57,7 +57,11 @@ def run(options: Namespace) -> None:
     rows = [
         [
             node,
-            *(x for measure in names for x in (observed[measure, node], *found[measure, node])),
+            *(
+                outputs.rounded(x)
+                for measure in names
+                for x in (observed[measure, node], *found[measure, node])
+            ),
         ]
         for node in G
     ]

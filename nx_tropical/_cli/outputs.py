@@ -75,6 +75,11 @@ def _only(data: dict[Any, Any], names: set[Any]) -> dict[Any, Any]:
     return {name: value for name, value in data.items() if name in names}
 
 
+def rounded(number: float) -> float:
+    """Without the digits that only rounding has left, as in 5.049999999999999."""
+    return float(f"{number:.12g}")
+
+
 def print_text(text: str) -> None:
     _use_utf8()
     print(text)

@@ -56,7 +56,9 @@ def run(options: Namespace) -> None:
         **study.keywords,
     )
     pairs = pairs and [pair for pair in pairs if H.has_edge(*pair)]  # the others could not meet
-    if options.output:
+    if options.matrix and options.output and options.output.suffix.lower() in writing.DELIMITERS:
+        outputs.write_rows(Matrix.of(H).weights(), options.output)  # as it would be printed
+    elif options.output:
         nxt.write_network(outputs.as_asked(H, pairs, options), options.output, layout=layout)
     if options.plot:
         draw = nxt.draw_predictions if finds_links else nxt.plot_matrix

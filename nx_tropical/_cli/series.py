@@ -84,13 +84,16 @@ def predict(options: Namespace, layout: str) -> None:
         **study.keywords,
     )
     written = {time: outputs.as_asked(H, pairs, options) for time, H in filled.items()}
-    if options.output:
+    is_printed = not options.output or (
+        options.matrix and options.output.suffix.lower() in writing.DELIMITERS
+    )
+    if not is_printed:
         nxt.write_network(written, options.output, layout=layout)
     if options.plot:
         outputs.save_picture(partial(nxt.plot_series, filled), options.plot, size=(8, 4.8))
-    if not options.output:  # last, since a reader may close the pipe
+    if is_printed:  # last, since a reader may close the pipe
         plain = {time: plain_copy(H, "weight") for time, H in written.items()}
-        outputs.write_rows(writing.series_rows(plain, layout))
+        outputs.write_rows(writing.series_rows(plain, layout), options.output)
 
 
 def measure(options: Namespace, names: tuple[str, ...], measure_of: Any) -> None:
@@ -109,7 +112,7 @@ def measure(options: Namespace, names: tuple[str, ...], measure_of: Any) -> None
     )
     header = ["wave", "node", *(f"{name}_{x}" for name in names for x in ("median", "low", "high"))]
     rows = [
-        [str(time), node, *(x for name in names for x in found[time, name, node])]
+        [str(time), node, *(outputs.rounded(x) for name in names for x in found[time, name, node])]
         for time, first, node in found
         if first == names[0]
     ]

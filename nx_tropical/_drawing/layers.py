@@ -32,7 +32,8 @@ def draw_four_partition(
     Parameters
     ----------
     parts : FourPartition or TriFactorization
-        A partition shows its known weights, and a result its fitted factors.
+        The known edges are solid. Fitted steps that are no edges are dotted: those of latent
+        layers, and those of the winning path.
     path : sequence of nodes, optional
         With a result: a pair ``(u, v)``, or ``result.path(u, v)``, whose winning path is picked
         out with its terms.
@@ -47,7 +48,8 @@ def draw_four_partition(
     if not isinstance(parts, FourPartition | TriFactorization):
         raise checks.bad_argument("parts", parts, "a FourPartition or a TriFactorization")
     result = parts if isinstance(parts, TriFactorization) else None
-    sets = (parts.parts if isinstance(parts, TriFactorization) else parts).sets
+    partition = parts.parts if isinstance(parts, TriFactorization) else parts
+    sets = partition.sets
     if path is not None and (result is None or len(path) < 2):
         raise checks.bad_argument("path", path, "a pair of nodes, given with a TriFactorization")
     steps = _steps(sets, result.path(path[0], path[-1])) if result and path is not None else []
@@ -56,17 +58,19 @@ def draw_four_partition(
     ax = style.axes(ax, 8, 6)
     factors = (parts.G1, parts.S, parts.G2)
 
-    def is_drawn(factor: np.ndarray) -> np.ndarray:
-        """A measured 0 is no tie, but a fitted 0 is an entry like any other."""
-        return ~np.isnan(factor) & ((factor != 0) | (result is not None))
+    def is_edge(block: np.ndarray) -> np.ndarray:
+        return ~np.isnan(block) & (block != 0)
 
     heights = [1 - (np.arange(len(nodes)) + 0.5) / len(nodes) for nodes in sets]
+    # Between real nodes a line reads as an edge, so a step that is none is not drawn as one.
+    known = [is_edge(block) for block in (partition.G1, partition.S, partition.G2)]
+    is_fitted = result is not None and partition.latent
     for x, factor in enumerate(factors):
-        i, j = np.nonzero(is_drawn(factor))
+        i, j = np.nonzero(~np.isnan(factor) if is_fitted else known[x])
         sizes = (
             style.relative(factor[i, j] - factor[i, j].min(initial=np.inf))
-            if result
-            else style.relative(factor[i, j])
+            if is_fitted
+            else style.relative((partition.G1, partition.S, partition.G2)[x][i, j])
         )
         top = np.argsort(-sizes, kind="stable")[:MOST_LINES]
         ends = [
@@ -81,6 +85,7 @@ def draw_four_partition(
             sizes[top] ** 2 / 2,
             color=style.GREY,
             alpha=0.3,
+            linestyle=":" if is_fitted else "-",
         )
     text = style.as_text()
     for x, nodes in enumerate(sets):
@@ -102,25 +107,27 @@ def draw_four_partition(
                     **text,
                 )
 
-    shown = "fitted factor entry" if result else "known edge"
-    crowded = any(np.sum(is_drawn(factor)) > MOST_LINES for factor in factors)
+    shown = "fitted step, no edge" if is_fitted else "known edge"
+    crowded = any((x.size if is_fitted else x.sum()) > MOST_LINES for x in known)
     keys = [
         style.key(
-            f"{shown} ({'the largest only' if crowded else 'wider is larger'})", color=style.GREY
+            f"{shown} ({'the largest only' if crowded else 'wider is larger'})",
+            color=style.GREY,
+            linestyle=":" if is_fitted else "-",
         )
     ]
     if steps:
         terms = [factors[x][i, j] for (x, i), (_, j) in pairwise(steps)]
         xs, ys = np.array([(x, heights[x][k]) for x, k in steps]).T
-        keys += ax.plot(
-            xs,
-            ys,
-            "o-",
-            color=style.VERMILION,
-            lw=2.5,
-            zorder=4,
-            label=f"winning path; raw estimate {sum(terms):.3g}",
-        )
+        are_edges = [known[x][i, j] for (x, i), (_, j) in pairwise(steps)]
+        for k, is_real in enumerate(are_edges):
+            line = "o-" if is_real else "o:"
+            ax.plot(xs[k : k + 2], ys[k : k + 2], line, color=style.VERMILION, lw=2.5, zorder=4)
+        look = {"color": style.VERMILION, "lw": 2.5}
+        title = f"winning path; raw estimate {sum(terms):.3g}"
+        keys.append(style.key(title, linestyle="-" if any(are_edges) else ":", **look))
+        if any(are_edges) and not all(are_edges):
+            keys.append(style.key("its fitted step, no edge", linestyle=":", **look))
         box = {"facecolor": "white", "edgecolor": style.VERMILION, "boxstyle": "round"}
         for k, term in enumerate(terms):
             ax.text(

@@ -146,7 +146,9 @@ def draw_trajectories(
         ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
     if any(np.nanmax(high - low) > 0 for _, low, high in lines.values()):
         label += f", with {100 * interval:g}% bounds"
-    ax.set(xlabel="wave", ylabel=label)
+    if isinstance(x[0], str):
+        ax.set_xticks(range(len(x)), [*map(style.label, x)], **style.as_text(10))
+    ax.set(xlabel="wave", ylabel=style.plain(label))
     return ax
 
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-import codecs
 import gzip
+import io
+import math
 import re
+import zipfile
 import zlib
 from pathlib import Path
+
+from charset_normalizer import from_bytes
 
 from .._support.errors import InputError, Option
 from .request import Request
@@ -15,20 +19,9 @@ MAX_BYTES = 250_000_000  # unpacked; some ten million edges, which take 5 GB as 
 MAX_CELLS = 50_000_000
 UNLISTED_NODES = 100_000  # that a header may announce, beyond one for each character of the file
 
-BYTE_ORDER_MARKS = {  # UTF-32's come first, since one of them begins like UTF-16's
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-CODE_PAGES = ("cp1252", "mac_roman", "cp850")  # of Windows, old Macs and DOS
-NOT_ASCII = re.compile(r"[^\x00-\x7f]")
-CYRILLIC = re.compile(r"\b[А-Я]?[а-яё]{3,}\b")
-# What accented names look like when the code page is the right one.
-PLAUSIBLE = re.compile(
-    r"[ß-öø-ÿœ]|(?<![a-z])[À-ÖØ-ÞŠŽŒ]|(?<=[a-z])[šž]|’(?=s\b)|(?<!\w)[–“”°€£\xa0]"
-)
+EXCEL_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252"]  # in which Excel on Windows saves text
+MOST_MESS = 0.6  # the share of unlikely characters, past which text is in none of them
+ZIP = b"PK\x03\x04"
 
 
 def too_large(request: Request, what: str = f"{MAX_BYTES // 10**6} MB, unpacked") -> InputError:
@@ -47,14 +40,21 @@ def require_plausible(n_nodes: int, text: str, request: Request) -> None:
 
 
 def read_bytes(path: Path, request: Request) -> bytes:
+    """Unpacked, if it is a gzip file or a zip archive with one table."""
     if path.stat().st_size > MAX_BYTES:
         raise too_large(request)
     with open(path, "rb") as file:
-        try:
-            packed = file.peek(2).startswith(b"\x1f\x8b")
-            data = (gzip.GzipFile(fileobj=file) if packed else file).read(MAX_BYTES + 1)
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise request.error(f"the gzip file is damaged ({error}).") from None
+        data = file.read(MAX_BYTES + 1)
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+        elif data.startswith(ZIP):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            files = [x for x in archive.namelist() if not x.endswith("/") and x[:8] != "__MACOSX"]
+            if len(files) == 1 and not files[0].endswith(".npy"):
+                data = archive.open(files[0]).read(MAX_BYTES + 1)
+    except (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
+        raise request.error(f"the gzip or zip archive is damaged ({error}).") from None
     if len(data) > MAX_BYTES:
         raise too_large(request)
     return data
@@ -62,58 +62,25 @@ def read_bytes(path: Path, request: Request) -> bytes:
 
 def decoded(data: bytes, request: Request) -> str:
     """The text, with every line ending in a newline."""
-    encoding = request.options.encoding or _marked_encoding(data)
+    if (encoding := request.options.encoding) is None:
+        fitting = from_bytes(data, cp_isolation=EXCEL_ENCODINGS, threshold=math.inf)
+        likely = (x.encoding for x in fitting if x.encoding != "cp1252" or x.chaos < MOST_MESS)
+        encoding = min(likely, key=EXCEL_ENCODINGS.index, default="utf_8")
+        if encoding == "cp1252":
+            request.say("read as cp1252 (", Option("encoding"), " names another)")
     try:
-        text = data.decode(encoding or "utf-8")
+        if "\0" in (text := io.TextIOWrapper(io.BytesIO(data), encoding).read()):
+            raise UnicodeError
     except LookupError:
         raise request.error(f"encoding {encoding!r} is unknown.") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        if encoding or not (
-            page := _likeliest_code_page(data[:1_000_000] + data[error.start :][:99])
-        ):
-            raise request.error(
-                f"this is not text in {encoding or 'UTF-8 or a common code page'}. Save it as "
-                "UTF-8, or give ",
-                Option("encoding"),
-                ".",
-                line=line,
-            ) from None
-        request.say(f"not UTF-8, so read as {page} (", Option("encoding"), " names another)")
-        text = data.decode(page, "replace").replace("\ufffd", "\0")
-    if "\0" in text:
+    except UnicodeError:
         raise request.error(
-            "this is not text in a known encoding. Save it as CSV or xlsx, or give ",
+            f"this is no known format, nor text in {request.options.encoding or 'UTF-8'}. Save it "
+            "as CSV or xlsx, or give ",
             Option("encoding"),
             ".",
-        )
-    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _likeliest_code_page(data: bytes) -> str | None:
-    as_utf8 = NOT_ASCII.findall(data.decode("utf-8", "replace"))
-    if len(as_utf8) > 2 * as_utf8.count("\ufffd"):  # UTF-8 with stray bytes
-        return None
-    foreign = len(NOT_ASCII.findall(data.decode("latin-1")))
-    if 2 * len("".join(CYRILLIC.findall(data.decode("cp1251", "replace")))) > foreign:
-        return "cp1251"
-    found = {page: len(PLAUSIBLE.findall(data.decode(page, "replace"))) for page in CODE_PAGES}
-    page = max(found, key=found.__getitem__)
-    western = 2 * found[page] >= foreign and not re.search(rb"[\x80-\xff]{4}", data)
-    return page if western else None
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    even = data[0:200:2]
-    odd = data[1:200:2]
-    for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
-        if high.count(0) > len(high) / 2 and 0 not in low:
-            return name
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data[:200])
-    return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
+        ) from None
+    return text.replace("\ufeff", "").rstrip("\x1a")
 
 
 def refuse_entities(xml: str | bytes, request: Request) -> None:

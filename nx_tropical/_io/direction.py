@@ -59,31 +59,16 @@ def is_directed(ways: Ways, stated: bool | None, request: Request) -> bool:
         return request.directed
     if stated:
         return True
-    merging = (
-        Option("directed", False),
-        " with ",
-        Option("both_ways", "mean"),
-        " or ",
-        Option("both_ways", "sum"),
-    )
-    if ways.unequal:
-        typos = ""
-        if ways.are_copies:
-            typos = ", although nearly all others are equal, so look for typos"
-        request.say(f"directed, for {_unequal(ways)}{typos} (", *merging, " merges the directions)")
-        return True
-    if ways.equal and ways.one_way and not ways.are_copies:
-        request.say(
-            "directed, since only some pairs are listed both ways (", *merging, " merges them)"
-        )
-        return True
-    if ways.equal:
-        request.say(
-            "pairs listed both ways with equal weights are one undirected edge (",
-            Option("directed", True),
-            " keeps both)",
-        )
-    return False
+    if ways.unequal and ways.are_copies:
+        merging = Option("both_ways", "mean")
+        request.say(f"directed, only for {_unequal(ways)} (", merging, " merges them)")
+    elif ways.unequal or (ways.equal and ways.one_way and not ways.are_copies):
+        request.say("directed, since the two ways of a pair differ")
+    else:
+        if ways.equal:
+            request.say("pairs listed both ways with equal weights are one edge")
+        return False
+    return True
 
 
 def takes_mean(ways: Ways, stated: bool | None, are_events: bool, request: Request) -> bool:
@@ -99,13 +84,7 @@ def takes_mean(ways: Ways, stated: bool | None, are_events: bool, request: Reque
     else:
         mean = not ways.unequal or ways.are_copies
     if ways.unequal or stated is False:
-        reason = f", for {_unequal(ways)}" if ways.unequal else ""
-        done, other = ("averaged", "sum") if mean else ("summed", "mean")
-        request.say(
-            f"the two directions of every pair {done}{reason} (or say ",
-            Option("both_ways", other),
-            ")",
-        )
+        request.say(f"the two directions of a pair {'averaged' if mean else 'summed'}")
     return mean
 
 

@@ -46,9 +46,13 @@ def with_rates(
     )
     if added := (not is_matrix) * (G.number_of_edges() - counts.number_of_edges()):
         request.say(f"{counted(added, 'watched pair')} without a row counted as 0")
-    if any(count % 1 for *_, count in counts.edges(data="weight", default=0)):
-        request.say("the weights are divided by the effort, so they must not be rates already")
-
+    amounts = [amount for *_, amount in counts.edges(data="weight", default=0)]
+    if any(amount % 1 for amount in amounts) and max(amounts) <= 1:
+        raise request.error(
+            "the weights lie between 0 and 1, as rates do, and would be divided by ",
+            Option("effort"),
+            ". Give the counts.",
+        )
     for u, v, data in G.edges(data=True):
         count = data.pop("weight", None)
         effort = watched.get_edge_data(u, v, {"weight": 0.0}).get("weight")
@@ -60,7 +64,7 @@ def with_rates(
         if count is not None and effort:
             data |= {"weight": count / effort, COUNT: count, EFFORT: effort}
     request.found.effort_attribute = EFFORT
-    request.say(f"the weight is {COUNT} over {EFFORT} (use it with ", Option("effort", EFFORT), ")")
+    request.say(f"the weight is {COUNT} over {EFFORT}")
     return G
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._support.errors import Option
 from .cells import Mark
-from .numbers import is_number, note_codes, parse
+from .numbers import is_number, parse, refuse_codes
 from .request import Request, listing
 
 #: What we write in the cell of a matrix for a pair that could not meet. It needs no option.
@@ -56,7 +56,7 @@ def parse_weights(
     if request.found.has_types or (len(cells) and cells[0].lower() in TRUTHS):
         cells = [TRUTHS.get(cell.lower(), cell) for cell in cells]
     weights, impossible = explain(cells, parse(cells, lines, request, delimiter, column), request)
-    note_codes(weights, request)
+    refuse_codes(weights, request)
     return weights, impossible
 
 

@@ -20,20 +20,17 @@ def _set(text: str) -> frozenset[str]:
 
 
 INDIVIDUALS = _set("id node vertex ind indiv individual animal actor name person member subject")
-#: Roles that two nodes cannot have towards each other at once, so the edge has a direction.
+#: Roles that give an edge a direction.
 ONE_WAY_ENDS = _pairs(
     """winner:loser winnerid:loserid dominant:subordinate aggressor:victim aggressor:recipient
-    aggressor:receiver prey:predator resource:consumer"""
+    aggressor:receiver prey:predator resource:consumer sender:receiver sender:recipient
+    actor:receiver actor:recipient giver:receiver initiator:recipient initiator:receiver
+    groomer:groomee donor:recipient"""
 )
 #: Two kinds of node.
 TWO_MODE_ENDS = _pairs(
     """plant:pollinator plant:insect plant:visitor plant:herbivore plant:frugivore plant:disperser
     plant:animal flower:visitor lower:higher host:parasite host:parasitoid"""
-)
-#: Roles that may or may not be meant as a direction.
-ACTING_ENDS = _pairs(
-    """sender:receiver sender:recipient actor:receiver actor:recipient giver:receiver
-    initiator:recipient initiator:receiver groomer:groomee donor:recipient"""
 )
 NUMBERED_ENDS = [
     (stem + a, stem + b) for stem in sorted({*INDIVIDUALS, "var"}) for a, b in ("12", "ab", "ij")
@@ -44,7 +41,6 @@ ENDS = [
         fromnode:tonode fromnodeid:tonodeid source:destination origin:destination"""
     ),
     *ONE_WAY_ENDS,
-    *ACTING_ENDS,
     *_pairs("ego:alter focal:partner focal:neighbour focal:neighbor tail:head"),
     *TWO_MODE_ENDS,
     *NUMBERED_ENDS,
@@ -84,6 +80,29 @@ PLACES = _set(
 )
 IDENTIFIERS = _set("id key label networkxkey edgeid index")
 STRATA = _set("layer wave")  # a table with such a column holds several networks
+KINDS_OF_TIE = _set("year behaviour behavior type relation interaction class network")
+#: Words for the occasions of one study, and for remarks.
+SAMPLING = GROUPS | _set(
+    """site place location plot transect walk session round trial replicate observer weather time
+    day month season period id note notes remark remarks comment comments reference citation"""
+)
+#: Words for what has one value for a pair, however often it is listed.
+LENGTHS = _set("distance dist length km miles metres meters cost travel")
+#: Words for kinds of node. Two columns with different ones number different things.
+KINDS_OF_NODE = _set(
+    """user customer person student reader author site plant host item movie film product book song
+    track paper course species insect pollinator parasite event venue"""
+)
+#: What stands in a column of species for one that has no name.
+PLACEHOLDER = re.compile(
+    r"no name|unknown|unidentified|undetermined|indet\b|^others?$|^spp?\.?$", re.I
+)
+#: The label of a row or column of sample sizes beside a web.
+SAMPLE_SIZE = re.compile(
+    r"(num|no|nr|numbers?|n)\W+of\b|.*\b(sampled|examined|dissected|analy[sz]ed|sample.?size)\b"
+    r"|\W*(abundances?|frequency of \w+|(sampling )?effort)\W*$",
+    re.I,
+)
 DRAWS = _set("draw drawn isdraw tie tied undecided")
 OUTCOMES = _set("outcome result win won wins winner wonby")
 TOTALS = _set("total totals sum grandtotal")
@@ -113,6 +132,23 @@ def find_ends(header: Sequence[str], pairs: NamePairs = ENDS) -> tuple[int, int]
         if len(name) > 4:
             places.setdefault(re.sub(r"(s|species|sp|taxon|name)$", "", name), place)
     return next(((places[a], places[b]) for a, b in pairs if a in places and b in places), None)
+
+
+def are_two_kinds(first: str, second: str) -> bool:
+    """As plant and pollinator are, or userId and movieId."""
+    kinds = [
+        {word.removesuffix("s") for word in words(name)} & KINDS_OF_NODE for name in (first, second)
+    ]
+    return find_ends([first, second], TWO_MODE_ENDS) is not None or (
+        all(kinds) and kinds[0].isdisjoint(kinds[1])
+    )
+
+
+def is_additive(name: str) -> bool:
+    """Whether two rows of a pair may be two parts of its weight."""
+    return is_amount(name) or not (
+        words(name) & MEASURES or plain(name) == "time" or words(name) & LENGTHS
+    )
 
 
 def is_weight(name: str) -> bool:

@@ -9,9 +9,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .._support.errors import Option, Part, shown
-from .request import Request, listing
+from .request import AS_THEY_STAND, Request, listing
 
 MOST_STRAYS = 4  # texts among numbers; more are no codes
+LEAST_BINARY = 100  # cells, from which zeros and ones show a matrix of ties
 MISSING = frozenset({"", "na", "n/a", "nan", "null", "none", "#n/a", "<na>"})
 _NUMBER = re.compile(
     r"[-+−]?(?:(?:\d+(?:[.,'\s]\d+)*[.,]?|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I
@@ -118,27 +119,34 @@ def on_second_header(line: int) -> tuple[Part, ...]:
     return f" If line {line} holds units or more headings, say ", Option("skip_rows", [line]), "."
 
 
-def note_codes(weights: np.ndarray, request: Request) -> None:
-    """Where the only negative weights are such as -999, they more likely mean "unknown"."""
+def refuse_codes(weights: np.ndarray, request: Request) -> None:
+    """A lone -999 more likely means "unknown", and a 9 among zeros and ones is RSiena's code."""
+    if request.is_literal or request.options.recode:
+        return
     negative = sorted(f"{weight:.15g}" for weight in np.unique(weights[weights < 0])[:5])
-    if negative and all(map(_CODE.fullmatch, negative)):
-        request.say(
-            f"{listing(negative)} read as a weight (",
-            Option("missing", negative),
-            " makes it unknown)",
-        )
-    usual = (0, 1) if (weights == 0).any() else (1,)  # a list of edges has no zeros
     others = {
         *np.unique(weights[(weights != 0) & (weights != 1) & ~np.isnan(weights)])[:9].tolist()
     }
-    if others and others <= SIENA_CODES.keys() and np.isin(usual, weights).all():
+    advice: list[Part]
+    if negative and all(map(_CODE.fullmatch, negative)):
+        codes, advice = negative, [", ", Option("missing", negative)]
+    elif others and others <= SIENA_CODES.keys() and _are_ties(weights, len(others)):
+        codes = [f"{code:g}" for code in sorted(others)]
         advice = [part for code in sorted(others) for part in (", ", SIENA_CODES[code])]
-        request.say(
-            f"{listing(sorted(map(int, others)))} read as weights, though among zeros and ones "
-            "they are often codes (as RSiena has them",
-            *advice,
-            ")",
-        )
+    else:
+        return
+    raise request.error(
+        f"{listing(codes)} may be a code and no weight. If so, say ",
+        *advice[1:],
+        "; if not, ",
+        AS_THEY_STAND,
+        ".",
+    )
+
+
+def _are_ties(weights: np.ndarray, n_codes: int) -> bool:
+    is_matrix = len(weights) >= LEAST_BINARY and (weights == 0).any()
+    return bool((weights == 1).any() and (is_matrix or n_codes > 1))
 
 
 def _value(cell: str, decimal: str) -> float | None:

@@ -74,7 +74,7 @@ COLUMN_OPTIONS = (
     "wave",
 )
 SAMPLING = ("period", "present")  # for groups, and for logs of interactions
-SEVERAL = ("target", "group", "member")  # may be lists
+SEVERAL = ("outcome", "target", "group", "member")  # may be lists
 
 
 @dataclass(frozen=True)

@@ -47,20 +47,20 @@ def read_network(
     drop: Iterable[str] | None = None,
     recode: Mapping[str, float] | None = None,
     repeats: str | None = None,
-    outcome: str | int | None = None,
+    outcome: str | int | Sequence[str | int] | None = None,
 ) -> nx.Graph:
     """Read a table of edges, a log, a matrix, sightings of groups, or a graph format.
 
     A table is read unaided only if it has one sensible reading; otherwise the error shows the
-    columns and the options that decide. A warning announces each choice, and every column that was
-    not used. An option that names a column also takes its position, counted from 1.
+    columns and the options that decide. If anything had to be chosen, a warning of one line says
+    how the table was read. An option that names a column also takes its position, counted from 1.
 
     Parameters
     ----------
     path : path, DataFrame or matrix
         A DataFrame of pandas or polars, a matrix of NumPy or SciPy, or a file of up to 250 MB when
-        unpacked. A file may be delimited text, xlsx, rds, RData, mat or npz; or GraphML, GML, GEXF,
-        node-link JSON, Pajek, UCINET DL, Matrix Market or PHYLIP distances.
+        unpacked from gzip or zip. A file may be delimited text, xlsx, rds, RData, mat or npz; or
+        GraphML, GML, GEXF, node-link JSON, Pajek, UCINET DL, Matrix Market or PHYLIP distances.
     where : dict, optional
         Only the rows with these values, as the file spells them: ``{"tank": 1, "year": [1, 2]}``.
     skip_rows : list of int, optional
@@ -78,19 +78,22 @@ def read_network(
         The column, edge attribute, DL matrix or Pajek relation that holds the weights.
     count : bool
         Each row is one event, and a pair's weight is its number of rows.
-    outcome : str or int, optional
-        In a log of contests, the column that names the winner, or that holds 1, 0 or 0.5 for the
-        first of the two. The result is a digraph of wins, and a draw is half a win each way.
+    outcome : str, int or list, optional
+        In a log of contests, the column that names the winner or its column, or that holds 1, 0 and
+        0.5, or 1, -1 and 0, for the first of the two. Other codes go through `recode`. Or two
+        columns of scores, or of counted wins. The result is a digraph of wins, and a draw is half a
+        win each way.
     repeats : {"sum", "mean", "min", "max"}, optional
-        How the rows of one pair become one weight. By default they are summed, which is wrong for
-        distances.
+        How the rows of one pair become one weight. By default amounts are summed, and a distance
+        or an index must be the same on each.
     effort : str, int, dict, path or table, optional
         The column with the amount of observation behind each row, or a matrix of it with the same
         labels. Or that of each individual, as a dict, a Series or two columns; a pair's is then
         the sum of its two, as in focal sampling. A count is divided by it.
     missing : list of str, optional
         Texts that mean no partner, such as ``["NA", ""]``. Those rows are skipped and counted.
-        In place of a weight, such a text or a code like ``"99"`` means unknown.
+        In place of a weight, such a text or a code like ``"99"`` means unknown. An empty list
+        takes every label and number as it stands, even ``NA`` or -999.
     impossible : list of str, optional
         Texts that stand in place of a weight where the two could not meet. Such pairs get no
         edge, and are listed in ``G.graph["impossible"]``.
@@ -131,7 +134,7 @@ def read_network(
         mat or npz file, or the network of a Pajek project.
     decimal : {".", ","}, optional
     encoding : str, optional
-        By default what the file marks, or UTF-8, or else a Western code page.
+        By default UTF-8, or what Excel on Windows saves in Western Europe and the Americas.
 
     Returns
     -------

@@ -32,11 +32,12 @@ from .tables import (
     selection,
     side_tables,
     table,
+    taxa,
     workbook,
 )
 from .tables.edge_table import EdgeTable
+from .writers.matrix_rows import TWO_MODE_CORNER, UNKNOWN, Matrix
 
-ZIP = b"PK\x03\x04"
 GRAPH_READERS: dict[str, Callable[[str, Request], records.Records]] = {
     "Pajek": pajek.read,
     "DL": ucinet.read,
@@ -104,7 +105,7 @@ def graph_in(file: Opened, request: Request, *, excused: tuple[str, ...] = ()) -
     else:
         kind, G = file.content[0], _from_graph_format(*file.content, request)
     if (kind, file.container) == ("matrix", "workbook"):
-        _restore_estimates(G, file.data, request)
+        G = _as_written(G, file.data, request)
     return finished(G, request, kind, file.container, excused=excused)
 
 
@@ -138,8 +139,7 @@ def opened(request: Request) -> Opened:
 def _opened_file(data: bytes, request: Request) -> Opened:
     if saved := r_file.unpacked(data, request):
         return Opened("R", data, r_file.read_table(saved, request))
-    formats.refuse_foreign_bytes(data, request)
-    if data.startswith(ZIP):
+    if data.startswith(content.ZIP):
         return Opened("workbook", data, workbook.read_table(data, request))
     text = content.decoded(data, request)
     kind = formats.graph_format(text, request)
@@ -161,6 +161,10 @@ def lists_groups(found: table.Table, request: Request) -> bool:
 
 def from_table(found: table.Table, request: Request) -> tuple[str, nx.Graph]:
     """The layout, and the graph."""
+    if found.rows[0][0].partition(": ")[0] == TWO_MODE_CORNER:
+        request.found.layout, request.found.header, request.found.bipartite = "matrix", True, True
+        request = replace(request, options=replace(request.options, labels=1))
+    found = taxa.with_names_joined(found, request)
     if lists_groups(found, request):
         sightings = groups.find(found, request)
         individuals = (name for group in sightings.groups for name in group)
@@ -204,7 +208,7 @@ def _from_graph_format(kind: str, text: str, request: Request) -> nx.Graph:
 def from_records(listed: records.Records, request: Request) -> nx.Graph:
     """Those of a graph format, in which codes are still numbers."""
     listed.weights, impossible = marks.explain((), listed.weights, request)
-    numbers.note_codes(listed.weights, request)
+    numbers.refuse_codes(listed.weights, request)
     listed.set_apart(impossible)
     return records.graph(listed, request)
 
@@ -233,6 +237,24 @@ def _efforts(counts: nx.Graph, request: Request) -> nx.Graph:
         missing=[*request.missing, *request.options.impossible],
     )
     return read(beside)
+
+
+def _as_written(G: nx.Graph, data: bytes, request: Request) -> nx.Graph:
+    """A workbook of ours may hold the whole record beside a matrix. It counts while they agree."""
+    if (title := workbook.record_sheet(data, request)) and not {*request.options.given} - {"sheet"}:
+        whole = read(request.beside(request.origin, sheet=title))
+        matrix = Matrix.of(whole)
+        cells = ((u, v) for u in matrix.rows for v in matrix.columns if u != v)
+        if {*G} == {*whole} and all(
+            G.get_edge_data(u, v, {"weight": 0}).get("weight", UNKNOWN)
+            == matrix.weight(whole.get_edge_data(u, v))
+            for u, v in cells
+            if not matrix.apart.has_edge(u, v)
+        ):
+            return whole
+        request.say(f"the sheet {title!r} left out, since the matrix has been changed")
+    _restore_estimates(G, data, request)
+    return G
 
 
 def _restore_estimates(G: nx.Graph, data: bytes, request: Request) -> None:

@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from .._observations.edges import pair_keys
+from .._observations.edges import Edges, pair_keys
 from .._observations.effort import COUNT, EFFORT
 from .._observations.kinds import note_kind
 from .._observations.logs import IN_PERIODS, as_texts
@@ -22,12 +22,14 @@ from .._observations.pairs import IMPOSSIBLE
 from .._observations.provenance import is_estimate, is_ours
 from .._observations.recognition import look_like_counts
 from .._observations.settings import WRITTEN_ZEROS
+from .._observations.surveys import ASKED
+from .._observations.triangles import look_like_distances
 from .._support.errors import Option, counted, shown
+from . import names
 from .direction import Ways, is_directed, takes_mean
 from .request import Request
 
-# The command's evaluate has a --repeats of its own.
-FOR_DISTANCES = (" (", Option("repeated_rows", "min", text="repeats='min'"), " suits distances)")
+MOST_JUDGED = 100_000  # weights, up to which repeated ones are tested for being distances
 
 
 @dataclass
@@ -42,6 +44,8 @@ class Records:
     directed: bool | None = None  # if the file says
     zero_is_no_edge: bool = False
     are_events: bool = False  # whether each record is one event of a log
+    measure: str = "weight"  # what the file calls the weights
+    kind: str | None = None  # of the weights, if the file says
     efforts: np.ndarray | None = None
     periods: np.ndarray | None = None  # the number of each record's, in a log
     count_name: str | None = COUNT  # the attributes that counts and efforts are kept in
@@ -81,6 +85,13 @@ class Records:
         self._keep(kept)
         return kept
 
+    def without_marked(self, name: str) -> np.ndarray:
+        """Remove the records that have an attribute, keep their nodes, and say which are kept."""
+        kept = np.array([name not in data for data in self.attributes or ()], bool)
+        self.nodes = {node: self.nodes.get(node, {}) for node in self.numbered[0]}
+        self._keep(kept)
+        return kept
+
     def _keep(self, kept: np.ndarray) -> None:
         self.sources = [*compress(self.sources, kept)]
         self.targets = [*compress(self.targets, kept)]
@@ -96,11 +107,7 @@ class Records:
     def note_zeros(self, request: Request) -> None:
         """The records are the cells of a matrix, and some zeros have been left out."""
         if np.isnan(self.weights).any():
-            request.say(
-                "it holds both zeros and NA, so the zeros are taken as measured (",
-                Option("absent", "unknown"),
-                " would estimate them too)",
-            )
+            request.say("beside NA, its zeros are taken as measured")
         elif request.options.blank != "zero" and not self.impossible:
             self.graph[WRITTEN_ZEROS] = True
             return
@@ -136,7 +143,10 @@ def graph(records: Records, request: Request) -> nx.Graph:
     merged, directed, columns = _merge(records, u, v, len(index), request)
 
     # An estimate counts only where no measurement does.
-    weights = np.where(np.isnan(columns[0]), records.weights[merged.first], columns[0])
+    weights = columns[0]
+    if records.attributes:
+        is_estimate = np.array(records.are_estimates(), bool)[merged.first]
+        weights = np.where(np.isnan(weights) & is_estimate, records.weights[merged.first], weights)
     attributes = _attributes(records, merged)
     if records.efforts is not None:
         if records.are_events:
@@ -156,8 +166,10 @@ def graph(records: Records, request: Request) -> nx.Graph:
 
     G = nx.DiGraph() if directed else nx.Graph()
     G.graph.update(records.graph)
-    if request.found.weight_kind:
-        note_kind(G, request.found.weight_kind, "weight")
+    if ASKED in G.graph:
+        G.graph[ASKED] = [*map(request.label, G.graph[ASKED])]
+    if kind := records.kind or request.found.weight_kind:
+        note_kind(G, kind, "weight")
     elif _are_counts(records, weights, request):
         note_kind(G, "count", "weight")
     G.add_nodes_from((nodes[index[node]], data) for node, data in records.nodes.items())
@@ -233,30 +245,71 @@ def _merge(
             Option("repeats", how),
             ".",
         )
-    columns = [arcs.combined(column, how) for column in columns]
     repeats = len(u) - len(arcs.keys)
     if repeats and request.options.repeats is None:
+        how = _how_to_repeat(records, measured, arcs, request)
         request.say(
-            f"{counted(repeats, 'repeated row')} summed",
-            *() if records.are_events else FOR_DISTANCES,
+            f"{counted(repeats, 'repeated row')} {'summed' if how == 'sum' else 'taken once'}"
         )
-        has_gap = np.bincount(arcs.group, np.isnan(records.weights)) > 0
-        if partial := int(np.sum(has_gap & ~np.isnan(columns[0]))):
-            request.say(f"for {counted(partial, 'pair')} the sum passes over an NA")
-
+    columns = [arcs.combined(column, how) for column in columns]
+    is_gap = np.isnan(records.weights) & (records.efforts is None)
+    is_partial = np.zeros(len(arcs.keys), bool)
+    if how == "sum" and repeats:  # 5 + NA is unknown
+        is_partial = (np.bincount(arcs.group, is_gap) > 0) & ~np.isnan(columns[0])
+        columns[0][is_partial] = np.nan
     ways = Ways.of(arcs.keys, columns[0], n)
     directed = is_directed(ways, records.directed, request)
     if directed or not (ways.equal or ways.unequal):
         return arcs, directed, columns
     unordered = pair_keys(n, False, u, v)
-    if how != "sum" and request.options.both_ways is None:
+    if request.options.repeats not in (None, "sum") and request.options.both_ways is None:
         pairs = Merged.by(unordered)
         return pairs, False, [pairs.combined(measured, how)]
     are_events = records.are_events and (request.options.count or repeats > 0)
     how = "mean" if takes_mean(ways, records.directed, are_events, request) else "sum"
     request.report.both_ways = how
-    by_pair = Merged.by(unordered[arcs.first])
-    return Merged.by(unordered), False, [by_pair.combined(column, how) for column in columns]
+    by_pair, pairs = Merged.by(unordered[arcs.first]), Merged.by(unordered)
+    if how == "sum" and request.options.both_ways is None and request.options.repeats is None:
+        how = _how_to_repeat(records, columns[0], by_pair, request, "both_ways")
+    columns = [by_pair.combined(column, how) for column in columns]
+    is_lost = is_gap if how == "sum" else is_partial[arcs.group]
+    columns[0][np.bincount(pairs.group, is_lost) > 0] = np.nan
+    return pairs, False, columns
+
+
+def _how_to_repeat(
+    records: Records, weights: np.ndarray, rows: Merged, request: Request, option: str = "repeats"
+) -> str:
+    """Amounts add up. A distance or an index that is listed twice is one value, or is refused."""
+    if records.are_events or records.efforts is not None:
+        return "sum"
+    least, known = rows.combined(weights, "min"), weights[~np.isnan(weights)]
+    is_index = len(known) and known.min() >= 0 and known.max() <= 1 and np.any(known % 1)
+    is_additive = (
+        names.is_additive(records.measure)
+        and (records.kind or request.found.weight_kind) != "distance"
+    )
+    if is_additive and is_index:
+        is_additive = not np.any(rows.combined(weights, "sum") > 1)
+    elif is_additive and names.is_weight(records.measure) and len(known) < MOST_JUDGED:
+        n, is_known = len(records.numbered[0]), ~np.isnan(least)
+        u, v = np.divmod(rows.keys[is_known], n)
+        is_additive = not look_like_distances(Edges.shortest(n, False, u, v, least[is_known]))
+    if is_additive:
+        return "sum"
+    if not np.any(rows.combined(weights, "max") > least):
+        return "min"
+    advice = (
+        Option("both_ways", "mean")
+        if option == "both_ways"
+        else Option("repeated_rows", "mean", text="repeats='mean'")
+    )
+    raise request.error(
+        f"a pair has several values of {records.measure!r}, which seems to be no amount to add up. "
+        "Say how they become one, as with ",
+        advice,
+        ".",
+    )
 
 
 def _effort_once(records: Records, edges: Merged, request: Request) -> np.ndarray:
@@ -295,7 +348,7 @@ def with_default(weights: np.ndarray, omitted: np.ndarray, request: Request) -> 
     """Where a format lets an edge omit its weight, that is unknown unless the user gives one."""
     if request.default_weight is not None:
         return np.where(omitted, request.default_weight, weights)
-    if omitted.any():
+    if omitted.any() and not omitted.all():
         request.say(
             f"{counted(int(omitted.sum()), 'edge')} without a weight left unknown (",
             Option("default_weight"),
@@ -333,9 +386,15 @@ def two_kinds(
     first: Sequence[str], second: Sequence[str], kinds: tuple[str, str], *, always: bool = False
 ) -> tuple[Sequence[str], Sequence[str]]:
     """Labels of two kinds of node. If the kinds share a label, each is named with its kind."""
-    if not always and set(first).isdisjoint(second):
+    shared = {*first} & {*second}
+    if not always and not shared:
         return first, second
-    return [f"{kinds[0]} {label}" for label in first], [f"{kinds[1]} {label}" for label in second]
+    renames_all = always or not all(map(names.PLACEHOLDER.search, shared))
+    rows, columns = (
+        [f"{kind} {label}" if renames_all or label in shared else label for label in labels]
+        for kind, labels in zip(kinds, (first, second), strict=True)
+    )
+    return rows, columns
 
 
 def labelled(

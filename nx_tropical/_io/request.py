@@ -13,6 +13,8 @@ from .options import USABLE, ColumnName, Options
 
 READ_SERIES = Option("wave", text="read_series")
 MOST_ODD_LINES = 3
+MOST_UNUSED = 8  # columns that the report names
+AS_THEY_STAND = Option("missing", [])
 Value = TypeVar("Value")
 
 
@@ -102,6 +104,11 @@ class Request:
         return self.options.missing | self.found.missing
 
     @property
+    def is_literal(self) -> bool:
+        """Whether every label and number is to be taken as it stands."""
+        return "missing" in self.options.given and not self.options.missing
+
+    @property
     def name(self) -> str:
         if isinstance(self.origin, Path):
             return self.origin.name
@@ -154,7 +161,7 @@ class Request:
             and period not in (column.name, column.place + 1)
         ]
         if unused:
-            self.say(f"columns not used: {listing(unused, most=len(unused))}")
+            self.say(f"columns not used: {listing(unused, most=MOST_UNUSED)}")
 
     def say(self, *parts: Part) -> None:
         choice = Message(*parts)

@@ -21,7 +21,9 @@ MINUS = re.compile(r"[-−]\d")
 HALF_CENTURY = 50
 MONTH_AND_YEAR = re.compile(r"(0?[1-9]|1[0-2])\.((?:19|20)\d\d)")
 YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
-PACKED_DATE = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?")  # 203105 or 20310501
+PACKED_DATE = re.compile(
+    r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)?([0-2]\d)?([0-5]\d)?"
+)  # 2031050112
 SEASON = re.compile(r"(\d{4})[-/](\d\d)")  # 2031/32
 MONTH_CALENDARS = ("%b/%Y", "%B/%Y", "%Y/%b", "%Y/%B")
 
@@ -39,7 +41,12 @@ def times_of(
         places = {text: place for place, text in enumerate(stated)}
         texts.sort(key=lambda text: places.get(text, len(places)))
         with suppress(InputError):
-            if [*(times := _as_times(texts, request, of_rows=of_rows))] == texts:
+            times = _as_times(texts, request, of_rows=of_rows)
+            if starts := _starts_of_periods(texts):  # a quarter or a week is known by its first day
+                return (
+                    times if all(map(str.isdigit, texts)) else _in_order(_without_midnight(starts))
+                )
+            if times and ([*times] == texts or all(map(YEAR.search, texts))):
                 return times
         return {text: str(text) for text in texts}
 
@@ -53,10 +60,7 @@ def times_of(
             ordered != texts and not all(map(YEAR.search, texts))
         )
     if needs_word:
-        advice = (
-            "sort the rows to change that" if [*times] == texts else "they are listed in another"
-        )
-        request.say(f"the waves are taken in the order {listing([*times])} ({advice})")
+        request.say(f"the waves are in the order {listing([*times], 8)}")
     return times
 
 
@@ -151,7 +155,14 @@ def _as_calendar_dates(texts: list[str]) -> list[dict[str, datetime]]:
     packed = [match for text in texts if (match := PACKED_DATE.fullmatch(text))]
     with suppress(ValueError):
         if len(packed) == len(texts) > 0:
-            return [{m[0]: datetime(int(m[1]), int(m[2]), int(m[3] or 1)) for m in packed}]
+            return [
+                {
+                    m[0]: datetime(
+                        int(m[1]), int(m[2]), int(m[3] or 1), int(m[4] or 0), int(m[5] or 0)
+                    )
+                    for m in packed
+                }
+            ]
     for calendar in MONTH_CALENDARS:
         with suppress(ValueError):
             return [{t: datetime.strptime(re.sub(r"[-._ ]+", "/", t), calendar) for t in texts}]

@@ -22,7 +22,7 @@ from .numbers import decimal_mark
 from .parts import chosen_part
 from .records import Records
 from .request import Report, Request, listing
-from .tables import layout, selection, workbook
+from .tables import layout, selection, taxa, workbook
 from .tables.columns import Column, Columns
 from .tables.edge_table import EdgeTable
 from .tables.grid import is_blank
@@ -30,6 +30,7 @@ from .tables.header import split_header
 from .tables.table import Table
 from .tables.weights import Measures, find_measures
 from .wave_times import times_of
+from .writers.matrix_rows import is_corner
 
 MOST_WAVES = 5000
 WAVES_OF = {"Pajek": pajek.waves, "DL": ucinet.waves}
@@ -62,7 +63,7 @@ def waves_in(request: Request, weights: Sequence[Any]) -> Waves:
         file = reading.opened(request)
         if not isinstance(file.content, Table):
             raise request.error(f"this is {file.content[0]}, but a table is needed here.")
-        table = selection.chosen_rows(file.content, request)
+        table = taxa.with_names_joined(selection.chosen_rows(file.content, request), request)
         waves = _of_columns(table, weights, request) if weights else _of_rows(table, request)
         return {
             time: Wave(own, partial(_finished, read, file.container), *label)
@@ -127,13 +128,13 @@ def _of_parts(request: Request) -> Waves:
     named = {}
     if arrays := array_files.arrays_in(data, request):
         for name, matrix in _of_arrays(
-            arrays, request, usual=0 if data.startswith(reading.ZIP) else 2
+            arrays, request, usual=0 if data.startswith(content.ZIP) else 2
         ).items():
             named[name] = Wave(_own(request), partial(reading.from_memory, matrix, "arrays"))
     elif saved := r_file.unpacked(data, request):
         for name, found in r_file.siblings(r_file.tables_in(saved, request), request).items():
             named[name] = Wave(_own(request), partial(_from_r, found))
-    elif data.startswith(reading.ZIP) and request.options.sheet is None:
+    elif data.startswith(content.ZIP) and request.options.sheet is None:
         for title in _without_totals(workbook.wave_sheets(data, request), request):
             named[title] = Wave(
                 _own(request, options=replace(request.options, sheet=title)), reading.read
@@ -233,6 +234,16 @@ def _of_rows(table: Table, request: Request) -> dict[Hashable, Any]:
             time: (_own(request), partial(_from_table, part, columns))
             for time, part in parts.items()
         }
+    labels = columns.listed[min(1, len(columns.listed) - 1)]
+    if (
+        column is columns.listed[0]
+        and is_corner(labels.name)
+        and as_numbers(columns.names[2:])
+        and not names.find_ends(columns.names)
+        and request.is_silent
+    ):
+        request = replace(request, options=replace(request.options, labels=labels.name))
+        request.found.layout = "matrix"
     marked = largest.marked(marks.marks_for(request))
     if request.options.transpose or (
         request.options.period is None and layout.as_matrix(marked, _own(request))

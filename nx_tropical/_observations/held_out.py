@@ -24,14 +24,14 @@ def record_held_out(G: nx.Graph, pairs: Iterable[tuple[Node, Node]]) -> None:
 
 
 def read_held_out(G: nx.Graph, index: Mapping[Node, int]) -> Pairs:
-    if not (labels := _labels(G)):
+    if not (labels := held_out_labels(G)):
         return NO_PAIRS
     by_label: dict[Node, int] = {str(node): number for node, number in index.items()}
     inside = ((u, v) for u, v in labels if u in by_label and v in by_label)
     return numbered(by_label, inside, HELD_OUT)
 
 
-def _labels(G: nx.Graph) -> list[tuple[str, str]]:
+def held_out_labels(G: nx.Graph) -> list[tuple[str, str]]:
     try:
         return [(str(u), str(v)) for u, v in json.loads(G.graph.get(HELD_OUT, "[]"))]
     except (TypeError, ValueError):  # the user's own attribute of that name

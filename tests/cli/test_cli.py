@@ -107,7 +107,7 @@ def matrix(society):
 def test_measured_zeros_stay_zeros_in_a_filled_matrix(run, matrix):
     status, _, err = run("predict matrix.csv --matrix -o filled.xlsx --plot filled.png")
     filled = read(Path("filled.xlsx").read_bytes())
-    assert status == 0 and "zeros are taken as measured (--absent unknown" in err
+    assert status == 0 and "zeros are taken as measured" in err
     assert {*map(frozenset, filled.edges)} == {*map(frozenset, matrix.edges)}
     assert all(w is not None for *_, w in filled.edges(data="weight"))
     assert Path("filled.png").read_bytes().startswith(b"\x89PNG")

@@ -150,21 +150,22 @@ def test_doubtful_groups():
     with refused("line 3: '0.5' is neither 0 nor 1"):
         read(",a,b,c\ng1,1,1,0\ng2,1,0.5,1\n", layout="groups")
     reused = "date,no,who\n2020-01-01,1,a\n2020-01-02,1,b\n"
-    assert "group=['date', 'no']" in told(reused, group="no", member="who")
+    with refused(r"group=\['date', 'no'\]"):
+        read(reused, group="no", member="who")
 
 
 @pytest.mark.parametrize(
     "content, name",
     [
         (b"RDX3\nX\n", "an R data file"),
-        (b"\x89HDF\r\n", "an HDF5 file"),
-        (b"digraph {\n graph [rankdir=LR];\n a -> b\n}", "Graphviz DOT"),
+        (b"\x89HDF\r\n\x1a\n\0", "no known format"),
+        (b"digraph {\n graph [rankdir=LR];\n a -> b\n}", "not valid"),
         (b'{"nodes": []}', "JSON"),
-        (b"version https://git-lfs.github.com/spec/v1\n", "a Git LFS pointer"),
+        (b"version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12\n", "no network"),
     ],
 )
 def test_a_format_that_is_not_read_is_named(content, name):
-    with refused(f"this is {name}"):
+    with refused(name):
         read(content)
 
 
@@ -187,7 +188,9 @@ def test_a_bare_table_of_layers_is_not_a_matrix():
     text = "".join(f"{layer} {u} {v} {1 + u % 3}\n" for layer in (1, 2) for u, v in pairs)
     with refused("choose with source= and target="):
         read(text)
-    assert read(text, source=2, target=3, weight=4)["1"]["2"]["weight"] == 4
+    with refused("a network for each 'column 1'"):
+        read(text, source=2, target=3, weight=4)
+    assert read(text, source=2, target=3, weight=4, repeats="sum")["1"]["2"]["weight"] == 4
 
 
 def test_a_narrow_block_of_bare_numbers_is_announced_as_a_matrix():
@@ -209,7 +212,9 @@ def test_an_edge_that_looks_like_sizes_by_chance_is_kept():
     "text", [",a,b,c\na,0,-999,2\nb,-999,0,0\nc,2,0,0\n", "from,to,weight\na,b,-999\na,c,2\n"]
 )
 def test_a_code_for_an_unknown_weight(text):
-    assert "missing=['-999']" in told(text)
+    with refused(r"missing=\['-999'\]"):
+        read(text)
+    assert read(text, missing=[])["a"]["b"]["weight"] == -999
     for code in ("-999", "?"):
         G = read(text.replace("-999", code), missing=[code])
         assert weights(G) == {frozenset("ab"): None, frozenset("ac"): 2}
@@ -233,17 +238,19 @@ def test_amounts_that_are_not_plain_numbers_are_not_passed_over(name, cell):
 @pytest.mark.parametrize(
     "row, remark",
     [
-        ("Ada.,Cy,groom,1", "'Ada', 'Ada.' read as different nodes"),
-        ("\uff21da,Cy,groom,1", "'Ada', '\uff21da' read as different nodes"),
-        ("ada,Cy,groom,1", "'Ada', 'ada' read as different nodes"),
-        ("Ada,Bix & Cy,groom,1", "'Bix & Cy' read as one node"),
-        ("Ada,Bix,bite,1", "every 'behaviour' ('bite', 'groom') are taken together"),
+        ("Ada.,Cy,groom,1", "'Ada', 'Ada.' may be spellings"),
+        ("\uff21da,Cy,groom,1", "'Ada', '\uff21da' may be spellings"),
+        ("ada,Cy,groom,1", "'Ada', 'ada' may be spellings"),
+        ("Ada,Bix & Cy,groom,1", "'Bix & Cy' seem to name several"),
+        ("Ada,Bix,bite,1", "a network for each 'behaviour'"),
     ],
 )
-def test_what_may_mean_something_else_is_announced(row, remark):
+def test_what_may_mean_something_else_is_refused(row, remark):
     text = "from,to,behaviour,weight\nAda,Bix,groom,2\nBix,Cy,groom,1\n"
-    assert remark not in told(text)
-    assert remark in told(text + row)
+    assert read(text).size() == 2
+    with refused(remark):
+        read(text + row)
+    assert read(text + row, missing=[], repeats="sum").size("weight") == 4
 
 
 @pytest.mark.parametrize("row, column", [("00{}", "{}"), ("{}", "{}.0"), ("Ant {}", "a{}")])

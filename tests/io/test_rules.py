@@ -59,7 +59,7 @@ def test_a_recoded_weight_is_not_taken_for_another_code():
 
 
 def test_the_advice_for_a_row_of_units_reads_the_table():
-    text = "from,to,weight\n-,-,minutes\na,b,1\nb,c,2\n"
+    text = "from,to,weight\nname,name,minutes\na,b,1\nb,c,2\n"
     with refused(r"skip_rows=\[2\]"):
         read(text)
     assert read(text, skip_rows=[2]).size("weight") == 3
@@ -107,19 +107,21 @@ def test_a_row_without_a_date_can_be_left_out():
 
 
 def test_a_log_of_interactions_has_the_periods_that_both_were_there_as_its_effort():
-    text = "day,actor,receiver\n1,a,b\n1,a,b\n2,a,b\n3,a,c\n4,a,c\n4,d,c\n"
+    text = "day,id1,id2\n1,a,b\n1,a,b\n2,a,b\n3,a,c\n4,a,c\n4,d,c\n"
     G = read(text, period="day", present={"b": (1, 2), "c": (3, None)})
-    assert G["a"]["b"] == {"weight": 1.5, "count": 3, "effort": 2}
+    assert G["a"]["b"] == {"weight": 1.5, "count": 3, "effort": 2, "in_periods": "0=2 1=1"}
     assert G["a"]["d"] == {"weight": 0, "count": 0, "effort": 4}
     assert G.graph["impossible"] == [("b", "c")]
 
 
-def test_strata_are_told_by_structure_and_a_sum_over_an_na_is_counted():
+def test_strata_are_told_by_structure_and_a_sum_over_an_na_is_unknown():
     table = pd.DataFrame(
         {"from": list("aabb"), "to": list("bbcc"), "q": [1, 2, 1, 2], "site": "north"}
     )
-    _, said = told(table.assign(weight=[42, None, 1, 2]))
-    assert "where={'q': '1'}" in said and "for 1 pair the sum passes over an NA" in said
+    with refused("where={'q': '1'}"):
+        nxt.read_network(table.assign(weight=[42, None, 1, 2]))
+    G, _ = told(table.assign(weight=[42, None, 1, 2]), repeats="sum")
+    assert [w for *_, w in G.edges(data="weight")] == [None, 3]
     assert "where=" not in told(table.assign(q=[1, 1, 2, 2], weight=1))[1]
 
 
@@ -218,10 +220,10 @@ def test_columns_may_number_or_abbreviate_the_rows(columns):
     assert [*G] == DEER and np.array_equal(nx.to_numpy_array(G), wins)
 
 
-def test_an_empty_diagonal_in_a_sparse_square_is_only_mentioned():
+def test_an_empty_diagonal_in_a_sparse_square_is_ambiguous():
     table = pd.DataFrame(np.eye(6, k=1) * range(6), DEER, [*"123456"])
-    G, said = told(table)
-    assert len(G) == 12 and "bipartite=False if the columns number the rows" in said
+    with refused("may number the rows.*bipartite=False"):
+        nxt.read_network(table)
     assert [*nxt.read_network(table, bipartite=False)] == DEER
 
 

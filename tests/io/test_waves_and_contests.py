@@ -142,9 +142,9 @@ def test_outcomes(name, cells):
     text = "\n".join([f"id1,id2,{name}", *rows, "a,d,NA"])
     wins = {("a", "b"): 1, ("c", "a"): 1, ("b", "c"): 0.5, ("c", "b"): 0.5}
     assert weights(read(text, outcome=name)) == wins
-    with pytest.warns(UserWarning, match=f"outcome='{name}'"):
+    with refused(f"outcome='{name}'"):
         nxt.read_network("network")
-    with refused("line 5.* got 'x'.*skip_rows"):
+    with refused("line 5.* got 'x'.*recode="):
         read(text.replace("NA", "x"), outcome=name)
 
 
@@ -153,10 +153,10 @@ def test_a_column_of_draws():
     assert weights(G) == {("a", "b"): 1.5, ("b", "a"): 0.5}
 
 
-@pytest.mark.parametrize(("how", "weight"), [("sum", 12), ("mean", 4), ("min", 2), ("max", 7)])
+@pytest.mark.parametrize(("how", "weight"), [("sum", None), ("mean", 4), ("min", 2), ("max", 7)])
 def test_repeated_rows(how, weight):
     text = "from,to,weight\na,b,2\na,b,NA\na,b,3\nb,a,7\n"
-    assert read(text, repeats=how, directed=False)["a"]["b"]["weight"] == weight
+    assert read(text, repeats=how, directed=False)["a"]["b"].get("weight") == weight
 
 
 def test_the_command_takes_the_least_of_repeated_distances(capsys):
@@ -241,7 +241,7 @@ def test_small_files_that_declare_much_or_hold_pickles_are_refused():
 
 def test_codes_of_rsiena_in_a_list_of_edges():
     Path("e.txt").write_text("1 2 1\n2 3 10\n3 1 1\n1 4 11\n")
-    with pytest.warns(UserWarning, match="RSiena"):
+    with refused("impossible=.*recode="):
         nxt.read_network("e.txt")
 
 

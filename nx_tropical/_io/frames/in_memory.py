@@ -59,6 +59,8 @@ def _of_polars(table: Any) -> Frame:
 def _of_pandas(table: Any, request: Request) -> Frame:
     while table.columns.nlevels > 1 and table.columns.get_level_values(0).nunique() == 1:
         table = table.droplevel(0, axis=1)  # as a pivot names its values
+    if table.columns.nlevels == 2 and all(str(genus).istitle() for genus, _ in table.columns):
+        table = table.set_axis([f"{genus} {epithet}" for genus, epithet in table.columns], axis=1)
     if table.columns.nlevels > 1:
         raise request.error("its columns have several levels of names. Keep one of them.")
     columns = [_values(column) for _, column in table.items()]

@@ -20,6 +20,7 @@ VECTORS = ("LGL", "INT", "REAL", "STR")
 TREES = {"phylo", "multiPhylo"}  # of the package ape
 NO_LISTS = {"igraph", *TREES}  # their matrices are parts of something else
 LATIN1, UTF8 = 4, 8  # flags of a text
+SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 EPOCH = datetime.datetime(1970, 1, 1)
 
 
@@ -118,6 +119,9 @@ class Object:
             return [
                 None if x is None else EPOCH + datetime.timedelta(days=x) for x in values.tolist()
             ]
+        if "difftime" in classes:
+            unit = SECONDS[self.attribute("units")[0]]
+            return [None if x is None else datetime.timedelta(0, x * unit) for x in values.tolist()]
         if "POSIXct" in classes:
             zone = _zone((self.attribute("tzone") or [""])[0])
             return [

@@ -12,15 +12,21 @@ from xml.etree.ElementTree import Element
 import networkx as nx
 
 from ..._observations.attributes import numeric_attributes
+from ..._observations.held_out import HELD_OUT
+from ..._observations.kinds import NOTE, WEIGHT_KIND
 from ..._observations.pairs import IMPOSSIBLE
+from ..._observations.recipe import RECIPE
 from ..._observations.settings import WRITTEN_ZEROS
+from ..._observations.surveys import ASKED
 from ..content import xml_bytes
 from ..request import Request
 
 #: Before an attribute's title, so that NetworkX does not take "id" or "key" for its own.
 GUARD = "attribute:"
 #: GEXF has no attributes of the whole graph, so these stand in its keywords, a line each.
-KEYWORDS = {"absent": "zero", WRITTEN_ZEROS: True, IMPOSSIBLE: None}
+KEYWORDS = {WRITTEN_ZEROS: True} | dict.fromkeys(
+    ("absent", IMPOSSIBLE, ASKED, HELD_OUT, WEIGHT_KIND, NOTE, RECIPE)
+)
 NAMESPACE = re.compile(r"""(xmlns(?::\w+)?=["'])https?://(?:www\.)?gexf\.net/1\.[23](?:draft)?""")
 TYPES = {"short": "long", "byte": "long", "biginteger": "long", "bigdecimal": "double"}
 KNOWN_TYPES = ("integer", "long", "float", "double", "boolean", "string")

@@ -26,7 +26,7 @@ from ..tables.table import WHITESPACE, Row, Table, words
 
 LINKS = ("*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 OTHER_OBJECTS = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")  # of a project
-MARKS = re.compile(r"\[(\d[-\d,* ]*)\]\s*$")  # as [1-3,7,9-*]
+MARKS = re.compile(r'(?<!\S)\[([\d*][-\d,* ]*)\](?=[^"]*("[^"]*"[^"]*)*$)')  # as [1-3,7,9-*]
 ALWAYS = [(0, math.inf)]
 MOST_NODES_IN_WAVES = 2_000_000
 MOST_TIMES = 5000
@@ -70,18 +70,23 @@ class Link:
 def read(text: str, request: Request) -> Records:
     networks = _networks(text, request)
     network = chosen_part(networks, request) if len(networks) > 1 else [*networks.values()][0]
-    if any(section.spells for section in network):
-        request.say(
-            "the lines of all times are taken together (", READ_SERIES, " keeps them apart)"
+    if any(section.spells for section in network) and request.options.repeats is None:
+        raise request.error(
+            "its lines have times. Keep those apart with ",
+            READ_SERIES,
+            ", or pool them with ",
+            Option("repeated_rows", "sum", text="repeats='sum'"),
+            ".",
         )
-    return _records(network, text, request)
+    return _records(network, text, _relation(network, request), request)
 
 
 def waves(text: str, request: Request) -> dict[str, Callable[[Request], Records]]:
     """The networks of a project, or else the times of one."""
     networks = _networks(text, request)
     if len(networks) > 1 and request.options.sheet is None:
-        return {name: partial(_records, network, text) for name, network in networks.items()}
+        relation = _relation([x for network in networks.values() for x in network], request)
+        return {name: partial(_records, each, text, relation) for name, each in networks.items()}
     network = chosen_part(networks, request) if len(networks) > 1 else [*networks.values()][0]
     spells = [spell for section in network for own in section.spells.values() for spell in own]
     ends = [int(end) for spell in spells for end in spell if math.isfinite(end)]
@@ -94,26 +99,31 @@ def waves(text: str, request: Request) -> dict[str, Callable[[Request], Records]
             f"its {len(times):,} waves have {n_nodes:,} nodes in all; the limit is "
             f"{MOST_NODES_IN_WAVES:,}."
         )
-    return {str(time): partial(_at_time, network, text, time) for time in times}
+    relation = _relation(network, request) if times else None
+    return {str(time): partial(_at_time, network, text, relation, time) for time in times}
 
 
-def _at_time(network: list[Section], text: str, time: int, request: Request) -> Records:
+def _at_time(
+    network: list[Section], text: str, relation: str | None, time: int, request: Request
+) -> Records:
     """A line holds only while both its vertices do."""
     vertices, *sections = network
-    records = _records([vertices, *(section.at(time) for section in sections)], text, request)
+    records = _records(
+        [vertices, *(section.at(time) for section in sections)], text, relation, request
+    )
     labels = [*records.nodes]
     away = {*vertices.body.column(0)} - {*vertices.at(time).body.column(0)}
     records.leave_out({labels[int(number) - 1] for number in away})
     return records
 
 
-def _records(network: list[Section], text: str, request: Request) -> Records:
+def _records(network: list[Section], text: str, relation: str | None, request: Request) -> Records:
     vertices, *sections = network
     labels, first_side = _vertices(vertices, text, request)
     links = [
         link for section in sections for link in _links(section, len(labels), first_side, request)
     ]
-    links = _of_one_relation(links, sections, request)
+    links = [link for link in links if relation in (None, link.relation)]
 
     edges = [link for link in links if link.kind.startswith("*edges")]
     directed: bool | None = len(edges) < len(links) and not first_side
@@ -152,7 +162,7 @@ def _networks(text: str, request: Request) -> dict[str, list[Section]]:
     is_other = False
     for line, content in enumerate(text.split("\n"), start=1):
         marks = MARKS.search(content)
-        row = words(content[: marks.start()] if marks else content)
+        row = words(content[: marks.start()] + content[marks.end() :] if marks else content)
         kind = row[0].lower() if row else "%"
         if kind == "*network":
             name, sections, is_other = " ".join(row[1:]), [], False
@@ -182,8 +192,10 @@ def _networks(text: str, request: Request) -> dict[str, list[Section]]:
 
 
 def _spells(marks: str) -> list[tuple[int, float]]:
-    spans = re.findall(r"(\d{1,18})(?: *- *(\d{1,18}|\*))?", marks)
-    return [(int(a), math.inf if b == "*" else int(b or a)) for a, b in spans]
+    spans = re.findall(r"(\d{1,18}|\*)(?: *- *(\d{1,18}|\*))?", marks)
+    return [
+        (1 if a == "*" else int(a), math.inf if (b or a) == "*" else int(b or a)) for a, b in spans
+    ]
 
 
 def _vertices(section: Section, text: str, request: Request) -> tuple[list[str], int]:
@@ -255,15 +267,21 @@ def _matrix(
     ]
 
 
-def _of_one_relation(links: list[Link], sections: list[Section], request: Request) -> list[Link]:
+def _relation(sections: list[Section], request: Request) -> str | None:
+    """The number of the chosen one, if there are several at any time."""
     titles = {
         section.relation: section.head[2]
         for section in sections
         if section.relation and len(section.head) > 2
     }
-    relations = list(dict.fromkeys(link.relation for link in links))
-    if len(relations) < 2:
-        return links
+    of_lines = (
+        row[0][:-1] if row[0].endswith(":") else section.relation
+        for section in sections
+        if section.kind in LINKS
+        for row in section.body.rows
+    )
+    if len(relations := [*dict.fromkeys(of_lines)]) < 2:
+        return None
     titled = [titles.get(relation, relation or "0") for relation in relations]
     if request.weight is None:
         raise request.error(
@@ -274,4 +292,4 @@ def _of_one_relation(links: list[Link], sections: list[Section], request: Reques
         raise request.error(
             named("weight"), f" must be one of {listing(titled)}; got {request.weight!r}."
         )
-    return [link for link in links if link.relation == relations[found % len(relations)]]
+    return relations[found % len(relations)]

@@ -75,7 +75,10 @@ def read(text: str, request: Request, level: int | None = None) -> Records:
 
 def _header(head: str, request: Request) -> Header:
     def setting(name: str, value: str) -> str | None:
-        found = re.search(rf"\b{name}\s*=?\s*({value})\b", head, re.I)
+        """Among labels, such as NC1, only an equals sign makes a setting."""
+        found = re.search(rf"\b{name}\s*=\s*({value})\b", head, re.I) or re.search(
+            rf"\b{name}\s*({value})\b", head if name == "diagonal" else SECTION.split(head)[0], re.I
+        )
         return found[1].lower() if found else None
 
     def size(name: str, default: int) -> int:
@@ -164,8 +167,12 @@ def _full_matrix(body: Table, header: Header, level: int, request: Request) -> G
     if header.lacks_diagonal:
         rows = [[*row[:i], "0", *row[i:]] for i, row in enumerate(rows)]
 
-    row_labels = [cells[start] for start in starts] if margin else header.labels.get("row")
-    column_labels = cells[first - top : first] or header.labels.get("col")
+    spellings = {label.casefold(): label for label in reversed(cells)} if header.embedded else {}
+    embedded = [cells[start] for start in starts] if margin else [], cells[first - top : first]
+    row_labels, column_labels = (
+        [spellings[label.casefold()] for label in own] or header.labels.get(side)
+        for own, side in zip(embedded, ("row", "col"), strict=True)
+    )
     if not row_labels and not (header.is_square and column_labels):
         row_labels = [str(k + 1) for k in range(header.height)]
     if not column_labels and not header.is_square:
@@ -191,9 +198,9 @@ def _edge_list(body: Table, header: Header, level: int, request: Request) -> Rec
     if header.embedded:
         # DL ignores the case of a label, so its first spelling stands for all.
         spellings: dict[str, str] = {}
-        for label in (*labels, *(cell for row in edges.rows for cell in row[:2])):
+        for label in (*labels, *(cell for row in body.rows if row[0] != "!" for cell in row[:2])):
             spellings.setdefault(label.casefold(), label)
-        if len(spellings) > header.height:
+        if len({cell.casefold() for row in edges.rows for cell in row[:2]}) > header.height:
             raise request.error(
                 f"the DL header announces {header.height} nodes but has {len(spellings)} labels."
             )

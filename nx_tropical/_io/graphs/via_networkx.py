@@ -12,6 +12,8 @@ import numpy as np
 
 from ..._observations.attributes import numeric_attributes
 from ..._observations.pairs import IMPOSSIBLE
+from ..._observations.provenance import OBSERVED, PROBABILITY
+from ..._observations.surveys import ASKED
 from ..._support.errors import InputError, Option, named, shown
 from .. import names, numbers
 from ..records import Records, with_default
@@ -32,6 +34,8 @@ def read(kind: str, text: str, request: Request) -> Records:
         raise request.error(f"this is not valid {kind} ({' '.join(str(error).split())}).") from None
     edges = list(G.edges(data=True))
     impossible = _impossible_pairs(G, request)
+    if ASKED in G.graph:
+        G.graph[ASKED] = _asked(G, request)
     weight = None if request.options.count else _weight_attribute(G, request)
     request.report.understood_as = (
         f"{kind} (weights in {weight})" if weight else f"{kind} without weights"
@@ -61,6 +65,8 @@ def read(kind: str, text: str, request: Request) -> Records:
         sources=[u for u, _, _ in edges],
         targets=[v for _, v, _ in edges],
         weights=weights,
+        measure=weight or "weight",
+        are_events=request.options.count,
         nodes=dict(G.nodes(data=True)),
         attributes=[
             {k: x for k, x in data.items() if k not in (weight, "weight")} for *_, data in edges
@@ -84,6 +90,14 @@ def _impossible_pairs(G: nx.Graph, request: Request) -> list[tuple[str, str]]:
     return []
 
 
+def _asked(G: nx.Graph, request: Request) -> list[str]:
+    listed = G.graph[ASKED]
+    try:
+        return [*map(str, json.loads(listed) if isinstance(listed, str) else listed)]
+    except (TypeError, ValueError, RecursionError):
+        raise request.error(f"the attribute {ASKED!r} must be a list of nodes.") from None
+
+
 def _weight_attribute(G: nx.Graph, request: Request) -> str | None:
     """The one that the user names, or that is named like a weight, or the only number."""
     present = list(dict.fromkeys(name for *_, data in G.edges(data=True) for name in data))
@@ -97,6 +111,8 @@ def _weight_attribute(G: nx.Graph, request: Request) -> str | None:
         name for *_, data in G.edges(data=True) for name in data if type(data[name]) is list
     )
     numeric = list(dict.fromkeys([*numeric_attributes(G), *filter(names.is_measure, changing)]))
+    if OBSERVED in present:  # in a result, it belongs to an estimate
+        numeric = [name for name in numeric if name != PROBABILITY]
     able = [name for name in numeric if not names.is_never_weight(name) and not names.is_time(name)]
     candidates = names.named_weights(present, able) or able
     if len(candidates) > 1:
@@ -106,5 +122,5 @@ def _weight_attribute(G: nx.Graph, request: Request) -> str | None:
             ".",
         )
     if numeric and not candidates:
-        request.say(f"{listing(numeric)} taken for no weight (", Option("weight"), " overrules)")
+        request.say(f"{listing(numeric)} not used")
     return candidates[0] if candidates else None

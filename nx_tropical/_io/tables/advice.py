@@ -24,8 +24,10 @@ PRESENCE = {
 }
 
 
-def other_layouts(columns: Columns) -> list[Part]:
+def other_layouts(columns: Columns, *, has_ends: bool = False) -> list[Part]:
     """Sentences for an error, each with options that would read the table in another way."""
+    if has_ends:
+        return []
     listed = columns.listed
     advice: list[Part] = []
     groups = (" If it lists groups, say ", Option("layout", "groups"))

@@ -138,6 +138,12 @@ class Columns:
     def names(self) -> list[str]:
         return [column.name for column in self.listed]
 
+    @property
+    def are_ours(self) -> bool:
+        """Whether the header is that of :func:`write_network`, whose labels need no second look."""
+        names = self.names
+        return names[names[:1] == ["wave"] :][:3] == ["source", "target", "weight"]
+
     def labels(self, column: Column) -> list[str]:
         return self.body.labels(self.body.column(column.place))
 
@@ -171,9 +177,7 @@ class Columns:
     def names_in(self, several: Sequence[Column], request: Request) -> list[list[str]]:
         """The labels in each row. Rows differ in their number, so a blank or NA is nobody."""
         rows = [*zip(*map(self.labels, several), strict=True)]
-        if any("NA" in row for row in rows):
-            request.report.seen.add("NA")
-            request.say("NA taken for nobody")
+        request.report.seen.add("NA")
         return [[label for label in row if label not in ("", "NA")] for row in rows]
 
     def refusal(self, request: Request, *parts: Part) -> InputError:

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._observations.held_out import HELD_OUT
+from ..._observations.logs import IN_PERIODS
 from ..._observations.pairs import IMPOSSIBLE
 from ..._observations.provenance import is_ours
 from ..._observations.settings import WRITTEN_ZEROS
@@ -25,8 +27,9 @@ from .ends import Ends, find_ends, with_one_target
 from .header import split_header
 from .margins import summing_nodes
 from .other_rows import DIRECTIONS, without_other_rows
-from .outcomes import as_wins, note_outcomes
-from .table import Table
+from .outcomes import as_wins, find_outcomes
+from .record_columns import RECORD_COLUMNS, read_record
+from .table import SAMPLE, Table
 from .weights import Measures, find_measures, read_numbers, read_weights
 
 KONECT = re.compile(r"%\s*(asym|sym|bip)\b")
@@ -52,6 +55,20 @@ class EdgeTable:
         if len(table.rows) == 1 and is_text and columns.width > 2:
             raise request.error(
                 "the table has one row of names and no weights, so it may be only a header."
+            )
+        labels = [cell for row in table.rows[:SAMPLE] for cell in row[:2]]
+        is_bare = columns.width == 2 and not any(c.is_named for c in columns.listed)
+        is_bare &= not all(column.is_numeric for column in columns.listed)
+        if (
+            is_bare
+            and request.layout is None
+            and len({*labels}) == len(labels) > 4
+            and len(table.rows) < SAMPLE
+        ):
+            raise request.error(
+                "no label comes back, so this seems to be no network. If its rows are edges, say ",
+                Option("layout", "edges"),
+                ".",
             )
         columns, target = with_one_target(columns, request)
         return cls(columns, find_ends(columns, request, target), stated)
@@ -83,17 +100,17 @@ class EdgeTable:
             nodes=nodes,
             directed=self.stated,
             are_events=measures.weight is None,
+            measure=weight,
         )
         if periods is not None:
             records.periods = np.array([periods[line] for line in columns.body.lines], int)
         _match_decimals(records, request)
         used = {*ends, measures.weight, *aside}
-        if request.options.outcome is not None:
-            outcome = columns.chosen("outcome", request.options.outcome, request)
-            request.note_unused(c for c in columns.listed if c not in {*used, outcome})
-            return as_wins(records, columns, outcome, request)
-        chosen = None if request.options.weight is None else measures.weight
-        note_outcomes([c for c in columns.listed if c not in {*ends, chosen}], ends, request)
+        if outcomes := find_outcomes(columns, ends, request):
+            request.note_unused(c for c in columns.listed if c not in {*used, *outcomes})
+            return as_wins(records, columns, ends, outcomes, request)
+        if columns.are_ours:
+            used |= {column for column in columns.listed if column.name in RECORD_COLUMNS}
         if _needs_effort(records, measures, request):
             _add_effort(records, columns, measures, request)
             used.add(measures.effort)
@@ -105,6 +122,10 @@ class EdgeTable:
             impossible = impossible[records.leave_out(margins)]
         if _is_two_mode(records, ends, request):
             _mark_sides(records, ends, request)
+        if columns.are_ours:
+            read_record(replace(self.columns, body=body), records)
+        if HELD_OUT in records.graph:
+            impossible = impossible[records.without_marked(HELD_OUT)]
         records.set_apart(impossible)
         return records
 
@@ -137,10 +158,14 @@ def _read_other_columns(
         and column is not measures.effort
         and (column in others or not column.is_named or column.name == "weight")
     ]
-    request.note_unused(column for column in unused if not is_ours(column.name))
-    if request.options.period is None:
+    request.note_unused(
+        column
+        for column in unused
+        if not (is_ours(column.name) or columns.are_ours and column.name in (HELD_OUT, IN_PERIODS))
+    )
+    if request.options.period is None and not (columns.are_ours and _are_distinct(records)):
         unchosen = [column for column in unused if column.place not in request.found.selecting]
-        doubts.note_strata(unchosen, body, records, request)
+        doubts.refuse_strata(unchosen, body, records, request)
     records.attributes = attributes(others, body, request)
     return impossible
 
@@ -200,7 +225,11 @@ def _needs_effort(records: Records, measures: Measures, request: Request) -> boo
         return False
     if measures.is_count or request.options.effort is not None or request.directed is False:
         return True
-    return len({*zip(records.sources, records.targets, strict=True)}) < len(records.sources)
+    return not _are_distinct(records)
+
+
+def _are_distinct(records: Records) -> bool:
+    return len({*zip(records.sources, records.targets, strict=True)}) == len(records.sources)
 
 
 def _add_effort(records: Records, columns: Columns, measures: Measures, request: Request) -> None:
@@ -213,8 +242,14 @@ def _add_effort(records: Records, columns: Columns, measures: Measures, request:
             f"{name!r} must be a finite number of at least 0.", line=columns.body.lines[odd[0]]
         )
     records.efforts = efforts
-    if not records.are_events and _repeats_effort(records):
-        request.say(f"{name!r} is added up over a pair's rows, so it must not be its total on each")
+    is_unaided = request.options.repeats is None and request.options.effort is None
+    if is_unaided and not records.are_events and _repeats_effort(records):
+        raise request.error(
+            f"each pair has the same {name!r} on all its rows, which may be its total. If so, give "
+            "each pair one row; if each row has that much of its own, say ",
+            Option("repeated_rows", "sum", text="repeats='sum'"),
+            ".",
+        )
     records.effort_name = name
     if measures.is_count or request.options.effort is not None:
         request.found.effort_attribute = name
@@ -224,9 +259,7 @@ def _add_effort(records: Records, columns: Columns, measures: Measures, request:
         return
     if measures.weight is not None and measures.weight.is_named:
         records.count_name = str(measures.weight.name)
-    request.say(
-        f"the weight is {records.count_name} over {name} (use it with ", Option("effort", name), ")"
-    )
+    request.say(f"the weight is {records.count_name} over {name}")
 
 
 def _repeats_effort(records: Records) -> bool:
@@ -258,39 +291,25 @@ def _without_statements(others: list[Column], body: Table, records: Records) -> 
 
 
 def _note_roles(records: Records, ends: Ends, request: Request) -> None:
-    roles = [end.name for end in ends]
-    if records.directed is None and request.directed is None:
-        if names.find_ends(roles, names.ONE_WAY_ENDS):
-            records.directed = True
-            request.say(f"directed from {roles[0]} to {roles[1]}")
-        elif names.find_ends(roles, names.ACTING_ENDS):
-            arcs = {*zip(records.sources, records.targets, strict=True)}
-            if not any((v, u) in arcs for u, v in arcs if u != v):
-                request.say(
-                    "no pair is listed both ways (",
-                    Option("directed", True),
-                    f" keeps the direction from {roles[0]} to {roles[1]})",
-                )
+    is_open = records.directed is None and request.directed is None
+    if is_open and names.find_ends([end.name for end in ends], names.ONE_WAY_ENDS):
+        records.directed = True
+        request.say(f"directed from {ends[0].name} to {ends[1].name}")
 
 
 def _is_two_mode(records: Records, ends: Ends, request: Request) -> bool:
     if request.bipartite is not None:
         return request.bipartite
     roles = [end.name for end in ends]
-    are_two_kinds = names.find_ends(roles, names.TWO_MODE_ENDS) is not None
-    _, u, v = records.numbered
-    if np.isin(u, v, kind="table").any():
-        # A name in both columns is one species in two roles, but plant 1 is not insect 1.
+    are_two_kinds = names.are_two_kinds(*roles)
+    index, u, v = records.numbered
+    # A name in both columns is one species in two roles, but plant 1 is not insect 1.
+    shared = [*index] if (both := np.isin(u, v, kind="table")).any() else []
+    if not all(names.PLACEHOLDER.search(shared[k]) for k in u[both]):
         return are_two_kinds and all(end.is_numeric for end in ends)
-    if are_two_kinds or len(records.sources) < TWO_MODE_ROWS:
-        return are_two_kinds
-    if all(end.is_named for end in ends) and not names.find_ends(
-        roles, [*names.ENDS, *names.SHORT_ENDS]
-    ):
-        return True
-    if min(len(end.distinct) for end in ends) > 2:
-        request.say("no node is in both columns (", Option("bipartite", True), " marks two kinds)")
-    return False
+    is_usual = names.find_ends(roles, [*names.ENDS, *names.SHORT_ENDS])
+    is_large = len(records.sources) >= TWO_MODE_ROWS
+    return are_two_kinds or (is_large and all(end.is_named for end in ends) and not is_usual)
 
 
 def _mark_sides(records: Records, ends: Ends, request: Request) -> None:
@@ -299,14 +318,12 @@ def _mark_sides(records: Records, ends: Ends, request: Request) -> None:
     paired = {*labels[0], *labels[1]}
     alone = [node for node in records.nodes if node not in paired]
     overlap = not ends[0].distinct.isdisjoint(ends[1].distinct)  # perhaps in another wave only
+    if both := sorted(filter(names.PLACEHOLDER.search, {*labels[0]} & {*labels[1]})):
+        request.say(f"{listing(both, 3)} read as a node of each kind")
     first, records.targets = two_kinds(
         [*labels[0], *alone], labels[1], kinds, always=overlap and request.options.wave is not None
     )
     records.sources = first[: len(labels[0])]
     records.nodes = two_sides(first, records.targets)
     if request.bipartite is None:
-        request.say(
-            f"{kinds[0]} and {kinds[1]} are two kinds of node (or say ",
-            Option("bipartite", False),
-            ")",
-        )
+        request.say(f"{kinds[0]} and {kinds[1]} are two kinds of node")

@@ -60,7 +60,6 @@ def find_ends(columns: Columns, request: Request, target: Column | None = None) 
             ("source", request.source),
             ("weight", request.weight),
             ("effort", request.options.effort),
-            ("outcome", request.options.outcome),
         )
         if value is not None
     }
@@ -80,7 +79,8 @@ def find_ends(columns: Columns, request: Request, target: Column | None = None) 
         if source is not target:
             return _only_two(columns, (source, target), request)
 
-    free = [column for column in columns.listed if column not in given.values()]
+    taken = [*given.values(), *columns.all_chosen("outcome", request.options.outcome, request)]
+    free = [column for column in columns.listed if column not in taken]
     wanted = [option for option in ("source", "target") if option not in given]
     is_named = any(column.is_named and not column.name.isdigit() for column in columns.listed)
     found = _by_values(free, len(wanted)) if is_named else _by_position(free, len(wanted))

@@ -124,7 +124,8 @@ def _by_columns(top: list[str], body: Table, is_labelled: bool, request: Request
         for column in columns.listed
         if any(top) and not column.is_named and not any(column.sample)
     ]
-    before = columns.listed[: labels.place]
+    is_last = not any(column.is_numeric for column in columns.listed[labels.place + 1 :])
+    before = [] if is_last else columns.listed[: labels.place]
     selecting = [column for column in columns.listed if column.place in request.found.selecting]
     texts = [column for column in texts if column not in selecting]
     unwanted = {column.place for column in (labels, *texts, *spacers, *before, *selecting)}

@@ -12,12 +12,13 @@ import networkx as nx
 from ..._api.networks import association_network
 from ..._observations.sightings import SIGHTINGS
 from ..._support.errors import InputError, Option, counted
+from .. import names
 from ..numbers import is_number
-from ..request import Request, listing
+from ..request import Request
 from . import periods, presence
 from .advice import members_in, sighting_columns
 from .columns import DATE, Column, Columns
-from .doubts import NOBODY
+from .doubts import refuse_nobody
 from .header import split_header
 from .selection import without_missing
 from .table import Table
@@ -54,11 +55,11 @@ def find(table: Table, request: Request) -> Sightings:
 
 
 def graph(found: Sightings, present: Mapping[Any, Any] | None, request: Request) -> nx.Graph:
-    names = dict.fromkeys(name for group in found.groups for name in group)
+    seen = dict.fromkeys(name for group in found.groups for name in group)
     missing = {"", *request.missing, *request.options.drop}
     if not found.listed:
         _note_missing(found.groups, missing, request)
-    label_of = {name: request.label(name) for name in (*names, *found.listed)}
+    label_of = {name: request.label(name) for name in (*seen, *found.listed)}
     sampled: list[Any] | None = found.periods
     if found.periods is not None and present is not None:
         sampled, spans = periods.in_order(found.periods, present, request)
@@ -76,7 +77,7 @@ def graph(found: Sightings, present: Mapping[Any, Any] | None, request: Request)
         )
     except InputError as error:
         raise request.error(error.message) from None
-    G.add_nodes_from((label_of[x] for x in found.listed if x not in names), **{SIGHTINGS: 0})
+    G.add_nodes_from((label_of[x] for x in found.listed if x not in seen), **{SIGHTINGS: 0})
     request.found.effort_attribute = "effort"
     within = f" in {counted(len({*found.periods}), 'period')}" if found.periods else ""
     request.report.understood_as = f"{counted(len(found.groups), 'group')}{within} (index {index})"
@@ -84,16 +85,11 @@ def graph(found: Sightings, present: Mapping[Any, Any] | None, request: Request)
 
 
 def _note_missing(groups: list[list[str]], missing: set[str], request: Request) -> None:
-    names = [name for group in groups for name in group]
-    request.report.seen |= missing & {*names}
-    if skipped := sum(name in missing for name in names):
+    members = [name for group in groups for name in group]
+    request.report.seen |= missing & {*members}
+    if skipped := sum(name in missing for name in members):
         request.say(f"{counted(skipped, 'missing member')} skipped")
-    if doubtful := sorted({name for name in {*names} if name.lower() in NOBODY} - missing):
-        request.say(
-            f"{listing(doubtful)} read as an individual (",
-            Option("missing", doubtful),
-            " skips it)",
-        )
+    refuse_nobody({*members} - missing, request)
 
 
 def _periods(columns: Columns, request: Request) -> list[str] | None:
@@ -133,24 +129,26 @@ def _from_columns(
     within = _periods(columns, request) or [""] * len(rows)
     for period, label, row in zip(within, labels, rows, strict=True):
         by_label[period, label] += row
-    _note_reused_labels(columns, keys, [*zip(within, labels, strict=True)], request)
+    _refuse_reused_labels(columns, keys, [*zip(within, labels, strict=True)], request)
     return Sightings([*by_label.values()], [period for period, _ in by_label] if sampled else None)
 
 
-def _note_reused_labels(
+def _refuse_reused_labels(
     columns: Columns, keys: list[Column], labels: list[Any], request: Request
 ) -> None:
     """Groups are often numbered afresh each day, and must then not be merged."""
     for column in columns.listed:
-        is_date = column.name.lower() in ("date", "day") or all(
-            map(DATE.fullmatch, column.distinct)
-        )
-        if is_date and len({*zip(labels, columns.labels(column), strict=True)}) > len({*labels}):
-            both = [key.as_option for key in (column, *keys)]
-            request.say(
-                f"some groups have more than one {column.name} (",
-                Option("group", both),
-                " keeps them apart)",
+        are_dates = bool(column.values) and all(map(DATE.fullmatch, column.distinct))
+        is_date = column.name.lower() in ("date", "day", "year", "scan") or are_dates
+        if not is_date or names.words(column.name) & {"birth", "born", "dob", "hatch", "death"}:
+            continue
+        if len({*zip(labels, columns.labels(column), strict=True)}) > len({*labels}):
+            raise request.error(
+                f"some groups have more than one {column.name!r}. Keep them apart with ",
+                Option("group", [key.as_option for key in (column, *keys)]),
+                ", or leave that column out with ",
+                Option("drop", [column.name]),
+                ".",
             )
 
 

@@ -24,11 +24,7 @@ def split_header(table: Table, request: Request, *, has_header: bool | None = No
     has_header = request.header if has_header is None else has_header
     header: list[str | None]
     if has_header is None and _is_size_line(table):
-        request.say(
-            f"line {table.lines[0]} taken for the numbers of nodes and edges (",
-            Option("header", False),
-            " reads it as an edge)",
-        )
+        request.say(f"line {table.lines[0]} taken for the numbers of nodes and edges")
         table = table[1:]
     if _has_header(table, request) if has_header is None else has_header:
         header = [*unmarked(table.rows[0])]
@@ -90,9 +86,8 @@ def _has_header(table: Table, request: Request) -> bool:
     rest = table[1:]
     if names.find_ends(first) or _names_a_chosen_column(first, request):
         return True
-    as_edge = (" (", Option("header", False), " reads it as an edge)")
     if is_pandas_header(first) and table.delimiter != WHITESPACE:
-        request.say(f"{','.join(first)} taken for pandas' header", *as_edge)
+        request.say(f"{','.join(first)} taken for pandas' header")
         return True
     if any(is_number(cell) or MOMENT.fullmatch(cell) for cell in first):
         return False
@@ -106,14 +101,10 @@ def _has_header(table: Table, request: Request) -> bool:
         for k, cell in enumerate(first)
     )
     if any(map(_is_usual_name, first)) or any(is_above_numbers) or _stands_apart(table):
-        request.say(f"line {table.lines[0]} taken for a header", *as_edge)
+        request.say(f"line {table.lines[0]} taken for a header")
         return True
     if rest.rows and not any(map(is_missing, first[2:])):
-        request.say(
-            f"line {table.lines[0]} taken for an edge (",
-            Option("header", True),
-            " reads it as a header)",
-        )
+        request.say(f"line {table.lines[0]} taken for an edge")
     return False
 
 

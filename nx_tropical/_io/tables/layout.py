@@ -24,11 +24,6 @@ from .quantities import objection
 from .table import SAMPLE, Row, Table
 
 MANY_ROWS = 20  # from which two columns that never agree are no accident
-TAKEN_FOR_MATRIX = (
-    "taken for a matrix (",
-    Option("layout", "edges"),
-    " reads each row as an edge)",
-)
 
 
 def as_matrix(table: Table, request: Request) -> Grid | None:
@@ -71,7 +66,7 @@ def as_matrix(table: Table, request: Request) -> Grid | None:
     if not _is_bare_block(grid):
         return None
     if len(top) <= WIDEST_BARE_TABLE and len(table.rows) > len(top) + 2:
-        request.say(*TAKEN_FOR_MATRIX)
+        request.say("taken for a matrix")
     return grid
 
 
@@ -138,7 +133,7 @@ def _is_labelled_rectangle(grid: Grid, request: Request) -> bool:
     if is_narrow and (grid.corner or grid.left_out or are_serial(rows)):
         if len({*rows}) < len(rows) or (are_serial(rows) and _lists_edges(grid.cells.rows)):
             return False
-        request.say(*TAKEN_FOR_MATRIX)
+        request.say("taken for a matrix")
     return True
 
 

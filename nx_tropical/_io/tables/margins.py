@@ -147,6 +147,8 @@ def _by_name(
         np.array([not (share_nodes and _is_margin(label, other)) for label in own])
         for own, other in ((rows, columns), (columns, rows))
     ]
+    for mask, own, other in zip(kept, (rows, columns), (columns, rows), strict=True):
+        mask &= [not names.SAMPLE_SIZE.match(label) or label in other for label in own]
     # A node may be called "Total", but its own cell on the diagonal is then no sum.
     is_node = rows[-1] == columns[-1] and is_nothing(cells[-1, -1]) and not _adds_up(cells)
     for mask, labels in zip(kept, (rows, columns), strict=True):

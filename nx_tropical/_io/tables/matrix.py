@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._observations.kinds import KINDS
 from ..._support.errors import Option, Part, counted, shown
 from .. import marks, numbers
 from ..cells import NULL
@@ -16,6 +17,8 @@ from .grid import Grid, is_blank, is_nothing, require_one_label_column
 from .margins import without_margins
 from .matrix_labels import as_rows, is_one_mode, labels_of
 from .table import WHITESPACE, Table
+
+SPARSE = 0.5  # of the cells are blank, past which they may well be the zeros
 
 
 def read(grid: Grid, request: Request) -> Records:
@@ -31,7 +34,7 @@ def read(grid: Grid, request: Request) -> Records:
     rows, columns = labels_of(grid, len(cells), cells.shape[1], request)
     kept_rows, kept_columns = without_margins(cells, rows, columns, request)
     if left_out := [*grid.left_out, *np.array(rows)[~kept_rows], *np.array(columns)[~kept_columns]]:
-        request.say(f"{listing([*dict.fromkeys(map(str, left_out))], most=len(left_out))} left out")
+        request.say(f"{listing([*dict.fromkeys(map(str, left_out))], most=8)} left out")
     rows = np.array(rows, object)[kept_rows].tolist()
     columns = np.array(columns, object)[kept_columns].tolist()
     cells = cells[np.ix_(kept_rows, kept_columns)]
@@ -69,6 +72,7 @@ def read(grid: Grid, request: Request) -> Records:
         nodes={node: {} for node in (*rows, *columns)} if one_mode else two_sides(rows, columns),
         directed=True if is_directed else None,
         zero_is_no_edge=True,
+        kind=next((word for word in grid.corner.split(": ")[1:] if word in KINDS), None),
     )
     records.set_apart(impossible[keep])
     if (weights == 0).any():
@@ -101,8 +105,7 @@ def _used_cells(
         return ~diagonal, all(map(is_blank, cells[diagonal]))
     if unused is None:
         return ~diagonal, False
-    hint = () if is_directed else (" (", Option("directed", True), " if the weights run one way)")
-    request.say("one triangle is unused", *hint)
+    request.say("one triangle is unused")
     return ~diagonal & ~unused, True
 
 
@@ -112,11 +115,17 @@ def _with_blanks_read(cells: list[str], request: Request) -> list[str]:
             request.say(f"{counted(nulls, 'missing value')} read as 0")
         return ["0" if not cell or cell is NULL else cell for cell in cells]
     if request.options.blank is None and (blanks := cells.count("")):
-        request.say(
-            f"{counted(blanks, 'blank cell')} read as unknown (",
-            Option("blank", "zero"),
-            " if they mean 0)",
-        )
+        values = np.array([*marks.codes({*cells})])
+        is_sparse = blanks > SPARSE * len(cells) or (1 in values and not np.any(values % 1))
+        if is_sparse and values.all() and not any(x and is_blank(x) for x in {*cells}):
+            raise request.error(
+                f"it has {counted(blanks, 'blank cell')} and no 0, so a blank may mean 0. Say ",
+                Option("blank", "zero"),
+                " or ",
+                Option("blank", "unknown"),
+                ".",
+            )
+        request.say(f"{counted(blanks, 'blank cell')} read as unknown")
     return cells
 
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from difflib import SequenceMatcher
 from itertools import chain
 
-from ..._support.errors import Option
+from ..._support.errors import InputError, Option
 from .. import names
 from ..numbers import is_number, is_whole
 from ..request import Request, listing
@@ -75,33 +75,25 @@ def as_rows(
         if {*row_of} == {*map(spelling, columns)} and len(row_of) == len(rows):
             request.say(f"columns matched to rows in spite of {difference}")
             return [row_of[spelling(label)] for label in columns]
+    if not request.bipartite and {*rows} & {*columns} and all(map(_begin_alike, rows, columns)):
+        request.say("columns matched to rows in their order")
+        if request.directed is None and not is_symmetric(grid.cells.rows):
+            request.found.directed = all(map(is_number, chain(*grid.cells.rows))) or None
+        return rows
     if not request.bipartite and (matched := _within_longer_labels(rows, columns)):
         if request.bipartite is None and not _has_hollow_diagonal(grid, rows, matched):
-            raise request.error(
-                f"the column {columns[0]!r} may be the row {matched[0]!r}, and so on. Say ",
-                Option("bipartite", False),
-                " if so, and ",
-                Option("bipartite", True),
-                " if rows and columns are different nodes.",
-            )
+            cause = f"the column {columns[0]!r} may be the row {matched[0]!r}, and so on"
+            raise _one_or_two_modes(cause, request)
         request.say(f"columns matched to rows, as {columns[0]!r} to {matched[0]!r}")
         return matched
     if columns == [f"V{k + 1}" for k in range(len(rows))] and not request.bipartite:
         request.say("R's columns V1, V2, ... taken to be in the order of the rows")
         return rows
     if not request.bipartite and _are_short_for_rows(grid, rows, columns, request):
-        request.say(
-            f"columns matched to rows in their order, as {columns[0]!r} to {rows[0]!r} (",
-            Option("bipartite", True),
-            " if they are other nodes)",
-        )
+        request.say(f"columns matched to rows in their order, as {columns[0]!r} to {rows[0]!r}")
         return rows
     if request.bipartite is None and {*rows}.isdisjoint(columns) and _is_clearly_symmetric(grid):
-        request.say(
-            "it is symmetric, so its columns are taken for its rows under other labels (",
-            Option("bipartite", True),
-            " if they are other nodes)",
-        )
+        request.say("it is symmetric, so its columns are its rows under other labels")
         return rows
     return columns
 
@@ -120,10 +112,23 @@ def _are_short_for_rows(
     chance = (sum(map(is_nothing, cells)) / len(cells)) ** len(rows)
     if chance < BY_CHANCE or request.bipartite is False:
         return True
-    request.say(
-        "the diagonal is empty (", Option("bipartite", False), " if the columns number the rows)"
+    raise _one_or_two_modes("the diagonal is empty, so the columns may number the rows", request)
+
+
+def _one_or_two_modes(cause: str, request: Request) -> InputError:
+    return request.error(
+        f"{cause}. Say ",
+        Option("bipartite", False),
+        " if rows and columns are one kind of node, and ",
+        Option("bipartite", True),
+        " if they are different nodes.",
     )
-    return False
+
+
+def _begin_alike(row: str, column: str) -> bool:
+    """As "Trout" and "Trout (N=6)" do."""
+    short, long = sorted((row, column), key=len)
+    return long.startswith(short) and not long[len(short) :][:1].isalnum()
 
 
 def _abbreviates(short: str, label: str) -> bool:
@@ -185,7 +190,7 @@ def is_one_mode(grid: Grid, rows: Sequence[str], columns: Sequence[str], request
     is_staggered = rows[1:] == columns[:-1] or rows[:-1] == columns[1:]
     if {*rows} == {*columns} or (shared and is_staggered and not grid.are_positions):
         return True
-    if not shared or grid.are_positions:
+    if all(map(names.PLACEHOLDER.search, shared)) or grid.are_positions:
         return False
     odd_rows = [label for label in rows if label not in shared]
     odd_columns = [label for label in columns if label not in shared]
@@ -195,15 +200,9 @@ def is_one_mode(grid: Grid, rows: Sequence[str], columns: Sequence[str], request
     typo = [] if in_step else _apparent_typo(odd_rows, odd_columns)
     is_rare = len(shared) < FEW_SHARED * min(len(rows), len(columns))
     if in_step or typo or is_rare or all(map(is_number, shared)):
-        raise request.error(
-            "rows and columns share some labels but not "
-            f"{listing(typo or odd_rows + odd_columns)}. Mend "
-            "them if they are mistyped. Or else say ",
-            Option("bipartite", False),
-            " if a shared label is one node, and ",
-            Option("bipartite", True),
-            " if rows and columns are different nodes.",
-        )
+        odd = listing(typo or odd_rows + odd_columns)
+        cause = f"rows and columns share some labels but not {odd}, which may be mistyped"
+        raise _one_or_two_modes(cause, request)
     return True
 
 

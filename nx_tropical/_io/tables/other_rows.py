@@ -14,6 +14,7 @@ from ..request import Request, on_odd_lines
 from . import doubts
 from .columns import Columns
 from .ends import Ends
+from .record_columns import RECORD_COLUMNS
 
 DIRECTIONS = {"directed": True, "undirected": False}  # in the column "type", as Gephi has it
 STATEMENTS = ("", "zero", WRITTEN_ZEROS, *DIRECTIONS)  # may stand beside a node that has no edge
@@ -28,18 +29,32 @@ def without_other_rows(
     distinct = {*sources}, {*targets}
     labels = distinct[0] | distinct[1]
     missing = _no_partner(columns, ends, *distinct, request)
-    doubts.note_labels(labels - missing - {""}, request)
     dropped = labels & request.options.drop
+    if not columns.are_ours:
+        doubts.refuse_slips(labels - dropped, request)
+    # We write a node that is called NA in both columns, and a lone one is no habit of a field book.
+    is_ours = columns.are_ours and not request.found.has_types
+    odd = {label for label in labels if label.lower() in doubts.NOBODY}
+    kept = {x for x in odd if is_ours and (x in distinct[0] or targets.count(x) == 1)}
+    shared = distinct[0] & distinct[1]
+    if all(map(names.PLACEHOLDER.search, shared)) and names.are_two_kinds(
+        ends[0].name, ends[1].name
+    ):
+        kept |= {*filter(names.PLACEHOLDER.search, odd)}  # a species without a name
+    if odd - missing - dropped - kept - {""}:
+        doubts.refuse_nobody(labels - missing - dropped - kept - {""}, request)
     request.report.seen |= dropped
     if labels.isdisjoint({"", *missing, *dropped}):
         return columns, {}
 
     kinds = []
+    aside = {ends[0].place, *request.found.selecting}
+    aside |= {column.place for column in columns.listed if column.name in RECORD_COLUMNS}
     for line, row, u, v in zip(body.lines, body.rows, sources, targets, strict=True):
         rest = [
             cell
             for k, cell in enumerate(unmarked(row))
-            if k not in (ends[0].place, *request.found.selecting) and cell.lower() not in STATEMENTS
+            if k not in aside and cell.lower() not in STATEMENTS
         ]
         if not v and rest and names.plain(u) in names.TOTALS:
             kinds.append("of totals left out")
@@ -87,10 +102,10 @@ def _no_partner(
         is_weight = any(text in columns.body.column(column.place) for column in others)
         if is_weight and text in sources & targets:
             missing.remove(text)
-            request.say(f"{text!r} is kept as a node, and taken for unknown only as a weight")
+            request.say(f"{text!r} kept as a node")
         else:
             request.found.no_partner.add(text)
             if is_weight:
-                request.say(f"{text!r} is taken for no partner, so as a weight it is a number")
+                request.say(f"{text!r} kept as a weight")
     request.report.seen |= missing & (sources | targets)
     return missing

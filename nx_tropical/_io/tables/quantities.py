@@ -28,6 +28,7 @@ def objection(grid: Grid) -> str | None:
     """What shows that the columns are no nodes."""
     columns = Columns.of(grid.column_labels or (), grid.cells).listed
     columns = [column for column in columns if names.plain(column.name) not in names.TOTALS]
+    columns = [column for column in columns if not names.SAMPLE_SIZE.match(column.name)]
     # "site 3" may be a node, but "site" and "age" are none.
     described = [
         column.name

@@ -199,6 +199,9 @@ def from_rows(numbered: Iterable[tuple[int, Row]], delimiter: str, request: Requ
             table.lines.append(line)
     if not table.rows:
         raise request.error("the file holds no table.")
+    if len(table.rows) > 2 and [*filter(None, table.rows[0])] == [str(len(table.rows) - 1)]:
+        request.say(f"line {table.lines[0]} taken for the number of rows")
+        table = table[1:]
     if request.header is not True and request.is_matrix:
         table = _with_triangle_completed(table)
     if title := _title_rows(table):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..._observations.provenance import OBSERVED, PROBABILITY
 from ..._support.errors import Option, Part
 from .. import marks, names, numbers
 from ..records import with_default
@@ -14,6 +15,7 @@ from ..request import Request, listing
 from .advice import other_layouts
 from .columns import Column, Columns
 from .ends import Ends
+from .outcomes import find_outcomes, refuse_outcomes
 
 WITH_UNIT = re.compile(r"\d+([.,]\d+)? ?(%|s|secs?|seconds|mins?|minutes|h|hrs?|hours|m|km)")
 
@@ -45,7 +47,7 @@ def find_measures(columns: Columns, ends: Ends, request: Request) -> Measures:
     effort = None if request.options.effort is None else chosen("effort", request.options.effort)
     if request.weight is not None:
         return Measures(chosen("weight", request.weight), effort)
-    if request.options.outcome is not None:
+    if find_outcomes(columns, ends, request):
         return Measures(None, None)
     others = [
         column
@@ -61,7 +63,10 @@ def find_measures(columns: Columns, ends: Ends, request: Request) -> Measures:
 
 
 def _unaided(columns: Columns, others: list[Column], ends: Ends, request: Request) -> Column | None:
-    numeric = [column for column in others if column.is_numeric]
+    if not columns.are_ours:
+        refuse_outcomes(others, ends, request)
+    is_result = OBSERVED in columns.names  # whose probabilities are no weights
+    numeric = [c for c in others if c.is_numeric and not (is_result and c.name == PROBABILITY)]
     able = [column for column in numeric if _could_be_weight(column, ends)]
     named = names.named_weights(
         [column.name for column in others], [column.name for column in able]
@@ -76,21 +81,28 @@ def _unaided(columns: Columns, others: list[Column], ends: Ends, request: Reques
             Option("weight"),
             *counting,
             *_on_guessed_ends(ends, request),
-            *other_layouts(columns),
+            *other_layouts(columns, has_ends=names.find_ends(columns.names) is not None),
         )
     _refuse_units(columns, candidates or others, request)
     if not candidates:
         if len(others) == 1 and not numeric and any(map(numbers.is_number, others[0].values)):
             return others[0]  # so that its mistakes are reported
-        if numeric:
-            unused = listing([column.name for column in numeric])
-            request.say(f"{unused} taken for no weight (", Option("weight"), " overrules)")
+        for column in numeric:
+            is_plain = names.plain(column.name) in ("t", "time") and not column.holds_stamps
+            if is_plain and not column.ticks and not _is_log(columns, ends, request):
+                raise columns.refusal(
+                    request,
+                    f"{column.name!r} may say how long or when. Take it for the weight with ",
+                    Option("weight", column.as_option),
+                    *counting,
+                )
         request.say("no weight column, so rows are counted")
         request.found.are_rows_counted = True
         return None
 
     [weight] = candidates
-    is_doubtful = not names.is_amount(weight.name) if weight.is_named else weight.rises
+    is_plain = names.is_amount(weight.name) or not names.is_additive(weight.name)
+    is_doubtful = not is_plain if weight.is_named else weight.rises
     are_years = weight.holds_years and not names.is_measure(weight.name)
     if are_years or (is_doubtful and _is_log(columns, ends, request)):
         cause = "it holds years" if are_years else "pairs repeat as in a log"

@@ -25,6 +25,8 @@ MAX_COLUMNS = 16_384
 #: The sheet of a matrix that we write, and the sheets beside it that describe its estimates.
 MATRIX_SHEET = "weight"
 ESTIMATE_SHEETS = (LOW, HIGH, PROBABILITY, PREDICTED)
+RECORD_SHEET = "record"  # a table of edges, with all that a matrix cannot hold
+BESIDE = (*ESTIMATE_SHEETS, RECORD_SHEET)
 
 
 @contextmanager
@@ -43,7 +45,7 @@ def _as_damage(data: bytes, request: Request) -> Iterator[None]:
         raise
     except Exception as error:
         raise request.error(
-            f"this zip archive is not an xlsx workbook, or it is damaged ({error})."
+            f"this zip archive is not an xlsx workbook or one table, or is damaged ({error})."
         ) from None
 
 
@@ -68,7 +70,7 @@ def _chosen_sheet(data: bytes, request: Request) -> list[tuple[str, ...]]:
                 f"sheet must be one of {listing(titles)}; got {request.options.sheet!r}."
             )
         titles = [titles[found]]
-    elif titles[0] == MATRIX_SHEET and {*titles[1:]} <= {*ESTIMATE_SHEETS}:
+    elif titles[0] == MATRIX_SHEET and {*titles[1:]} <= {*BESIDE}:
         titles = titles[:1]
     sheets = {title: _rows(book[title], request) for title in titles}
     used = [
@@ -116,11 +118,18 @@ def wave_sheets(data: bytes, request: Request) -> list[str]:
 
     with _as_damage(data, request):
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-        beside = {
-            title_beside(title, name) for title in book.sheetnames for name in ESTIMATE_SHEETS
-        }
+        beside = {title_beside(title, name) for title in book.sheetnames for name in BESIDE}
         sheets = [sheet for sheet in book.worksheets if sheet.title not in beside]
         return [x.title for x in sheets if any(len(row) > 1 for row in _rows(x, request)[0])]
+
+
+def record_sheet(data: bytes, request: Request) -> str | None:
+    import openpyxl
+
+    with _as_damage(data, request):
+        titles = openpyxl.load_workbook(io.BytesIO(data), read_only=True).sheetnames
+    title = title_beside(str(request.options.sheet or titles[0]), RECORD_SHEET)
+    return title if title in titles else None
 
 
 def read_estimates(data: bytes, request: Request) -> Iterator[tuple[str, str, str, float]]:

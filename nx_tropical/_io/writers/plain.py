@@ -11,9 +11,10 @@ import numpy as np
 
 from ..._observations.attributes import is_missing
 from ..._observations.copies import simple_copy
-from ..._observations.kinds import WEIGHT_KIND
+from ..._observations.kinds import NOTE, WEIGHT_KIND, noted_kind
 from ..._observations.pairs import IMPOSSIBLE, impossible_in
-from ..._observations.provenance import move_to_weight
+from ..._observations.provenance import AS_GIVEN, move_to_weight
+from ..._observations.surveys import ASKED
 from ..._support.errors import InputError, shown
 from ..graphs.via_networkx import PARSER_NOTES
 
@@ -26,6 +27,7 @@ def plain_copy(G: nx.Graph, weight: Hashable) -> nx.Graph:
     H = simple_copy(G, weight, by_shortest=G.graph.get(WEIGHT_KIND) == "distance")
     impossible = impossible_in(G)
     H.graph.pop(IMPOSSIBLE, None)
+    asked = [str(node) for node in H.graph.pop(ASKED, None) or () if node in G]
     H.remove_edges_from(
         [(u, v) for u, v in impossible if not H.get_edge_data(u, v, {}).get(weight)]
     )
@@ -36,10 +38,17 @@ def plain_copy(G: nx.Graph, weight: Hashable) -> nx.Graph:
             H.graph.pop(note, None)
     edges = [data for *_, data in H.edges(data=True)]
     if weight != "weight":
+        if noted_kind(G, weight) is None:
+            H.graph.pop(WEIGHT_KIND, None)
+        H.graph.pop(NOTE, None)
         for data in edges:
+            if "weight" in data:
+                data["weight" + AS_GIVEN] = data["weight"]
             move_to_weight(data, weight)
     for owners in ([H.graph], [data for _, data in H.nodes(data=True)], edges):
         _make_plain(owners)
+    if asked:
+        H.graph[ASKED] = asked
     if impossible:
         H.graph[IMPOSSIBLE] = [(str(u), str(v)) for u, v in impossible]
     return H

@@ -11,7 +11,7 @@ import networkx as nx
 from ..._support.errors import InputError, shown
 from ..tables.workbook import ESTIMATE_SHEETS, MATRIX_SHEET, title_beside
 from .edge_rows import edge_rows
-from .matrix_rows import DIRECTED_CORNER, Matrix
+from .matrix_rows import DIRECTED_CORNER, PLAIN_CORNER, Matrix
 from .sheets import Rows, matrix_sheets
 
 WAVE = "wave"
@@ -34,7 +34,8 @@ def stacked_matrices(graphs: Mapping[Hashable, nx.Graph]) -> Iterator[Sequence[A
     matrices = {time: Matrix.of(G) for time, G in graphs.items()}
     columns = list(dict.fromkeys(node for matrix in matrices.values() for node in matrix.columns))
     is_directed = any(G.is_directed() for G in graphs.values())
-    yield [WAVE, DIRECTED_CORNER if is_directed else "node", *columns]
+    first = next(iter(matrices.values()))
+    yield [WAVE, first.corner(DIRECTED_CORNER if is_directed else PLAIN_CORNER), *columns]
     for time, matrix in matrices.items():
         _, *rows = matrix.weights()
         for label, *cells in rows:

@@ -10,7 +10,8 @@ from typing import Any, BinaryIO, NamedTuple
 from ..._observations.provenance import HIGH, LOW, PREDICTED, is_estimate
 from ..numbers import is_number
 from ..tables.table import COMMENT, FORMULA
-from ..tables.workbook import ESTIMATE_SHEETS, MATRIX_SHEET
+from ..tables.workbook import ESTIMATE_SHEETS, MATRIX_SHEET, RECORD_SHEET
+from .edge_rows import edge_rows
 from .matrix_rows import Matrix
 
 NEEDS_QUOTES = re.compile(r'[",;|\t\n]')
@@ -57,7 +58,9 @@ def matrix_sheets(matrix: Matrix) -> dict[str, Rows]:
 
     edges = [data for *_, data in matrix.G.edges(data=True)]
     wanted = [name for name in ESTIMATE_SHEETS if any(belongs(name, data) for data in edges)]
-    return {MATRIX_SHEET: matrix.table(weight)} | {name: sheet_of(name) for name in wanted}
+    sheets = {MATRIX_SHEET: matrix.table(weight)} | {name: sheet_of(name) for name in wanted}
+    needs_record = matrix.beyond_cells(marks_estimates=True) is not None
+    return sheets | ({RECORD_SHEET: edge_rows(matrix.G)} if needs_record else {})
 
 
 def write_workbook(sheets: dict[str, Rows], file: BinaryIO) -> None:

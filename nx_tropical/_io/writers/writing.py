@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import chain
 from typing import Any, BinaryIO
 
 import networkx as nx
 
+from ..._observations.logs import IN_PERIODS
 from ..._observations.pairs import IMPOSSIBLE
 from ..._observations.reading import require_graph
+from ..._observations.sightings import SEEN_IN
 from ..._observations.timeline import by_time, is_series
 from ..._support import checks
 from ..._support.errors import InputError, Option
@@ -25,6 +28,7 @@ from .xml_formats import write_gexf, write_graphml
 DELIMITERS = {".csv": ",", ".tsv": "\t"}
 XML_WRITERS = {".graphml": write_graphml, ".gexf": write_gexf}
 SUFFIXES = (*DELIMITERS, ".xlsx", *XML_WRITERS)
+LONGEST_CELL = (131_000, 32_767)  # characters: of Python's reader of CSV, and of a sheet
 AS_MATRIX = Option("matrix", text="layout='matrix'")
 
 
@@ -37,9 +41,10 @@ def write_network(
 ) -> None:
     """Write a graph as CSV, TSV, xlsx, GraphML or GEXF, as the file's suffix says.
 
-    Labels become text and parallel edges are summed. A table of edges holds the nodes, the
-    direction and the edges' attributes; GraphML and GEXF hold the nodes' attributes too. If
-    writing fails, an existing file is left as it was.
+    Labels become text and parallel edges are summed. :func:`read_network` gives back all that a
+    later answer depends on: direction, sides, kind, estimates, effort, groups, periods and who was
+    asked. Only GraphML and GEXF hold the nodes' other attributes. If writing fails, an existing
+    file is left as it was.
 
     Parameters
     ----------
@@ -48,11 +53,11 @@ def write_network(
         :func:`read_series` reads it back.
     path : path
     weight : str
-        The edge attribute to write as ``weight``.
+        The edge attribute to write as ``weight``. One of that name becomes ``weight_as_given``.
     layout : {"edges", "matrix"}
         A matrix, for CSV, TSV and xlsx, has 0 for a non-edge and NA for an unknown weight. In a
         workbook the estimated cells are marked, and their bounds get sheets of their own. CSV
-        and TSV cannot tell an estimate from a measurement.
+        and TSV cannot mark estimates or hold effort, so such a graph is refused.
 
     Examples
     --------
@@ -69,6 +74,7 @@ def write_network(
     H = plain_copy(G, weight)
     n_rows = H.number_of_edges() + nx.number_of_isolates(H) + len(H.graph.get(IMPOSSIBLE, ()))
     require_writable(H, path, layout, n_edges=n_rows)
+    _require_whole(H, suffix_of(path, layout), layout)
     with replacing(path) as file:
         _write(H, file, suffix_of(path, layout), layout)
 
@@ -86,6 +92,7 @@ def write_series(graphs: Mapping[Hashable, nx.Graph], path: PathLike, layout: st
     )
     for G in graphs.values():
         require_writable(G, path, layout, n_edges=n_rows)
+        _require_whole(G, suffix, layout)
     rows = series_rows(graphs, layout)
     with replacing(path) as file:
         if suffix == ".xlsx":
@@ -134,6 +141,19 @@ def require_writable(G: nx.Graph, path: PathLike, layout: str, n_edges: int) -> 
             f"A sheet holds {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns, and this needs "
             f"{needed}. Write CSV."
         )
+
+
+def _require_whole(G: nx.Graph, suffix: str, layout: str) -> None:
+    """Refuse a file that would give other answers than the graph."""
+    if layout == "matrix" and suffix in DELIMITERS:
+        if lost := Matrix.of(G).beyond_cells(marks_estimates=False):
+            raise InputError(
+                f"A matrix in {suffix} cannot hold {lost}. Write .xlsx, or a table of edges."
+            )
+    elif suffix not in XML_WRITERS:
+        records = chain(G.nodes(data=SEEN_IN), G.edges(data=IN_PERIODS))
+        if any(len(str(record[-1])) > LONGEST_CELL[suffix == ".xlsx"] for record in records):
+            raise InputError("The groups or periods are too many for a cell. Write .graphml.")
 
 
 def _write(G: nx.Graph, file: BinaryIO, suffix: str, layout: str) -> None:

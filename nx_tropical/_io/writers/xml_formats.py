@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import networkx as nx
 
 from ..._observations.pairs import IMPOSSIBLE
+from ..._observations.surveys import ASKED
 from ..graphs.gexf import GUARD, KEYWORDS
 
 #: The parts of GEXF's "viz" that are records, with the fields that each needs.
@@ -19,7 +20,7 @@ VIZ_NUMBERS = ("size", "thickness")
 
 
 def write_graphml(G: nx.Graph, file: BinaryIO) -> None:
-    _impossible_as_text(G)
+    _lists_as_text(G)
     if "id" in G.graph:  # it becomes an XML attribute
         G.graph["id"] = str(G.graph["id"])
     nx.write_graphml_xml(G, file)
@@ -27,7 +28,7 @@ def write_graphml(G: nx.Graph, file: BinaryIO) -> None:
 
 def write_gexf(G: nx.Graph, file: BinaryIO) -> None:
     """NetworkX takes attributes such as "id" for the format's own, so all are guarded."""
-    _impossible_as_text(G)
+    _lists_as_text(G)
     guarded = G.__class__(name=str(G.name))
     guarded.add_nodes_from((node, _guarded(data, own="label")) for node, data in G.nodes(data=True))
     guarded.add_edges_from(
@@ -54,9 +55,9 @@ def write_gexf(G: nx.Graph, file: BinaryIO) -> None:
     ElementTree.ElementTree(root).write(file, encoding="utf-8", xml_declaration=True)
 
 
-def _impossible_as_text(G: nx.Graph) -> None:
-    if IMPOSSIBLE in G.graph:
-        G.graph[IMPOSSIBLE] = json.dumps(G.graph[IMPOSSIBLE], ensure_ascii=False)
+def _lists_as_text(G: nx.Graph) -> None:
+    for name in G.graph.keys() & {IMPOSSIBLE, ASKED}:
+        G.graph[name] = json.dumps(G.graph[name], ensure_ascii=False)
 
 
 def _guarded(data: dict[str, Any], own: str) -> dict[str, Any]:

@@ -132,6 +132,8 @@ def latent_layers(r1: int, r2: int) -> tuple[tuple[Node, ...], tuple[Node, ...]]
 class FourPartition:
     """Four sets of nodes and the known weights between them; see :func:`four_partition`.
 
+    It iterates over the four sets, as NetworkX's partitions do.
+
     Attributes
     ----------
     X, Y, W, Z : tuple
@@ -158,6 +160,12 @@ class FourPartition:
     def sets(self) -> tuple[tuple[Node, ...], ...]:
         """``(X, Y, W, Z)``."""
         return self.X, self.Y, self.W, self.Z
+
+    def __iter__(self) -> Iterator[tuple[Node, ...]]:
+        return iter(self.sets)
+
+    def __len__(self) -> int:
+        return len(self.sets)
 
     @property
     def latent(self) -> bool:

@@ -25,7 +25,6 @@ from .unseen import unseen_in
 DRAWS = 200  # from which the bounds of a seen pair are read
 SHIFT = 0.8  # standard errors, by which a pair's rate may leave its own count
 LEAST_OVERDISPERSION = 0.02
-LEAST_MISS = 0.2  # the chance of no event, below which a first sighting is expected to be no larger
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +169,8 @@ def with_first_sightings(
 ) -> Estimates:
     """The estimates, with the weight of a pair that is newly seen wherever there is a chance.
 
-    Such a pair is rare. Its events beyond the first are geometric, and more if it was likely.
+    Such a pair is rare. Its events beyond the first are geometric, with the mean that gives the new
+    ties their share of all events.
     """
     if not len(places := np.flatnonzero(~np.isnan(chances))):
         return estimates
@@ -179,7 +179,9 @@ def with_first_sightings(
     if counts.log is not None:
         often = counts.frequencies
         burst = float(np.mean((counts.edges.w / often)[often <= max(often.min(), 1)]))
-    means = burst / np.maximum(1 - chances[places], LEAST_MISS)
+    unseen = unseen_in(observations)
+    sightings = (watched - 1) * unseen.once / (unseen.number(watched) or np.inf)
+    means = np.full(len(places), burst * max(sightings, 1))
     units, ceiling = (
         _units(observations, counts, subset(pairs, places), watched),
         _ceiling(observations),
