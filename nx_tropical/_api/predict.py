@@ -201,7 +201,7 @@ def tropical_ensemble(
     ----------
     G : NetworkX graph
     n_members : int, optional
-        By default 20, and 40 on a small graph. A large graph gets fewer, and only 2 if
+        By default 20. A large graph gets fewer, and only 2 if
         they gain nothing there. Fewer than 20 leave fewer edges to calibrate on.
     rank : int
         The latent nodes in each inner layer of each of a member's 16 terms.

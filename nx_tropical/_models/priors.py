@@ -31,6 +31,9 @@ PRIOR_SPREAD = 1
 WAVE_EVIDENCE = 0.1
 #: The next level is the mean of the levels, a mean of the recent ones, the last, or on their trend.
 NEXT_LEVEL = (0.47, 0.35, 0.1, 0.08)
+#: The same where ties hardly change, as in trade; that counts as their correlation to this power.
+NEXT_SMOOTH_LEVEL = (0.1, 0.15, 0.3, 0.45)
+SMOOTH_POWER = 10
 #: The beta prior of the share of ties that were missed: where ties look like any other pair, and
 #: where they stand fully apart, since the pairs that look most like ties then tend to be ties.
 MISSED_IF_ALIKE = (1, 4)

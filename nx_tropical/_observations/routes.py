@@ -26,6 +26,7 @@ HASTE = 1.1  # the weight of the remaining way; above 1, it trades the very best
 MOST_PARTNERS = 256  # of one end, that are tried for a lower bound
 PAIRS_AT_ONCE = 4096  # between two looks at Ctrl-C
 
+SPARSE = 0.03  # of all cells are measured, under which a product goes edge by edge
 MOST_NODES = 2500  # of a table of all routes, whose cost is cubic; past that, routes are searched
 
 
@@ -223,6 +224,17 @@ def routes_of(edges: Edges, dtype: type = np.float64) -> Routes:
     return TableOfRoutes(edges, dtype) if edges.n <= MOST_NODES else SearchedRoutes(edges)
 
 
+@kernel
+def _raise_rows(
+    bounds: np.ndarray, rows: np.ndarray, u: np.ndarray, b: np.ndarray, w: np.ndarray
+) -> None:
+    """The (max, +) product of a sparse matrix and `rows`, as far as it raises `bounds`."""
+    for k in range(len(w)):
+        own, other = bounds[u[k]], rows[b[k]]
+        for v in range(len(own)):
+            own[v] = max(own[v], w[k] + other[v])
+
+
 class TableOfRoutes:
     def __init__(self, edges: Edges, dtype: type = np.float64) -> None:
         self._edges = edges
@@ -252,7 +264,13 @@ class TableOfRoutes:
     @cached_property
     def row_bound(self) -> np.ndarray:
         """The lower bounds from each node's own distances: max over b of w(u, b) − route(v, b)."""
-        return product(self.measured(-np.inf), -self.upper_bound.T, 1.0, 1)
+        edges, back = self._edges, np.ascontiguousarray(-self.upper_bound.T)
+        if len(edges) > SPARSE * edges.n**2:
+            return product(self.measured(-np.inf), back, 1.0, 1)
+        u, b = edges.pairs if edges.directed else joined(edges.pairs, (edges.v, edges.u))
+        bounds = back.copy()  # from the diagonal
+        _raise_rows(bounds, back, u, b, np.resize(edges.w, len(u)).astype(back.dtype))
+        return bounds
 
     @cached_property
     def lower_bound(self) -> np.ndarray:
@@ -263,7 +281,11 @@ class TableOfRoutes:
         return np.asarray(self.upper_bound[u, v], float)
 
     def lower(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
-        return np.asarray(self.lower_bound[u, v], float)
+        rows, place = np.unique(u, return_inverse=True)
+        if 2 * len(rows) > self._edges.n or not len(u):
+            return np.asarray(self.lower_bound[u, v] if len(u) else u, float)
+        some = product(np.ascontiguousarray(-self.upper_bound.T[rows]), self.row_bound, 1.0, 1)
+        return np.maximum(some[place, v], 0, dtype=float)
 
     def from_node(self, node: int) -> np.ndarray:
         return np.asarray(self.upper_bound[node], float)

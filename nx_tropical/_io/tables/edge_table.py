@@ -57,7 +57,7 @@ class EdgeTable:
                 "the table has one row of names and no weights, so it may be only a header."
             )
         labels = [cell for row in table.rows[:SAMPLE] for cell in row[:2]]
-        is_bare = columns.width == 2 and not any(c.is_named for c in columns.listed)
+        is_bare = columns.width == 2 and not names.find_ends(columns.names)
         is_bare &= not all(column.is_numeric for column in columns.listed)
         if (
             is_bare

@@ -106,6 +106,12 @@ def _by_columns(top: list[str], body: Table, is_labelled: bool, request: Request
         is_labelled = are_labels(body.column(min(others, default=0)))
         if not is_labelled and request.options.labels is None:
             top, body = [top[k] for k in others], body.with_columns(others)
+    unnamed = [k for k, name in enumerate(top) if k and not name and any(top)]
+    moved = [k for k in unnamed if not is_labelled and are_labels(body.column(k))]
+    if len(moved) == 1 and request.options.labels is None:  # the labels of rows, in any column
+        order = [*moved, *(k for k in range(len(top)) if k not in moved)]
+        rows: list[Row] = [[row[k] for k in order if k < len(row)] for row in body.rows]
+        return _by_columns([top[k] for k in order], replace(body, rows=rows), True, request)
     if not (is_labelled or request.options.labels is not None):
         return Grid(body, None, body.labels(top) if any(top) else None)
     columns = Columns.of(top, body)

@@ -37,8 +37,7 @@ from .model import STRANGERS, TREE_DEPTHS, Ensemble, has_no_strangers
 
 RANK = 3  # in each of a member's 16 terms; 2 is a little less accurate, and 4 gains little
 MAX_MEMORY = 16e9  # bytes of members; past it a request is more likely a slip than a plan
-SMALL_GRAPH = 4_000  # edges; on a graph of half this size, members get a second set of folds
-MOST_REPEATS = 2  # of the folds; a third gains nothing, and nor does a second for other learners
+SMALL_GRAPH = 4_000  # edges; on a graph of half this size, a pattern's folds are repeated
 LARGE_GRAPH = 80_000  # edges; past this, fewer folds already hold enough to calibrate on
 LEAST_FOLDS = 3
 EDGES_FOR_THREADS = 400  # with fewer, one thread is faster
@@ -75,10 +74,9 @@ def fit_ensemble(
         work = work.for_short_tasks()
 
     kinds = kinds[:n_members]
-    most_repeats = 1 if rules_of(kind).favourites else MOST_REPEATS
-    n_folds = n_members // len(kinds) if n_members else _default_folds(len(edges), most_repeats)
+    n_folds = n_members // len(kinds) if n_members else _default_folds(len(edges))
     _require_memory(edges, n_members or n_folds * len(kinds), rank)
-    steps = SMALL_GRAPH_STEPS if len(edges) < SMALL_GRAPH else STEPS
+    steps = SMALL_GRAPH_STEPS if 2 * len(edges) < SMALL_GRAPH else STEPS
     member_learners = [MemberLearner(each, rank, steps, edges.range) for each in kinds]
     learners = learners_for(observations, edges, scales)
 
@@ -296,10 +294,10 @@ def _stacked(
     return fit_stack(rows, limits, rng, work, layout=layout)
 
 
-def _default_folds(n_edges: int, most_repeats: int) -> int:
+def _default_folds(n_edges: int) -> int:
     if n_edges > LARGE_GRAPH:
         return max(round(FOLDS * LARGE_GRAPH / n_edges), LEAST_FOLDS)
-    return FOLDS * _repeats(n_edges, most_repeats)
+    return FOLDS
 
 
 def _repeats(n_edges: int, most: int) -> int:

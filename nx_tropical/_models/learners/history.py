@@ -207,7 +207,12 @@ class History:
                 levels = (by_wave(weights) + prior) / (by_wave(bonds[pair]) + prior)
         positions = self._panel.series.positions
         known = self.is_watched
-        levels[~known] = expected_levels(positions[known], levels[known], positions[~known])
+        roots = signed_root(self._apart_from(weights, levels[self._waves]))
+        changes = np.diff(roots)[np.diff(pair) == 0]
+        persistence = 1 - np.mean(changes**2) / (2 * roots.var() or np.inf) if len(changes) else 0
+        levels[~known] = expected_levels(
+            positions[known], levels[known], positions[~known], float(np.clip(persistence, 0, 1))
+        )
         return levels
 
     def _running_sums(self, values: np.ndarray, step: int) -> np.ndarray:
@@ -246,9 +251,15 @@ class History:
         ]
         return [np.where(pairs[side] == keys // self._n_waves, side, -1) for side in sides]
 
-    def __call__(self, u: np.ndarray, v: np.ndarray) -> Recalled:
+    def has_later(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
+        """Boolean (pairs,): whether a later wave has a weight for each."""
+        return np.asarray(self._sides(u, v)[1] >= 0)
+
+    def __call__(self, u: np.ndarray, v: np.ndarray, *, only_earlier: bool = False) -> Recalled:
         """A pair's own weight in its wave plays no part in its means."""
         sides = self._sides(u, v)
+        if only_earlier:
+            sides[1] = np.full(len(u), -1)
         positions = self._panel.series.positions
         now = positions[self._panel.wave_of[u]]
         lags = [

@@ -11,15 +11,23 @@ DRIFT_MEMORY = 0.8  # the same for a change of the level
 JUDGED = 24  # of the last waves, on which the rules are compared
 
 
-def expected_levels(positions: np.ndarray, levels: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """The average of four rules, each weighted by how well it foresaw the known levels."""
-    squares = np.zeros(len(priors.NEXT_LEVEL))
+def expected_levels(
+    positions: np.ndarray, levels: np.ndarray, wanted: np.ndarray, persistence: float = 0.0
+) -> np.ndarray:
+    """The average of four rules, each weighted by how well it foresaw the known levels.
+
+    A few levels say little, so the prior comes from the pairs. `persistence` is the correlation of
+    their successive bonds: where those hardly change, the level moves smoothly too.
+    """
+    smooth = persistence**priors.SMOOTH_POWER
+    prior = np.array([1 - smooth, smooth]) @ [priors.NEXT_LEVEL, priors.NEXT_SMOOTH_LEVEL]
+    squares = np.zeros(len(prior))
     judged = range(2, len(levels))[-JUDGED:]
     for k in judged:
         errors = _by_rules(positions[:k], levels[:k], positions[k]) - levels[k]
         squares += (errors / (levels[k] + levels[k - 1] if levels.min() > 0 else 1)) ** 2
     squares += 1e-12 * squares.max() + 1e-300
-    weights = priors.NEXT_LEVEL * (squares / squares.min()) ** (-len(judged) / 2)
+    weights = prior * (squares / squares.min()) ** (-len(judged) / 2)
     return np.array([np.average(_by_rules(positions, levels, x), weights=weights) for x in wanted])
 
 

@@ -22,6 +22,7 @@ from ..._runtime.parallel import checkpoint
 MOST_DIMENSIONS = 4
 STEPS = 120
 STEPS_AT_ONCE = 20
+HINTS_AT_ONCE = 1000  # and one for each node; they take turns, since all would take long
 RATE = 0.05  # of Adam's steps at first, in mean distances; it falls to 0
 HEIGHT_RIDGE = 0.05  # edges' worth of belief that a height is 0
 ONE_WAY_RIDGE = 1.0  # and that a node's two heights are equal
@@ -73,8 +74,7 @@ def fit_coordinates(
     """
     start = start - start.mean(axis=0)
     start = start @ np.linalg.eigh(start.T @ start)[1][:, ::-1]
-    u, v = joined(edges.pairs, hints.pairs)
-    w = np.r_[edges.w, hints.w]
+    count = min(HINTS_AT_ONCE + edges.n, len(hints))
     unknowns = np.zeros((edges.n + 1, dimensions + 2))  # places and heights; the bend comes last
     given = min(dimensions, start.shape[1])
     unknowns[:-1, :given] = start[:, :given]
@@ -83,9 +83,10 @@ def fit_coordinates(
     for first in range(0, steps, STEPS_AT_ONCE):
         checkpoint()
         hinting = HINT_FIRST * (HINT_LAST / HINT_FIRST) ** (first / (steps - STEPS_AT_ONCE))
-        sample_weight = np.r_[
-            np.ones(len(edges)), np.full(len(hints), hinting / max(len(hints) / edges.n, 1))
-        ]
+        some = hints[(first // STEPS_AT_ONCE * count + np.arange(count)) % max(len(hints), 1)]
+        (u, v), w = joined(edges.pairs, some.pairs), np.r_[edges.w, some.w]
+        each = hinting / max(count / edges.n, 1)
+        sample_weight = np.r_[np.ones(len(edges)), np.full(count, each)]
         _descend(unknowns, moments, u, v, w, sample_weight, edges.directed, heights, first, steps)
     level, lean = unknowns[:-1, -2], unknowns[:-1, -1]
     both = np.column_stack([level + lean, level - lean])

@@ -10,6 +10,7 @@ import numpy as np
 from ..._observations.edges import Edges
 from ..._observations.panel import Panel
 from ..blending import blend
+from ..glm import GAUSSIAN, fit_glm
 from ..stack.weighting import ErrorScale, KnownRange
 from .features import Feature, Features
 from .history import MEMORIES, History, Recalled
@@ -23,6 +24,12 @@ SAME_SEASON = "same season"
 #: set on the repeated studies of the benchmarks.
 BOND_PRIOR = np.array([0.4, 0.2, 0.3, 0.1, 0.0])
 PLAIN_PRIOR = 0.005  # of the last wave and of the mean of the waves, beside the model
+ROOTS_PRIOR = 0.5  # of the regression on roots, within the model
+ROOT_SLOPES = np.array(
+    [0.5, 0.2, 0.2, 0.1, 0.0]
+)  # its prior: by the memories, the ends, a constant
+ROOT_STRENGTH = 10
+LEAST_ROWS = 30
 JUDGED_WEIGHTS = 20_000  # the latest, from which the shares of the bond are learned
 LONGEST_LAG = 4  # usual intervals; a pair without a past counts as one more
 
@@ -136,6 +143,8 @@ class AsInOtherWaves(Baseline):
             )
             shares /= shares.sum() or 1
 
+        ahead, between = (_on_roots(history, judged, known.signed, x) for x in (True, False))
+
         def estimates(u: np.ndarray, v: np.ndarray) -> Features:
             past = history(u, v)
             found: Features = {}
@@ -146,7 +155,12 @@ class AsInOtherWaves(Baseline):
                 )
                 found[Feature(SAME_SEASON, prior=left - PLAIN_PRIOR)] = seasonal
                 left = PLAIN_PRIOR
-            found[Feature("level times bond", prior=left)] = bonds(past, u) @ shares
+            by_bonds = bonds(past, u) @ shares
+            by_roots = np.where(history.has_later(u, v), between(past, u), ahead(past, u))
+            found[Feature("level times bond", prior=left * (1 - ROOTS_PRIOR))] = by_bonds
+            found[Feature("regression on roots", prior=left * ROOTS_PRIOR)] = np.where(
+                np.isnan(by_roots), by_bonds, by_roots
+            )
             found[Feature("last wave", prior=PLAIN_PRIOR)] = past.weights[1]
             found[Feature("mean of the waves", prior=PLAIN_PRIOR)] = past.weights[2]
             return found
@@ -156,6 +170,30 @@ class AsInOtherWaves(Baseline):
     def changing(self, known: Training, u: np.ndarray, v: np.ndarray) -> Description:
         spreads = _spread_features(known.derived(self.others.history)(u, v))
         return Description(super().changing(known, u, v).pair | spreads, {}, {})
+
+
+def _on_roots(
+    history: History, judged: Edges, signed: bool, only_earlier: bool
+) -> Callable[[Recalled, np.ndarray], np.ndarray]:
+    """A regression of a bond's root on its roots in other waves; NaN with too few to learn from.
+
+    Unlike a mean of the waves, it lets an unusually strong tie regress to the mean.
+    """
+    past = history(*judged.pairs, only_earlier=only_earlier)
+    is_row = np.isfinite(past.lag)
+    if is_row.sum() < LEAST_ROWS or signed:
+        return lambda past, u: np.full(len(u), np.nan)
+    levels = history.at_level(np.ones(len(judged)), judged.u)[is_row]
+
+    def columns(past: Recalled) -> np.ndarray:
+        return np.column_stack([*past.roots, np.sqrt(past.of_ends.clip(0)), np.ones(len(past.lag))])
+
+    X, y = columns(past)[is_row], np.sqrt(judged.w[is_row] / levels)
+    penalty = np.full(X.shape[1], ROOT_STRENGTH * np.mean((X @ ROOT_SLOPES - y) ** 2) + 1e-12)
+    weights = levels / levels.mean()
+    slopes = fit_glm(X, y, GAUSSIAN, penalty=penalty, prior=ROOT_SLOPES, sample_weight=weights)
+    factor = judged.w[is_row].sum() / (np.sum(levels * (X @ slopes).clip(0) ** 2) or np.inf)
+    return lambda past, u: history.at_level(factor * (columns(past) @ slopes).clip(0) ** 2, u)
 
 
 def _spread_features(past: Recalled) -> Features:

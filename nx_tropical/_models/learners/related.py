@@ -23,7 +23,7 @@ PRIOR_PAIRS = 5  # a node's excess over the curve is shrunk as if by so many pai
 
 CHANGE = 0.5  # the standard deviation of a node's factor, before its weights are seen
 SWEEPS = 8
-ALIKE = 0.4  # the correlation of the roots, under which the stack has no use for this baseline
+ALIKE = 0.3  # the correlation, of weights or roots, under which this baseline is of no use
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,7 +215,8 @@ def is_alike(edges: Edges, related: Related) -> bool:
     ours, theirs = edges.w[~np.isnan(theirs)], theirs[~np.isnan(theirs)]
     if related.known.range[0] < 0 or len(ours) < 3 or not (np.ptp(ours) and np.ptp(theirs)):
         return False
-    return bool(np.corrcoef(np.sqrt(ours), np.sqrt(theirs / theirs.max()))[0, 1] > ALIKE)
+    theirs = theirs / theirs.max()
+    return any(np.corrcoef(ours**power, theirs**power)[0, 1] > ALIKE for power in (0.5, 1))
 
 
 def goes_with_scores(edges: Edges, related: Related, scales: Scales) -> bool:

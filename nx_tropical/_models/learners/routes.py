@@ -24,7 +24,7 @@ MOST_PARTNERS = 128  # of one end, that are looked at
 
 HUBS = 64
 HUBS_OF_LARGE_GRAPHS = 16  # where each costs a search of the whole graph
-FEW_HINTS = 4000  # and one for each node; more would take most of the time
+MOST_JUDGED = 4000  # distances, on which the four-point condition is tried
 MOST_MAPS = 20  # a component with a smaller share of the edges is a small one
 MANY_NODES = 500
 LOOSE = 10  # edges for each node
@@ -75,7 +75,7 @@ def by_quartets(arcs: Arcs, u: np.ndarray, v: np.ndarray) -> np.ndarray:
 def is_tree_metric(edges: Edges) -> bool:
     """Whether the four-point condition gives the known distances far better than detours do."""
     edges = edges.undirected()
-    some = edges[:: len(edges) // FEW_HINTS + 1]
+    some = edges[:: len(edges) // MOST_JUDGED + 1]
     errors = np.abs(by_quartets(Arcs.of(edges), *some.pairs) - some.w)
     is_judged = np.isfinite(errors)
     is_hidden = np.arange(len(edges)) % WITNESSES == 0
@@ -100,7 +100,7 @@ class Views:
         hubs = _rough_rows(either_way, both_ways, count, are_nearest=are_nearest)
         hints = _as_edges(hubs, both_ways)
         points = scaled(hubs, max(self._longest, hints.w.max(initial=0)))
-        hints = hints[np.random.default_rng(0).permutation(len(hints))[: FEW_HINTS + edges.n]]
+        hints = hints[np.random.default_rng(0).permutation(len(hints))]
         is_loose = not are_nearest and edges.n > MANY_NODES and len(both_ways) < LOOSE * edges.n
         steps = 3 * STEPS if is_loose else STEPS  # its routes say little, so its start is poor
         self._maps = {}
@@ -108,7 +108,7 @@ class Views:
             self._maps[name] = fit_coordinates(
                 edges, hints, points, dimensions, heights=heights, steps=steps
             )
-            points = self._maps[name].places
+            points, steps = self._maps[name].places, STEPS
 
         points = next(iter(self._maps.values())).places
         to_hubs = np.column_stack([np.linalg.norm(points - points[hub], axis=1) for hub in hubs])

@@ -45,7 +45,7 @@ class Learners:
     of_whole_waves: tuple[Source, ...]
     of_far_pairs: tuple[Source, ...]
     on_trial: tuple[str, ...]  # the names of those that stay only if they lower the error
-    favourites: tuple[str, ...]  # the names of the baselines that the kind expects to nearly fit
+    favourites: tuple[str, ...]  # the names of the baselines that may nearly fit
 
     @property
     def sources(self) -> tuple[Source, ...]:
@@ -80,8 +80,11 @@ def learners_for(observations: Observations, edges: Edges, scales: Scales | None
     rules = rules_of(observations.kind)
     first_power = 1.0 if observations.kind.is_signed or rules.is_additive else POWERS[0]
     related = [each for each in observations.related if each.known.w.any()]
+    # A test of gains overlooks a network that foretells only the few heaviest ties.
+    alike = [each for each in related if not observations.kind.is_signed and is_alike(edges, each)]
     if not observations.context_is_forced:
-        related = informative(edges, first_power, related)
+        useful = informative(edges, first_power, related)
+        related = [each for each in related if each in useful or each in alike]
     others = OtherWaves.learn(observations, edges) if isinstance(observations, Panel) else None
     proposed = [*([others] if others else []), *rules.baselines(observations, related, others)]
     common = _common_baselines(observations, edges, related, first_power)
@@ -91,13 +94,14 @@ def learners_for(observations: Observations, edges: Edges, scales: Scales | None
             for each in observations.related
             if goes_with_scores(edges, each, scales)
         ]
+    copies = [each for each in common if isinstance(each, InProportion)]
     tables = [table] if table else []
     return Learners(
         general=(*low_rank, *tie_sources(observations), *context, *tables, *proposed, *common),
         of_whole_waves=(AsInOtherWaves(others),) if others else (),
         of_far_pairs=_far_routes(observations, edges, others),
         on_trial=() if observations.context_is_forced else tuple(each.name for each in context),
-        favourites=tuple(each.name for each in proposed) if rules.favourites else (),
+        favourites=tuple(each.name for each in (*proposed * rules.favourites, *copies)),
     )
 
 

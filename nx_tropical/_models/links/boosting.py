@@ -10,8 +10,8 @@ from scipy.special import expit
 from ..._runtime import parallel
 from ..stack.forest import Forest, TreeGrower, joined_trees
 
-TREES = 120
-LEARNING_RATE = 0.2
+TREES = 50
+LEARNING_RATE = 0.4
 ROW_SHARE = 0.5  # that each tree sees
 LEAVES = 60  # at most; a leaf holds at least that share of a tree's rows
 LEAST_LEAF = 10

@@ -15,7 +15,7 @@ from ..learners.features import Features, prefixed, source_of
 from ..learners.learner import Description
 from .spreading import END_COLUMNS, LIKENESS, PAIR_COLUMNS, Rows, walks_between
 
-PAIRS_AT_ONCE = 8192  # in one task
+PAIRS_AT_ONCE = 4096  # in one task, which an interrupt has to wait for
 WEIGHTED = (
     "walks of 2",
     "walks of 3",

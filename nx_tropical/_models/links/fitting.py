@@ -20,7 +20,7 @@ from ..._observations.states import State
 from ..._runtime.parallel import Work
 from ..cross_validation import HeldOut, Sample, cross_validate
 from ..ensemble.fitting import RANK, STEPS
-from ..learners.features import Features, source_of
+from ..learners.features import Features, Role, role_of, source_of
 from ..learners.learner import Source
 from ..learners.low_rank import LowRankSource
 from ..learners.members import KINDS, MemberLearner
@@ -28,13 +28,15 @@ from ..learners.selection import context_sources
 from ..stack.screening import screened
 from ..stack.weighting import KnownRange
 from .classifier import Rows, fit_classifier, fit_ridge_classifier
-from .features import Ties
+from .features import THREE_STEPS, TWO_STEPS, Ties
 from .model import Design, Odds, Presence, Scorer, describe
 from .sampling import Sampling, sample_non_edges
 
 LEAST_FOLDS = 4  # each of which is judged on a tenth of the rows
-FEW_ROWS = 4000  # up to so many, there are ten folds
-ROUNDS = 6  # graphs, on which the rows of a fold are described
+FEW_ROWS = 400  # up to so many, there are ten folds
+CONTROLS = 1.0  # non-edges for each tie, the likeliest, that are all learned from
+LEAST_CONTROLS = 300
+ROUNDS = 3  # graphs, on which the rows of a fold are described
 THINNING = 25  # one tie in so many is lacking; more would blur what a clique says
 MOST_PAIRS = 30_000  # up to so many, every pair is a row
 MOST_TIES = 20_000  # among the rows of a larger graph
@@ -121,11 +123,32 @@ def _at_random(observations: Observations, rng: np.random.Generator, work: Work)
         features |= _out_of_fold(cells, context, rng, work)
     features, used = with_useful_context(features, cells, context, observations)
 
-    leaks = len(ties.edges) <= MOST_TIES  # where the rows hold a sample of the ties, nothing does
-    in_fold = partial(_without, ties, cells, features) if leaks else None
     rows = Rows(features, cells, inclusion)
-    classifier, log_odds = fit_classifier(rows, _folds(cells, leaks, rng), in_fold, rng, work)
+    chances = _case_control(rows) if is_small else np.ones(len(cells))
+    is_row = rows.is_tie | (rng.random(len(cells)) < chances)
+    some = Rows(
+        {k: x[is_row] for k, x in features.items()}, cells[is_row], (inclusion * chances)[is_row]
+    )
+    leaks = len(ties.edges) <= MOST_TIES  # where the rows hold a sample of the ties, nothing does
+    in_fold = partial(_without, ties, some.cells, some.features) if leaks else None
+    classifier, own = fit_classifier(some, _folds(some.cells, leaks, rng), in_fold, rng, work)
+    log_odds = own if is_row.all() else classifier(features)
+    log_odds[is_row] = own
     return _presence(observations, rows, log_odds, Scorer(ties, used, classifier), Design.RANDOM)
+
+
+def _case_control(rows: Rows) -> np.ndarray:
+    """(rows,): the chance of learning from a non-edge like each, which falls with its rank.
+
+    Most non-edges look like no tie at all, and a few of them teach that as well as all do.
+    """
+    estimates = [x for name, x in rows.features.items() if role_of(name) == Role.ESTIMATE]
+    indices = [rows.features[TWO_STEPS], rows.features[THREE_STEPS]]
+    columns = np.array([np.mean(estimates, axis=0), *indices])
+    scores = np.sum(columns / (np.abs(columns).mean(axis=1, keepdims=True) + 1e-12), axis=0)
+    of_non_edges = np.sort(scores[~rows.is_tie])
+    ranks = len(of_non_edges) - np.searchsorted(of_non_edges, scores)
+    return np.minimum(max(CONTROLS * rows.is_tie.sum(), LEAST_CONTROLS) / ranks.clip(1), 1)
 
 
 def ties_of(observations: Observations) -> Edges:

@@ -23,6 +23,7 @@ MOST_SEARCHED = 300  # nodes, by that search from each end
 MEAN_VISITS = 10_000  # that a second step may cost on average; hubs are skipped to keep to it
 LARGEST_RELAY = 1000  # in degree; walks end or meet at a larger hub, but do not go on from it
 MOST_COMMON = 32  # neighbours, among which links are counted
+MOST_KEPT = 400  # nodes, up to which every node's spread is kept for all its non-edges
 FAR = 40  # steps, for two ends whose searches do not meet
 
 # The channels of a walk: each step over the root of both ends' strengths; plain; and the likeliest.
@@ -110,15 +111,16 @@ class Spread(NamedTuple):
     alike: np.ndarray  # (2,): sums of two powers of all nodes' likeness to the end
 
     @classmethod
-    def empty(cls, n: int) -> Spread:
+    def empty(cls, count: int, n: int) -> Spread:
+        """So many spreads, along a first axis of each array."""
         return cls(
-            reached=np.zeros((STEPS + 1, n), np.uint32),
-            size=np.zeros(STEPS + 2, np.int64),
-            mass=np.zeros((STEPS + 1, n, 4), np.float32),
-            searched=np.zeros(MOST_SEARCHED + 2, np.uint32),
-            depth=np.zeros(n, np.int16),
-            own=np.zeros(len(END_COLUMNS), np.float32),
-            alike=np.zeros(2),
+            reached=np.zeros((count, STEPS + 1, n), np.uint32),
+            size=np.zeros((count, STEPS + 2), np.int64),
+            mass=np.zeros((count, STEPS + 1, n, 4), np.float32),
+            searched=np.zeros((count, MOST_SEARCHED + 2), np.uint32),
+            depth=np.zeros((count, n), np.int16),
+            own=np.zeros((count, len(END_COLUMNS)), np.float32),
+            alike=np.zeros((count, 2)),
         )
 
 
@@ -139,7 +141,8 @@ def walks_between(rows: Rows, u: np.ndarray, v: np.ndarray, own: np.ndarray) -> 
     of_pairs = np.zeros((len(u), len(PAIR_COLUMNS)), np.float32)
     of_ends = np.zeros((2, len(u), len(END_COLUMNS)), np.float32)
     order = np.argsort(2 * first + (own > 0), kind="stable")
-    _describe(rows, first, second, own, order, Spread.empty(n), Spread.empty(n), of_pairs, of_ends)
+    spreads = Spread.empty(2 + n * (n <= min(MOST_KEPT, len(u))), n)
+    _describe(rows, first, second, own, order, spreads, of_pairs, of_ends)
     of_ends[:, is_turned] = of_ends[::-1, is_turned]
     return [of_pairs.T, of_ends[0].T, of_ends[1].T]
 
@@ -175,7 +178,7 @@ def _clear(spread: Spread) -> None:
 
 @subroutine
 def _step(rows: Rows, out: LeftOut, spread: Spread, step: int) -> None:
-    """Fill a step of the spread from the one before."""
+    """Fill a step of the spread. From a large hub, walks start to its busiest neighbours only."""
     mass = spread.mass[step]
     reached = spread.reached[step]
     size = np.uint64(0)
@@ -188,7 +191,8 @@ def _step(rows: Rows, out: LeftOut, spread: Spread, step: int) -> None:
         count = spread.mass[step - 1, node, COUNT]
         best = np.float32(spread.mass[step - 1, node, BEST] / strength)
         avoided = _avoided(out, node)
-        for edge in range(np.uint64(rows.start[node]), np.uint64(rows.start[node + 1])):
+        end = rows.start[node + 1]
+        for edge in range(np.uint64(max(rows.start[node], end - LARGEST_RELAY)), np.uint64(end)):
             other = rows.neighbour[edge]
             if other == avoided:
                 continue
@@ -274,7 +278,7 @@ def _spread(rows: Rows, out: LeftOut, spread: Spread, source: Index) -> None:
         largest = max(largest, near)
         triangles += spread.mass[2, spread.reached[1, k], COUNT]
     own = spread.own
-    own[0] = degree
+    own[0] = _degree(rows, out, source)
     own[1] = _strength(rows, out, source) if degree else 0.0
     own[2] = total / max(degree, 1)
     own[3] = least
@@ -378,6 +382,19 @@ def _describe_routes(
     row[AMONG_COMMON + 1] = least
 
 
+@subroutine
+def _one_of(spreads: Spread, k: int) -> Spread:
+    return Spread(
+        spreads.reached[k],
+        spreads.size[k],
+        spreads.mass[k],
+        spreads.searched[k],
+        spreads.depth[k],
+        spreads.own[k],
+        spreads.alike[k],
+    )
+
+
 @kernel
 def _describe(
     rows: Rows,
@@ -385,22 +402,25 @@ def _describe(
     second: np.ndarray,
     own: np.ndarray,
     order: np.ndarray,
-    from_first: Spread,
-    from_second: Spread,
+    spreads: Spread,
     of_pairs: np.ndarray,
     of_ends: np.ndarray,
 ) -> None:
     """Fill `of_pairs` (pairs, PAIR_COLUMNS) and `of_ends` (2, pairs, END_COLUMNS), which are 0.
 
-    `order` sorts the pairs by their first end, whose spread serves all its non-edges.
+    `order` sorts the pairs by their first end, whose spread serves all its non-edges. The first two
+    `spreads` are for the two ends, and any further ones for each node's non-edges.
     """
-    kept = -1
+    holds = np.full(len(spreads.own), -1)  # the node that each has spread from, in the whole graph
     for pair in order:
         out = LeftOut(first[pair], second[pair], own[pair])
-        for end, spread in ((out.u, from_first), (out.v, from_second)):
-            if end != kept or out.weight or end == out.v:
-                _spread(rows, out, spread, end)
-        kept = -1 if out.weight else out.u
+        are_kept = len(holds) > 2 and not out.weight
+        slots = (out.u + 2, out.v + 2) if are_kept else (0, 1)
+        for end, slot in ((out.u, slots[0]), (out.v, slots[1])):
+            if out.weight or holds[slot] != end:
+                _spread(rows, out, _one_of(spreads, slot), end)
+                holds[slot] = -1 if out.weight else end
+        from_first, from_second = _one_of(spreads, slots[0]), _one_of(spreads, slots[1])
         _describe_walks(rows, out, from_first, from_second, of_pairs[pair])
         _describe_routes(rows, out, from_first, from_second, of_pairs[pair])
         _describe_end(rows, out, from_first, from_second, of_ends[0, pair])
