@@ -176,7 +176,9 @@ def lists_of_impossible(options: Namespace) -> list[Path]:
 def read_asked(options: Namespace, G: nx.Graph) -> list[str]:
     asked = [name.strip() for name in options.asked.split(",")]
     if Path(options.asked).suffix.lower() in SUFFIXES:
-        asked = side_tables.read_asked(reading.read_table(beside(Path(options.asked), options)), G)
+        request = beside(Path(options.asked), options)
+        request.found.is_list = True
+        asked = side_tables.read_asked(reading.read_table(request), G)
     if strangers := [node for node in asked if node not in G]:
         raise InputError(
             f"--asked names {listing(strangers, 5)}, which the network lacks. List one who named "

@@ -34,4 +34,6 @@ def graph_format(text: str, request: Request) -> str | None:
     if suffix in UNREADABLE:
         raise request.error(f"{UNREADABLE[suffix]} cannot be read; save it as CSV or GraphML.")
     found = (name for name, sign in SIGNATURES.items() if re.search(sign, start, re.I | re.S))
-    return next(found, None) or ("PHYLIP" if phylip.resembles(text) else SUFFIXES.get(suffix))
+    if (known := next(found, None)) is None and re.match(r"\s*<(\?xml|!doctype|html)", start, re.I):
+        raise request.error("this is HTML or XML, and no GraphML or GEXF.")
+    return known or ("PHYLIP" if phylip.resembles(text) else SUFFIXES.get(suffix))

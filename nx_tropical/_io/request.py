@@ -33,6 +33,7 @@ class Found:
     decimal: str | None = None
     missing: set[str] = field(default_factory=set)  # more texts that mean no partner
     are_rows_counted: bool = False  # for want of a column of weights
+    is_list: bool = False  # of names, in which a space separates nothing
     has_types: bool = False  # whether the cells were values, and no text
     row_names: Sequence[Any] | None = None  # by which the user knows the rows of such a table
     index: Any = ()  # of numbers; labels if the rows are nodes, and else of no use

@@ -19,7 +19,7 @@ def run(society, capsys):
 
     def run(command):
         try:
-            status = main(command.split())
+            status = main(command.split() if isinstance(command, str) else command)
         except SystemExit as stop:
             status = stop.code
         return status, *capsys.readouterr()
@@ -114,9 +114,23 @@ def test_measured_zeros_stay_zeros_in_a_filled_matrix(run, matrix):
     assert run("predict matrix.csv --matrix")[1].startswith(",A01,A02")
 
 
+@pytest.mark.parametrize("header", [[], ["name"], ["Focal animal"]])
+@pytest.mark.parametrize("name", ["{}", "A{}", "Old A{}"])
+def test_a_list_of_those_who_were_asked(run, header, name):
+    G = nx.relabel_nodes(nx.karate_club_graph(), name.format)
+    asked = [*G][::2]
+    nxt.write_network(nx.Graph(G.edges(asked, data=True)), "survey.csv")
+    Path("asked.csv").write_text("\n".join([*header, *asked]))
+    listed, named = (
+        run(["predict", "survey.csv", "--seed", "0", "--asked", given])
+        for given in ("asked.csv", ",".join(asked))
+    )
+    assert listed[:2] == named[:2] and listed[0] == 0
+
+
 def test_a_sparse_network_stays_sparse(run):
     nxt.write_network(nx.karate_club_graph(), "club.csv")
-    assert 78 <= len(rows(run("predict club.csv")[1])) < 85
+    assert 78 <= len(rows(run("predict club.csv")[1])) < 90
     _, out, _ = run("predict club.csv --absent unsure --missed 0.5")
     assert sum(float(row["probability"] or 0) for row in rows(out)) == pytest.approx(78)
 

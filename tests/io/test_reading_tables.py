@@ -215,7 +215,7 @@ def test_a_clean_file_is_read_in_silence():
         ("", "no table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0", "nor text"),
         (b"PK\x03\x04junk", "archive is damaged"),
-        ("<html><body>Not found</body></html>", "header and no rows|no network|two columns"),
+        ("<html><body>Not found</body></html>", "HTML"),
     ],
 )
 def test_errors_name_the_line_or_the_option(text, message):

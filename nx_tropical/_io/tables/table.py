@@ -111,6 +111,8 @@ def from_text(text: str, request: Request) -> Table:
         if declared
         else _delimiter([x for x in lines[: 10 * SAMPLE] if x.strip()][:SAMPLE])
     )
+    if delimiter == WHITESPACE and request.found.is_list:
+        delimiter = "\t"
     if delimiter in '"\r\n':
         raise request.error(f"{delimiter!r} cannot separate cells.", line=1)
     if text.count(delimiter) > MAX_CELLS:
@@ -204,7 +206,7 @@ def from_rows(numbered: Iterable[tuple[int, Row]], delimiter: str, request: Requ
         table = table[1:]
     if request.header is not True and request.is_matrix:
         table = _with_triangle_completed(table)
-    if title := _title_rows(table):
+    if table.width > 1 and (title := _title_rows(table)):
         text = " ".join(filter(None, table.rows[0]))
         request.say(f"{counted(title, 'line')} above the table skipped as a title ({shown(text)})")
         table = table[title:]
