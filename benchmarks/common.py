@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import argparse
 import json
-import logging
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,8 +30,8 @@ def in_parallel(function: Callable[..., Any], cases: Iterable[tuple]) -> list[An
 
 
 def _quietly(function: Callable[..., Any], case: tuple) -> Any:
-    logging.disable(logging.WARNING)
-    return function(*case)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return function(*case)
 
 
 def geometric_mean(ratios: Any) -> Any:

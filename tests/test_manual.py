@@ -13,6 +13,7 @@ import nx_tropical as nxt
 from nx_tropical._cli import main
 
 ROOT = Path(__file__).parents[1]
+TASKS = ("matrix", "log", "survey", "sightings", "contests", "series", "distances")
 FRACTION = re.compile(r"\d+\.\d+")
 
 
@@ -32,13 +33,11 @@ class Roughly(doctest.OutputChecker):
     "page",
     [
         "README.md",
-        "docs/getting_started.md",
+        *(f"docs/{page}.md" for page in TASKS),
         "docs/method.md",
         "docs/links.md",
         "docs/two_mode.md",
         "docs/weights.md",
-        "docs/distances.md",
-        "docs/series.md",
         "docs/explanations.md",
     ],
 )
@@ -52,7 +51,7 @@ def test_the_python_examples(page):
 
 def test_the_commands():
     nxt.datasets.write_examples()
-    pages = ROOT / "docs/getting_started.md", ROOT / "docs/method.md"
+    pages = [ROOT / f"docs/{page}.md" for page in (*TASKS, "method")]
     text = "".join(page.read_text(encoding="utf-8") for page in pages)
     commands = re.findall(r"`nx-tropical ([^`]+)`", text)
-    assert [main(shlex.split(command)) for command in commands] == [0] * 6
+    assert [main(shlex.split(command)) for command in commands] == [0] * 10

@@ -12,7 +12,7 @@ def test_nothing_is_public_by_accident():
     assert {*nxt.__all__} == {
         *("algebra", "datasets", "factorization", "metrics"),
         *("four_partition", "tropical_trifactorize", "tropical_ensemble", "predict_edges"),
-        *("predict_links", "TropicalWarning"),
+        *("predict_links", "TropicalWarning", "accumulation_curve", "plot_accumulation"),
         *("FourPartition", "TriFactorization", "TropicalEnsemble", "Evaluation"),
         *("evaluate", "hold_out_edges", "read_network", "write_network", "load_result"),
         *(

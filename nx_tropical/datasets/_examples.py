@@ -31,6 +31,12 @@ def write_examples(folder: PathLike = ".") -> list[Path]:
     ``tags.csv``           A matrix in which every cell of the animal A05 is NA.
     ``ranges.csv``         How far the animals' home ranges overlap.
     ``animals.csv``        Each animal's sex and age.
+    ``visits.csv``         A log of the insects that were seen on plants, on twelve days.
+    ``survey.csv``         The ties that were found by following half of the animals.
+    ``focals.csv``         Those that were followed.
+    ``fights.csv``         A log of contests, with the winner of each.
+    ``years.csv``          The weights of four years, with some NA.
+    ``distances.csv``      A matrix of distances between nests, with NA cells.
     =====================  ==================================================================
 
     Parameters
@@ -70,6 +76,7 @@ def _tables() -> dict[str, Rows]:
     recorded = (
         edge for edge, luck in zip(strong, rng.random(len(strong)), strict=True) if luck > 0.2
     )
+    focals = [*G][::2]
     animals = ([node, data["sex"], data["age"]] for node, data in G.nodes(data=True))
     return {
         "associations.csv": _matrix(G, unseen | unseen.T),
@@ -80,7 +87,42 @@ def _tables() -> dict[str, Rows]:
             [["source", "target", "overlap"], *map(list, ranges.edges(data="weight"))]
         ),
         "animals.csv": iter([["name", "sex", "age"], *animals]),
+        "visits.csv": _visits(rng),
+        "survey.csv": iter(
+            [["focal", "partner", "weight"], *(x for x in strong if {*x[:2]} & {*focals})]
+        ),
+        "focals.csv": iter([["name"], *([node] for node in focals)]),
+        "fights.csv": _fights([*G][:10], rng),
+        "years.csv": _years(strong, rng),
+        "distances.csv": _matrix(_nests([*G], rng), unseen | unseen.T),
     }
+
+
+def _visits(rng: np.random.Generator) -> Rows:
+    rates = np.outer(rng.lognormal(0, 0.8, 10), rng.lognormal(0, 1, 25))
+    yield ["day", "plant", "insect"]
+    for day, plant, insect in np.argwhere(rng.random((12, 10, 25)) < rates / 20).tolist():
+        yield from [[day + 1, f"plant {plant + 1}", f"insect {insect + 1}"]] * rng.geometric(0.7)
+
+
+def _fights(names: list[str], rng: np.random.Generator) -> Rows:
+    yield ["first", "second", "winner"]
+    for _ in range(80):
+        a, b = rng.choice(len(names), 2, replace=False).tolist()
+        yield [names[a], names[b], names[a if rng.logistic() < (b - a) / 2 else b]]
+
+
+def _years(ties: list[list[Any]], rng: np.random.Generator) -> Rows:
+    yield ["year", "from", "to", "weight"]
+    for year in range(2031, 2035):
+        for u, v, w in ties:
+            yield [year, u, v, "NA" if rng.random() < 0.15 else round(w * rng.gamma(20, 0.05), 1)]
+
+
+def _nests(names: list[str], rng: np.random.Generator) -> nx.Graph:
+    places = rng.uniform(0, 500, (len(names), 2))
+    lengths = np.linalg.norm(places[:, None] - places, axis=2).round(1)
+    return nx.from_numpy_array(lengths, nodelist=names)
 
 
 def _matrix(G: nx.Graph, unknown: np.ndarray) -> Rows:
