@@ -22,7 +22,7 @@ from .._support.checks import Seed
 from .._support.errors import counted
 from .draws import drawn_graphs, drawn_weights
 from .measure_intervals import Interval, intervals_over
-from .question import Question, about_a_watch, models_of_watch
+from .question import Question, about_a_watch, models_of_watch, open_pairs
 
 MULTIPLES = (0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3)
 
@@ -143,11 +143,13 @@ def accumulation_curve(
     work, rng = Work(checks.jobs(n_jobs), progress), checks.generator(seed)
     longest = observe(G, Settings.of(locals() | {"watched": multiples[-1]}, allows_unweighted=True))
     counts = require_counts(longest)
-    models = models_of_watch(longest, None, longest.gaps, rng, work)
+    model, presence = models_of_watch(longest, None, longest.gaps, rng, work)
+    if presence is not None:
+        presence = presence.tabulated(counts.edges.only(open_pairs(longest.as_ties())), work)
     intervals = {}
     for multiple in multiples:
         observations = replace(longest, meaning=replace(longest.meaning, watched=multiple))
-        question = about_a_watch(observations, models, None, work, every_non_edge=True)
+        question = about_a_watch(observations, (model, presence), None, work, every_non_edge=True)
         size = 1 if multiple == 1 and not len(longest.gaps[0]) else count
         intervals[multiple] = _measured(G, question.for_draws(), measure, size, interval, rng, work)
     often, n_ties = counts.frequencies, len(counts.edges)

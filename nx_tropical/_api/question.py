@@ -202,7 +202,7 @@ def _about_links(
     elif zeros_are_sure(observations):
         pairs = observations.marked(State.UNKNOWN)
     else:
-        pairs = _open_pairs(observations.as_ties())
+        pairs = open_pairs(observations.as_ties())
     model = Links.fit(observations, rng, work) if fit is None else fit.model
     if fit is None:
         notices.of_context(model, observations)
@@ -219,7 +219,7 @@ def require_ties(observations: Observations) -> None:
         raise InputError("Missing edges are learned from those of ", THE_GRAPH, f", and {what}.")
 
 
-def _open_pairs(ties: Observations) -> Pairs:
+def open_pairs(ties: Observations) -> Pairs:
     """Every pair that is neither a tie nor a measured 0."""
     if ties.n_unlisted > MAX_PAIRS:
         raise InputError(
@@ -267,7 +267,7 @@ def about_a_watch(
         if asked is None and not every_non_edge:
             chances = likely_ties(presence, ties, np.random.default_rng(0), work)
         else:
-            chances = seen.only(_open_pairs(ties)) if asked is None else chances
+            chances = seen.only(open_pairs(ties)) if asked is None else chances
             chances = replace(chances, w=presence.chances(ties, chances.pairs, work))
     question = Question(observations, pairs, model, observations.kind, asked is None)
     return replace(question.plus(chances), presence=presence)

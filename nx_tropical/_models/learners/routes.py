@@ -28,6 +28,7 @@ MOST_JUDGED = 4000  # distances, on which the four-point condition is tried
 MOST_MAPS = 20  # a component with a smaller share of the edges is a small one
 MANY_NODES = 500
 LOOSE = 10  # edges for each node
+LOCAL = 5  # mean edges; where the usual route is longer, routes give a map its shape
 #: Each map's dimensions, and whether it has heights. Each starts from the one before it.
 MAPS = {"space with heights": (4, True), "map with heights": (2, True), "flat map": (2, False)}
 SHARES = (0.15, 0.6)  # of the way from the lower to the upper bound, at which a map begins
@@ -102,6 +103,8 @@ class Views:
         points = scaled(hubs, max(self._longest, hints.w.max(initial=0)))
         hints = hints[np.random.default_rng(0).permutation(len(hints))]
         is_loose = not are_nearest and edges.n > MANY_NODES and len(both_ways) < LOOSE * edges.n
+        reach = either_way.from_node(next(iter(hubs)))
+        is_loose &= bool(np.median(reach[np.isfinite(reach)]) < LOCAL)
         steps = 3 * STEPS if is_loose else STEPS  # its routes say little, so its start is poor
         self._maps = {}
         for name, (dimensions, heights) in MAPS.items():

@@ -26,7 +26,7 @@ from ..learners.features import Features, Role, role_of, select
 from ..learners.learner import Learner, Query, Training
 from ..stack.forest import Forest, joined_trees
 from .boosting import boost
-from .features import is_index, is_of_one_end, richest_indices
+from .features import INDICES, is_index, is_of_one_end, richest_indices
 
 # These were set by looking at the average precision on small networks of six fields.
 INDEX_SLOPE = 0.1  # of each index, before any tie is seen
@@ -244,8 +244,10 @@ def fit_classifier(
     return Classifier(scaling, line, trees, float(shares[-1]), curve), curve(blended)
 
 
-def fit_ridge_classifier(rows: Rows, penalty: float, slope: float) -> tuple[Classifier, np.ndarray]:
-    """The same from one logistic regression, whose slopes are shrunk towards `slope` for an index.
+def fit_ridge_classifier(
+    rows: Rows, penalty: float, slope: float, favoured: Sequence[str] = INDICES
+) -> tuple[Classifier, np.ndarray]:
+    """The same from one logistic regression, with `slope` as the prior of each favoured index.
 
     It is for rows that only resemble the pairs in question, whose quirks trees would learn.
     """
@@ -258,7 +260,7 @@ def fit_ridge_classifier(rows: Rows, penalty: float, slope: float) -> tuple[Clas
         rows.is_tie,
         BINOMIAL,
         penalty=penalty,
-        prior=slope * np.isin(scaling.names, richest_indices(scaling.names)),
+        prior=slope * np.isin(scaling.names, richest_indices(scaling.names, favoured)),
         offset=rows.offset,
         sample_weight=rows.sample_weight,
     )

@@ -30,6 +30,7 @@ BY_ROLE = "by role"
 PRODUCT = "product of the ends"
 TWO_STEPS = "allocation of 2"
 THREE_STEPS = "allocation of 3"
+COSINE = "cosine of 1"
 #: The usual indices of link prediction, and the sizes of the ends. None speaks against a tie.
 INDICES = (
     *(f"{kind} of {steps}" for kind in ("walks", "count", "allocation") for steps in (2, 3)),
@@ -39,13 +40,13 @@ INDICES = (
 )
 
 
-def is_index(name: str) -> bool:
-    return not source_of(name) and name.split(": ")[-1] in INDICES
+def is_index(name: str, among: Sequence[str] = INDICES) -> bool:
+    return not source_of(name) and name.split(": ")[-1] in among
 
 
-def richest_indices(names: Sequence[str]) -> list[str]:
+def richest_indices(names: Sequence[str], among: Sequence[str] = INDICES) -> list[str]:
     """The indices that know of weights or directions, or else the plain ones."""
-    indices = [name for name in names if is_index(name)]
+    indices = [name for name in names if is_index(name, among)]
     return [name for name in indices if name.startswith((BY_WEIGHT, BY_ROLE))] or indices
 
 

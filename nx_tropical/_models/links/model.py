@@ -7,7 +7,7 @@ probabilities.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 import numpy as np
@@ -95,6 +95,11 @@ class Presence:
 
     def uses(self, label: str) -> bool:
         return self.odds.uses(label)
+
+    def tabulated(self, table: Edges, work: Work) -> Presence:
+        """The same model for the pairs of `table` alone, each of which is scored only once."""
+        scored = replace(table, w=np.log(self.odds(table.pairs, work)))
+        return replace(self, odds=replace(self.odds, table=scored, scorer=None))
 
     def watch_for(self, observations: Observations) -> float | None:
         """The effort by which a link is to have been seen, if the chances are about a watch."""

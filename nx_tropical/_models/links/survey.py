@@ -24,8 +24,8 @@ from .. import priors
 from ..learners.features import Features
 from ..learners.learner import Source
 from ..learners.selection import context_sources
-from .classifier import Rows, fit_ridge_classifier
-from .features import Ties
+from .classifier import Classifier, Rows, fit_ridge_classifier
+from .features import COSINE, TWO_STEPS, Ties
 from .fitting import ties_of, with_useful_context
 from .missed import NonEdges, chances_for_number
 from .model import PAIRS_AT_ONCE, Design, Odds, Presence, describe
@@ -35,6 +35,8 @@ MOST_ROWS = 4000  # non-edges of one fold
 # These were set by looking at the average precision on surveys cut from small societies.
 PENALTY = 50.0
 SLOPE = 0.06
+SNOWBALL_PENALTY = 3000.0
+SNOWBALL_SLOPE = 0.5
 FIRST = 0.3  # of a snowball's respondents are never hidden, since too little was known before them
 CLOSED = 2.0  # standard errors, by which a snowball's ties stay among the asked more than by chance
 NAMED = 0.95  # of its respondents were named by another, at the least
@@ -52,7 +54,7 @@ def fit_survey(observations: Observations, rng: np.random.Generator, work: Work)
     used: tuple[Source, ...] = ()
     if (rows := _rows(observations, ties, context, order, rng, work)) is not None:
         features, used = with_useful_context(rows.features, rows.cells, context, observations)
-        classifier, _ = fit_ridge_classifier(replace(rows, features=features), PENALTY, SLOPE)
+        classifier = _classifier(replace(rows, features=features), is_snowball=order is not None)
         parts = (
             gaps[first : first + PAIRS_AT_ONCE] for first in range(0, len(gaps), PAIRS_AT_ONCE)
         )
@@ -66,6 +68,17 @@ def fit_survey(observations: Observations, rng: np.random.Generator, work: Work)
     doubt = np.hypot(priors.DOUBT_OF_SURVEYS[order is not None], len(ties) ** -0.5)
     names = tuple(source.name for source in used)
     return Presence(Odds(table, None, names), odds[:0], odds[:0], Design.ASKED, float(doubt))
+
+
+def _classifier(rows: Rows, *, is_snowball: bool) -> Classifier:
+    """Beyond a snowball, being named often foretells no further ties, as it does within it.
+
+    So if ties close triangles at all, a strong prior rests on likeness, and not on degrees.
+    """
+    cosine = rows.features[COSINE]
+    if is_snowball and cosine[rows.is_tie].mean() > cosine[~rows.is_tie].mean():
+        return fit_ridge_classifier(rows, SNOWBALL_PENALTY, SNOWBALL_SLOPE, (COSINE, TWO_STEPS))[0]
+    return fit_ridge_classifier(rows, PENALTY, SLOPE)[0]
 
 
 def snowball_order(ties: Edges, asked: np.ndarray) -> np.ndarray | None:
