@@ -1,9 +1,9 @@
-"""Surveys in which only some were asked, and models of graphs without weights. Simulated data."""
+"""Surveys in which only some were asked, and models of graphs without weights. Simulated surveys."""
 
 import networkx as nx
 import numpy as np
 import pytest
-from sklearn.metrics import roc_auc_score
+from sklearn.metrics import average_precision_score, roc_auc_score
 from support import refused
 
 import nx_tropical as nxt
@@ -97,3 +97,30 @@ def test_bad_input(weighted):
     for given, cause in [([*asked, "Zed"], "'Zed'"), (asked[1:], "neither is in"), ([], "no node")]:
         with refused(cause):
             nxt.predict_edges(G, asked=given)
+
+
+def precision(links, whole):
+    truth = [whole.has_edge(u, v) for u, v, _ in links]
+    return average_precision_score(truth, [chance for *_, chance in links])
+
+
+def test_ties_beyond_a_snowball_are_ranked_by_likeness():
+    whole, found = nx.les_miserables_graph(), []
+    for start in ("Valjean", "Myriel", "Fantine", "Cosette", "Marius"):
+        asked = list(nx.bfs_tree(whole, start))[:38]
+        G = nx.create_empty_copy(whole)
+        G.add_edges_from(whole.edges(asked))
+        found.append(precision(nxt.predict_links(G, asked=asked, seed=0), whole))
+    assert np.mean(found) > 0.64  # with the prior of other surveys, 0.60
+
+
+def test_where_each_named_only_its_strongest_ties_the_missed_ones_join_hubs():
+    rng = np.random.default_rng(0)
+    activity = rng.lognormal(0, 0.5, 80)
+    counts = np.triu(rng.poisson(0.6 * np.outer(activity, activity)), 1)
+    whole = nx.from_numpy_array(counts + counts.T)
+    G = nx.create_empty_copy(whole)
+    for u in whole:
+        ties = sorted(whole.edges(u, data="weight"), key=lambda tie: tie[2] + rng.random())
+        G.add_weighted_edges_from(ties[-whole.size() // 80 :])
+    assert precision(nxt.predict_links(G, seed=0), whole) > 0.31  # with free slopes, 0.28

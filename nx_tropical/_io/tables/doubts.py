@@ -78,7 +78,7 @@ def refuse_strata(
         return
     is_plain = names.plain(records.measure) in names.WEIGHTS[0]  # which may be anything
     is_amount = records.are_events or (names.is_amount(records.measure) and not is_plain)
-    is_whole = not np.any(records.weights % 1 > 0)
+    is_whole = not np.any(records.weights > np.floor(records.weights))
     most = min(MOST_STRATA, max(len(body.rows) / 2, FEW_STRATA))
     able = [
         column

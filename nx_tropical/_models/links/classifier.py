@@ -245,7 +245,12 @@ def fit_classifier(
 
 
 def fit_ridge_classifier(
-    rows: Rows, penalty: float, slope: float, favoured: Sequence[str] = INDICES
+    rows: Rows,
+    penalty: float,
+    slope: float,
+    favoured: Sequence[str] = INDICES,
+    *,
+    non_negative: bool = False,
 ) -> tuple[Classifier, np.ndarray]:
     """The same from one logistic regression, with `slope` as the prior of each favoured index.
 
@@ -263,6 +268,7 @@ def fit_ridge_classifier(
         prior=slope * np.isin(scaling.names, richest_indices(scaling.names, favoured)),
         offset=rows.offset,
         sample_weight=rows.sample_weight,
+        non_negative=non_negative,
     )
     curve = Curve.fit(line(table), rows.is_tie, rows.offset, rows.floor, rows.sample_weight)
     return Classifier(scaling, line, None, 0.0, curve), curve(line(table))

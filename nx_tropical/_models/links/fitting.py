@@ -61,7 +61,8 @@ def _of_counts(
     """The gap pattern is a watch half as long, which misses a tie seen f times with chance 2⁻ᶠ.
 
     So rare ties count most. One whose loss would leave a node unseen does not count, since a log
-    has no such node.
+    has no such node. Sums without a log may be each node's strongest ties, of which the rare ones
+    avoid the hubs and the missed ones do not, so there no slope is negative.
     """
     frequencies, events = counts.frequencies, counts.edges.w / counts.edges.w.min()
     rarest = np.sort(frequencies)[:RARE_TIES][-1]
@@ -75,7 +76,9 @@ def _of_counts(
     is_anchored = counts.are_anchored() | ~counts.are_anchored().any()
     sample_weight = np.r_[rarity * is_anchored, 1.0][edges.find(*cells.pairs)]
     rows = Rows(features, cells, inclusion, sample_weight)
-    classifier, log_odds = fit_ridge_classifier(rows, RIDGE_PENALTY, RIDGE_SLOPE)
+    classifier, log_odds = fit_ridge_classifier(
+        rows, RIDGE_PENALTY, RIDGE_SLOPE, non_negative=counts.log is None
+    )
     return _presence(observations, rows, log_odds, Scorer(ties, used, classifier), Design.WATCH)
 
 
