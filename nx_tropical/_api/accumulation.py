@@ -51,12 +51,14 @@ class Accumulation(Mapping[float, Any]):
 
     def __repr__(self) -> str:
         within = "" if self.n_periods is None else f" in {self.n_periods:,} periods"
-        unseen = counted(round(self.unseen_nodes), "more node")
         summary = (
             f"The study saw {counted(self.n_ties, 'tie')}{within}, at most {self.completeness:.0%} "
             f"of those among its nodes. They hold {self.coverage:.0%} of what a further watch "
-            f"would see. The counts say that at least {unseen} went unseen; none is added."
+            "would see."
         )
+        if unseen := round(self.unseen_nodes):
+            more = counted(unseen, "more node")
+            summary += f" The counts say that at least {more} went unseen; none is added."
         lines = [textwrap.fill(summary, 88)]
         if all(isinstance(each, Interval) for each in self.values()):
             width = max(len(self.name), 9)
@@ -146,12 +148,14 @@ def accumulation_curve(
     model, presence = models_of_watch(longest, None, longest.gaps, rng, work)
     if presence is not None:
         presence = presence.tabulated(counts.edges.only(open_pairs(longest.as_ties())), work)
+    [shared] = checks.draw_seeds(rng, 1)  # common random numbers keep the curve smooth
     intervals = {}
     for multiple in multiples:
         observations = replace(longest, meaning=replace(longest.meaning, watched=multiple))
         question = about_a_watch(observations, (model, presence), None, work, every_non_edge=True)
         size = 1 if multiple == 1 and not len(longest.gaps[0]) else count
-        intervals[multiple] = _measured(G, question.for_draws(), measure, size, interval, rng, work)
+        own = checks.generator(shared)
+        intervals[multiple] = _measured(G, question.for_draws(), measure, size, interval, own, work)
     often, n_ties = counts.frequencies, len(counts.edges)
     name = getattr(measure, "__name__", "<lambda>").replace("<lambda>", "measure")
     return Accumulation(

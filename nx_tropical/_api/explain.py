@@ -232,9 +232,10 @@ def _of_link(question: Question, G: nx.Graph, pair: tuple[Node, Node], work: Wor
     )
     common = [observations.nodes[node] for node in sorted(first & second)]
     names = f", such as {listed([*map(str, common[:MOST_PARTNERS])])}" if common else ""
+    shared = f" They share {len(common):,}{names}." if observations.sides is None else ""
     fact = (
         f"The estimate is the probability of a tie. {pair[0]} has {counted(len(first), 'partner')} "
-        f"and {pair[1]} has {len(second):,}. They share {len(common):,}{names}."
+        f"and {pair[1]} has {len(second):,}.{shared}"
     )
     return Explanation(
         pair=pair,

@@ -79,8 +79,10 @@ def parse(
             k = next(k for k, cell in enumerate(cells) if known[cell] is None)
             place = f", in column {shown(str(column(k)))}" if column else ""
             strays = [str(cell) for cell, value in known.items() if value is None]
-            is_first = lines[k] == lines[0] > 0
-            advice = on_second_header(lines[k]) if is_first else _on_strays(strays)
+            advice = _on_strays(strays)
+            stray_lines = {line for line, x in zip(lines, cells, strict=True) if known[x] is None}
+            if stray_lines == {lines[0]} != {0}:
+                advice += on_second_header(lines[0])
             raise request.error(
                 f"{shown(str(cells[k]))} is not a number{place}. An unknown weight is blank or NA.",
                 *advice,

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from .._support.errors import InputError, Message, Option, named
+from .._support.errors import InputError, Message, Option
 from .edges import Edges
 from .effort import steps_of
 from .kinds import WEIGHT_KIND, Reverse
@@ -118,7 +118,7 @@ def require_counts(observations: Observations) -> Counts:
             Option("period"),
             ".",
         )
-    raise InputError(named("watched"), " needs weights that are counts of events, and ", cause)
+    raise InputError("Another length of watch needs counts of events, and ", cause)
 
 
 def has_record_of_counts(G: nx.Graph) -> bool:

@@ -191,7 +191,9 @@ def is_unweighted(G: nx.Graph, weight: Hashable) -> bool:
 
 def _of_bare_edges(G: nx.Graph, settings: Settings, order: Sequence[Node] | None) -> Observations:
     """The observations of a graph without weights, in which every edge is a tie."""
-    given = {name: getattr(settings, name) for name in ("weight_kind", "effort", "watched")}
+    if settings.watched is not None:
+        raise InputError("Another length of watch needs counts of events, and no edge has a count.")
+    given = {name: getattr(settings, name) for name in ("weight_kind", "effort")}
     for name, value in (given | {"absent": settings.absent not in (None, "unsure")}).items():
         if value:
             raise about_weights(name)

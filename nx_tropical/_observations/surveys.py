@@ -27,6 +27,8 @@ def read_asked(G: nx.Graph, index: Mapping[Node, int], given: Any) -> np.ndarray
     if isinstance(listed, str) or not isinstance(listed, Iterable):
         raise checks.bad_argument(name, listed, "an iterable of nodes")
     nodes = [node for node in listed if given is not None or node in G]
+    if isinstance(listed, dict) or any(isinstance(node, bool | np.bool_) for node in nodes):
+        raise InputError(f"{name} must list only those who were asked, not say yes or no for each.")
     if not nodes:
         raise InputError(f"{name} names no node of the network.")
     asked = np.zeros(len(index), bool)

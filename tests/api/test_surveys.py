@@ -1,4 +1,4 @@
-"""Surveys in which only some were asked, and models of graphs without weights. Simulated surveys."""
+"""Surveys in which only some were asked, and models of graphs without weights."""
 
 import networkx as nx
 import numpy as np
@@ -97,6 +97,9 @@ def test_bad_input(weighted):
     for given, cause in [([*asked, "Zed"], "'Zed'"), (asked[1:], "neither is in"), ([], "no node")]:
         with refused(cause):
             nxt.predict_edges(G, asked=given)
+    for flags in ({node: node in asked for node in G}, np.isin(G, asked)):
+        with refused("yes or no"):
+            nxt.predict_edges(G, asked=flags)
 
 
 def precision(links, whole):

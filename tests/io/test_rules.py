@@ -273,3 +273,10 @@ def test_each_wave_keeps_the_header_past_a_repeated_one():
     Path("pasted.csv").write_text(PASTED)
     waves = nxt.read_series("pasted.csv", wave="year", weight="n")
     assert {year: G.size("weight") for year, G in waves.items()} == {2031: 3, 2032: 70}
+
+
+def test_a_mark_for_unknown_on_the_first_line_is_not_taken_for_a_heading():
+    text = ",A,B,C\nA,0,1,?\nB,1,0,3\nC,?,3,0"
+    with refused(r"missing=\['\?'\](?!.*skip_rows)"):
+        read(text)
+    assert "weight" not in read(text, missing=["?"])["A"]["C"]
