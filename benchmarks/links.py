@@ -53,8 +53,17 @@ def a_million_edges() -> None:
         print_row(name, top, *afresh(_top_of_a_million, clustering, top))
 
 
+def a_hub() -> None:
+    print_row("Simulated graph", "Edges", "Seconds", header=True)
+    nxt.predict_links(nx.karate_club_graph())
+    graphs = {"star": nx.star_graph(30_000), "scale-free": nx.barabasi_albert_graph(10_003, 3, 0)}
+    for name, G in graphs.items():
+        print_row(name, G.size(), timed(nxt.predict_links, G, top=1000, seed=0)[1])
+
+
 if __name__ == "__main__":
     folder = parser(__doc__).parse_args().data
+    a_hub()
     a_million_edges()
     if folder:
         beside_seal(folder)

@@ -9,13 +9,14 @@ from common import parser, print_row, timed
 
 HERE = Path(__file__).resolve().parent
 PRELUDE = """
-import logging, sys, time
+import logging, sys, time, warnings
 from pathlib import Path
 import networkx as nx, nx_tropical as nxt
 logging.disable(logging.WARNING)
+warnings.simplefilter("ignore")
 data = Path(sys.argv[1])
 G = nx.karate_club_graph()
-call = lambda: nxt.predict_edges(G, seed=0)
+call = lambda: nxt.predict_edges(G, absent="unknown", seed=0)
 call()
 """
 TIMING = """
@@ -36,6 +37,22 @@ CASES = {
         "for G, hidden in graphs: G.remove_edges_from(hidden)\n"
         "call = lambda: [nxt.predict_edges(G, ebunch=hidden, seed=0) for G, hidden in graphs]",
         1,
+    ),
+    "Links of Les Misérables": (
+        "G = nx.les_miserables_graph()\ncall = lambda: nxt.predict_links(G, seed=0)",
+        3,
+    ),
+    "Links of the same, without weights": (
+        "G = nx.Graph(nx.les_miserables_graph().edges)\n"
+        "call = lambda: nxt.predict_links(G, seed=0)",
+        3,
+    ),
+    "Lengths of roads": (
+        "from networks import small_networks\n"
+        "G = dict(small_networks(data))['lengths/barcelona']\n"
+        "G.remove_edges_from(hidden := [*G.edges][::5])\n"
+        "call = lambda: nxt.predict_edges(G, ebunch=hidden, seed=0)",
+        2,
     ),
     "A new process": ("", 0),
     "condmat2005": (

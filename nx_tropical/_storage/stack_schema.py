@@ -9,7 +9,7 @@ import numpy as np
 
 from .._models.stack import stages
 from .._models.stack.forest import Forest
-from .._models.stack.residuals import Outcomes, ResidualModel
+from .._models.stack.residuals import NO_FACTORS, Outcomes, ResidualModel
 from .._models.stack.stack import Stack
 from .._models.stack.stages import Regression
 from .._models.stack.weighting import ErrorScale, KnownRange
@@ -48,6 +48,7 @@ def encode(stack: Stack) -> Document:
         "shares": np.array(list(stack.shares.values())),
         "trust": stack.shrinkage_factor,
         "spread_regression": _encode_regression(errors.spread_regression),
+        "spread_by_estimate": errors.by_estimate,
         "scores": errors.residuals,
         "outcomes": errors.outcomes and _encode_outcomes(errors.outcomes),
     }
@@ -69,6 +70,10 @@ def decode(record: Record) -> Stack:
     largest = record.number("largest") if record.has("largest") else math.inf
     width = len(features) + 1  # the blend comes first
     wider = width + (stages.RatioRegression.name in kinds)
+    by_estimate = NO_FACTORS
+    if record.has("spread_by_estimate"):
+        by_estimate = record.array("spread_by_estimate", float, 2, None)
+        record.require(by_estimate.size, "spread_by_estimate", "is empty")
     return Stack(
         features=features,
         sources=record.texts("sources"),
@@ -90,6 +95,7 @@ def decode(record: Record) -> Stack:
             spread_regression=_decode_regression(record.child("spread_regression"), wider + 1),
             residuals=scores,
             outcomes=_decode_outcomes(record.child("outcomes")) if record.has("outcomes") else None,
+            by_estimate=by_estimate,
         ),
     )
 

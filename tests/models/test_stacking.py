@@ -69,6 +69,21 @@ def test_it_blends_the_useful_estimate_and_corrects_it_from_the_evidence(stack):
     )
 
 
+def test_the_heaviest_estimates_are_covered_if_their_errors_have_another_shape():
+    def skewed_where_light(seed):
+        rng = np.random.default_rng(seed)
+        good = rng.uniform(0.5, 1.5, 4000)
+        noise = np.where(good < 1.3, rng.exponential(size=4000) - 1, rng.laplace(size=4000))
+        return {estimate("good estimate"): good}, good * (1 + 0.05 * noise)
+
+    stack = learned(*skewed_where_light(0))
+    features, truth = skewed_where_light(1)
+    values, spread = stack.estimate(features)
+    low, high = np.quantile(stack.errors.residuals, [0.05, 0.95])
+    is_inside = (values + low * spread <= truth) & (truth <= values + high * spread)
+    assert is_inside[values > np.quantile(values, 0.8)].mean() > 0.84  # 0.75 by one factor for all
+
+
 def test_intervals_cover_new_rows_and_follow_the_size_of_the_errors(stack):
     features, _, truth = invented(1)
     values, spread = stack.estimate(features)

@@ -25,9 +25,8 @@ SAME_SEASON = "same season"
 BOND_PRIOR = np.array([0.4, 0.2, 0.3, 0.1, 0.0])
 PLAIN_PRIOR = 0.005  # of the last wave and of the mean of the waves, beside the model
 ROOTS_PRIOR = 0.5  # of the regression on roots, within the model
-ROOT_SLOPES = np.array(
-    [0.5, 0.2, 0.2, 0.1, 0.0]
-)  # its prior: by the memories, the ends, a constant
+#: Its prior slopes: of the three memories, of the ends and of a constant.
+ROOT_SLOPES = np.array([0.5, 0.2, 0.2, 0.1, 0.0])
 ROOT_STRENGTH = 10
 LEAST_ROWS = 30
 JUDGED_WEIGHTS = 20_000  # the latest, from which the shares of the bond are learned

@@ -6,7 +6,7 @@ heavy tails come as they are in the data. A Gaussian copula ties together the pa
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import ndtri
@@ -36,6 +36,12 @@ MOST_SHARED = 0.9  # of the variance of a pair's normal score
 ERROR_FLOOR = 0.1  # of the mean error; without it, near-exact hits would rule a fit of logarithms
 HEAVY_POWER = 0.25  # of the features, so that those of small weights still differ
 PRECISE = 0.01  # of the variance; so small an error is less than similar estimates differ by
+
+# These were set by looking at the interval scores on small networks, flows and series.
+SIZE_CLASSES = 5
+PRIOR_ROWS = 12  # that say a class needs no factor
+FACTOR_RANGE = (0.5, 3.0)
+NO_FACTORS = np.zeros((2, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +120,7 @@ class ResidualModel:
     spread_regression: Regression
     residuals: np.ndarray  # the held-out errors in units of their spread, in rising order
     outcomes: Outcomes | None  # without them, draws come from the intervals
+    by_estimate: np.ndarray = field(default_factory=NO_FACTORS.copy)  # see `_equal_coverage`
 
     @classmethod
     def of_one_spread(cls, residuals: np.ndarray, n_features: int) -> ResidualModel:
@@ -130,7 +137,7 @@ class ResidualModel:
 
     def spread(self, features: np.ndarray, estimates: np.ndarray, scale: ErrorScale) -> np.ndarray:
         log_spread = self.spread_regression(table(features, estimates))
-        return scale.size(estimates) * np.exp(log_spread)
+        return scale.size(estimates) * np.exp(log_spread + np.interp(estimates, *self.by_estimate))
 
 
 def outcome_sampler(
@@ -174,9 +181,11 @@ def fit_residuals(
         groups=rows.groups,
         transform=PowerScale(HEAVY_POWER, scale.floor / 10) if scale.is_robust else ROOTS,
     )
-    residuals = standardised_residuals(errors, np.exp(log_spread), counts)
+    by_estimate = _equal_coverage(errors / np.exp(log_spread), estimates, counts)
+    spread = np.exp(log_spread + np.interp(estimates, *by_estimate))
+    residuals = standardised_residuals(errors, spread, counts)
     if np.sum((rows.truth - estimates) ** 2) < PRECISE * len(rows) * rows.truth.var():
-        return ResidualModel(regression, residuals, outcomes=None)
+        return ResidualModel(regression, residuals, None, by_estimate)
     # Errors are shared by the pairs of a node that went missing together.
     size = max(rows.pairs[0].max(), rows.pairs[1].max()) + 1
     outcomes = learn_outcomes(
@@ -189,4 +198,24 @@ def fit_residuals(
         ordered=rows.ordered and not of_waves,
         waves=rows.folds if of_waves else None,
     )
-    return ResidualModel(regression, residuals, outcomes)
+    return ResidualModel(regression, residuals, outcomes, by_estimate)
+
+
+def _equal_coverage(residuals: np.ndarray, estimates: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """(2, classes): each class's median estimate, and the log of a factor on its spread.
+
+    With it, light and heavy estimates miss as often, as in Mondrian conformal prediction. The
+    regression foresees the mean error, but the errors' shape changes with the estimate too.
+    """
+    bounds = weighted_quantiles(residuals, counts, 10)[[0, -1]]  # at 5 and 95 %
+    if not bounds[0] < 0 < bounds[1]:
+        return NO_FACTORS
+    nonconformity = np.max(residuals[:, None] / bounds, axis=1)
+    limits = np.quantile(estimates, np.arange(1, SIZE_CLASSES) / SIZE_CLASSES)
+    classes = np.searchsorted(limits, estimates)
+    found = []
+    for own in classes == np.unique(classes)[:, None]:
+        needed = weighted_quantiles(nonconformity[own], counts[own], 5)[-1]  # at 90 %
+        shrinkage = own.sum() / (own.sum() + PRIOR_ROWS)
+        found.append((np.median(estimates[own]), shrinkage * np.log(needed.clip(*FACTOR_RANGE))))
+    return np.array(found).T
