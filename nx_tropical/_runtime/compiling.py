@@ -14,6 +14,7 @@ import numba
 from numba.core import event
 from numba.extending import is_jitted
 
+from .._support.collector import collector_paused
 from . import simd
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -38,10 +39,15 @@ def kernel(function: Function) -> Function:
         compiled = jit(cache=True)
     except RuntimeError:
         compiled = jit()
+    is_loaded = False
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        nonlocal compiled
+        nonlocal compiled, is_loaded
+        if not is_loaded:  # the first kernel makes numba import all that it can compile
+            is_loaded = True
+            with collector_paused():
+                return call(*arguments)
         try:
             return compiled(*arguments)
         except (OSError, EOFError, pickle.UnpicklingError):

@@ -10,8 +10,8 @@ from contextlib import contextmanager
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """Both make very many objects and no garbage; searching them would double a graph's time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
+    if was_enabled := gc.isenabled():  # or else another thread may be about to enable it again
+        gc.disable()
     try:
         yield
     finally:
