@@ -50,14 +50,20 @@ CASES = {
     "Lengths of roads": (
         "from networks import small_networks\n"
         "G = dict(small_networks(data))['lengths/barcelona']\n"
-        "G.remove_edges_from(hidden := [*G.edges][::5])\n"
-        "call = lambda: nxt.predict_edges(G, ebunch=hidden, seed=0)",
+        "for edge in (hidden := [*G.edges][::5]): del G.edges[edge]['weight']\n"
+        "call = lambda: nxt.predict_edges(G, ebunch=hidden, weight_kind='distance', seed=0)",
         2,
     ),
     "A new process": ("", 0),
     "condmat2005": (
         "G = nx.read_weighted_edgelist(data / 'social/condmat2005.tsv')\n"
         "G.remove_edges_from([e[:2] for e in G.edges(data='weight') if e[2] == float('inf')])\n"
+        "call = lambda: nxt.predict_edges(G, ebunch=G.edges, seed=0)",
+        1,
+    ),
+    "A million edges": (
+        "G = nx.powerlaw_cluster_graph(200_005, 5, 0.5, seed=0)\n"
+        "for u, v, data in G.edges(data=True): data['weight'] = 1 + u % 7 * (v % 5)\n"
         "call = lambda: nxt.predict_edges(G, ebunch=G.edges, seed=0)",
         1,
     ),

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from .._runtime.compiling import kernel, subroutine
 from .._runtime.parallel import checkpoint
-from ..algebra._closure import closure
+from ..algebra._closure import closure, relax_rows
 from ..algebra._products import product
 from .edges import Edges, Pairs, joined
 
@@ -224,17 +224,6 @@ def routes_of(edges: Edges, dtype: type = np.float64) -> Routes:
     return TableOfRoutes(edges, dtype) if edges.n <= MOST_NODES else SearchedRoutes(edges)
 
 
-@kernel
-def _raise_rows(
-    bounds: np.ndarray, rows: np.ndarray, u: np.ndarray, b: np.ndarray, w: np.ndarray
-) -> None:
-    """The (max, +) product of a sparse matrix and `rows`, as far as it raises `bounds`."""
-    for k in range(len(w)):
-        own, other = bounds[u[k]], rows[b[k]]
-        for v in range(len(own)):
-            own[v] = max(own[v], w[k] + other[v])
-
-
 class TableOfRoutes:
     def __init__(self, edges: Edges, dtype: type = np.float64) -> None:
         self._edges = edges
@@ -264,13 +253,13 @@ class TableOfRoutes:
     @cached_property
     def row_bound(self) -> np.ndarray:
         """The lower bounds from each node's own distances: max over b of w(u, b) − route(v, b)."""
-        edges, back = self._edges, np.ascontiguousarray(-self.upper_bound.T)
+        edges, back = self._edges, np.ascontiguousarray(self.upper_bound.T)
         if len(edges) > SPARSE * edges.n**2:
-            return product(self.measured(-np.inf), back, 1.0, 1)
+            return product(self.measured(-np.inf), -back, 1.0, 1)
         u, b = edges.pairs if edges.directed else joined(edges.pairs, (edges.v, edges.u))
         bounds = back.copy()  # from the diagonal
-        _raise_rows(bounds, back, u, b, np.resize(edges.w, len(u)).astype(back.dtype))
-        return bounds
+        relax_rows(bounds, back, u, b, -np.resize(edges.w, len(u)).astype(back.dtype))
+        return np.negative(bounds, out=bounds)
 
     @cached_property
     def lower_bound(self) -> np.ndarray:

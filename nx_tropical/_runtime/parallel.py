@@ -7,12 +7,14 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import joblib
 from joblib.parallel import LokyBackend, get_active_backend
+from threadpoolctl import LibController, ThreadpoolController
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -158,7 +160,29 @@ def _results(
     call = uuid.uuid4()
     try:
         calls: Iterable[Any] = (joblib.delayed(_perform)(call, work, shared, t) for t in tasks)
-        yield from pool(calls)
+        with _one_blas_thread():
+            yield from pool(calls)
     except BaseException:
         _abandoned.add(call)
         raise
+
+
+@cache
+def _blas_libraries() -> list[LibController]:
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """Each core has a task, so the threads of BLAS would only spin beside them.
+
+    A call that finds one thread leaves it, so overlapping calls restore the user's number.
+    """
+    before = [(each, count) for each in _blas_libraries() if (count := each.num_threads) > 1]
+    try:
+        for library, _ in before:
+            library.set_num_threads(1)
+        yield
+    finally:
+        for library, count in before:
+            library.set_num_threads(count)

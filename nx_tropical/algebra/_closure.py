@@ -9,15 +9,73 @@ from .._runtime.parallel import checkpoint
 from ._products import product
 
 BLOCK = 128  # nodes let in at a time; wider blocks save passes over D, and cost more themselves
+MOST_NEIGHBOURS = 24  # of a node that is eliminated; the others are closed as a dense block
 
 
 def closure(lengths: np.ndarray, n_jobs: int | None = 1) -> np.ndarray:
-    """Floyd and Warshall's method by blocks, so that nearly all of it is tropical products.
+    """`lengths` (n, n) are at least 0, and inf where there is no arc.
 
-    `lengths` (n, n) are at least 0, and inf where there is no arc.
+    As in a sparse Gaussian elimination, nodes with few neighbours are replaced by shortcuts. The
+    rest is closed, and they are substituted back. Of a road map hardly any rest is left.
     """
     D = lengths.copy()
     np.fill_diagonal(D, 0)
+    is_near = np.isfinite(D) | np.isfinite(D).T
+    degrees = is_near.sum(axis=1) - 1
+    if len(D) <= BLOCK or not (arcs := _eliminate(D, is_near, degrees)).size:
+        return _by_blocks(D, n_jobs)
+    gone, neighbours = np.ascontiguousarray(arcs[::-1].T)
+    inward, outward = D[neighbours, gone], D[gone, neighbours]
+    rest = np.ix_(*[np.setdiff1d(np.arange(len(D)), gone)] * 2)
+    D[rest] = _by_blocks(D[rest], n_jobs)
+    checkpoint()
+    D = np.ascontiguousarray(D.T)
+    relax_rows(D, D, gone, neighbours, inward)
+    D = np.ascontiguousarray(D.T)
+    relax_rows(D, D, gone, neighbours, outward)
+    return D
+
+
+@kernel
+def _eliminate(D: np.ndarray, is_near: np.ndarray, degrees: np.ndarray) -> np.ndarray:
+    """(arcs, 2): each eliminated node, by least degree first, with each neighbour that it then had.
+
+    All three arguments get the shortcuts, in place.
+    """
+    n = len(D)
+    arcs = np.empty((n * MOST_NEIGHBOURS, 2), np.int64)
+    count = 0
+    for _ in range(n):
+        k = degrees.argmin()
+        if degrees[k] > MOST_NEIGHBOURS:
+            break
+        degrees[k], is_near[k, k] = n + MOST_NEIGHBOURS, False
+        neighbours = np.nonzero(is_near[k])[0]
+        for a in neighbours:
+            arcs[count, 0], arcs[count, 1] = k, a
+            count += 1
+            is_near[a, k] = False
+            degrees[a] -= 1
+            for b in neighbours:
+                D[a, b] = min(D[a, b], D[a, k] + D[k, b])
+                degrees[a] += not is_near[a, b]
+                is_near[a, b] = True
+    return arcs[:count]
+
+
+@kernel
+def relax_rows(
+    target: np.ndarray, rows: np.ndarray, u: np.ndarray, b: np.ndarray, w: np.ndarray
+) -> None:
+    """target[u] = min(target[u], w + rows[b]), for one entry of a sparse matrix after another."""
+    for k in range(len(w)):
+        own, other = target[u[k]], rows[b[k]]
+        for v in range(len(own)):
+            own[v] = min(own[v], w[k] + other[v])
+
+
+def _by_blocks(D: np.ndarray, n_jobs: int | None) -> np.ndarray:
+    """Floyd and Warshall's method in place, so that nearly all of it is tropical products."""
     for first in range(0, len(D), BLOCK):
         checkpoint()
         via = slice(first, first + BLOCK)

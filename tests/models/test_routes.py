@@ -31,9 +31,10 @@ def split(D, directed, share, rng):
 
 
 @pytest.mark.parametrize("n", [1, 7, 128, 300])
-def test_the_closure_is_that_of_floyd_and_warshall(n):
+@pytest.mark.parametrize("degree", [0, 2, 5, 50])  # all nodes are eliminated, some, or none
+def test_the_closure_is_that_of_floyd_and_warshall(n, degree):
     rng = np.random.default_rng(n)
-    lengths = np.where(rng.random((n, n)) < 2 / n, rng.uniform(1, 9, (n, n)), np.inf)
+    lengths = np.where(rng.random((n, n)) < degree / n, rng.uniform(1, 9, (n, n)), np.inf)
     np.testing.assert_allclose(closure(lengths), floyd_warshall(lengths))
 
 

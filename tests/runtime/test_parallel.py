@@ -13,6 +13,7 @@ from functools import cache
 import joblib
 import pytest
 from support import estimates, python
+from threadpoolctl import threadpool_limits
 
 import nx_tropical as nxt
 from nx_tropical._runtime import parallel
@@ -184,3 +185,14 @@ def test_dask_with_a_single_thread(society):
     expected = estimates(nxt.predict_edges(society, seed=0))
     with distributed.Client(processes=False, **options), joblib.parallel_config(backend="dask"):
         assert estimates(nxt.predict_edges(society, seed=0)) == expected
+
+
+def test_blas_has_one_thread_beside_ours_and_gets_its_own_back():
+    def threads(*_):
+        return {each.num_threads for each in parallel._blas_libraries()}
+
+    if not threads():
+        pytest.skip("this BLAS does not say how many threads it has")
+    with threadpool_limits(2, "blas"):
+        assert parallel.run(threads, None, range(2), n_jobs=2) == [{1}, {1}]
+        assert threads() == {2}
