@@ -28,7 +28,7 @@ from nx_tropical._observations.reading import observe
 from nx_tropical._observations.settings import Settings
 from nx_tropical._runtime.parallel import Work
 
-STAGES = ("ratio", "root", "ratio trees")
+STAGES = ("ratio", "ratio trees")
 OWN = "(?!ties|trait|related).*"  # features of the known weights themselves
 #: Each source of evidence, as a pattern for the names of its features.
 EVIDENCE = {
@@ -75,7 +75,7 @@ def ratios(
 ) -> list[float]:
     """The error without each part, over that with all. NaN where the part is not there."""
     observations = observe(G, settings=settings)
-    asked = read_ebunch(observations.index, pairs, len(pairs))
+    asked, _ = read_ebunch(observations.index, pairs, len(pairs))
     lessons = {}
 
     def recording(rows: HeldOut, limits: Any, *_: Any, layout: stack.Layout) -> Any:

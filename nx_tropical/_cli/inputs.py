@@ -178,7 +178,7 @@ def read_asked(options: Namespace, G: nx.Graph) -> list[str]:
     if Path(options.asked).suffix.lower() in SUFFIXES:
         request = beside(Path(options.asked), options)
         request.found.is_list = True
-        asked = side_tables.read_asked(reading.read_table(request), G)
+        asked = side_tables.read_asked(reading.read_table(request), G, request)
     if strangers := [node for node in asked if node not in G]:
         raise InputError(
             f"--asked names {listing(strangers, 5)}, which the network lacks. List one who named "

@@ -128,6 +128,13 @@ def test_a_list_of_those_who_were_asked(run, header, name):
     assert listed[:2] == named[:2] and listed[0] == 0
 
 
+def test_a_list_that_also_names_the_unasked_is_refused(run):
+    Path("survey.csv").write_text("from,to,weight\na,b,1\na,c,2")
+    Path("asked.csv").write_text("name,asked\na,yes\nb,no\nc,no")
+    status, _, errors = run(["predict", "survey.csv", "--asked", "asked.csv"])
+    assert status and "one column" in errors
+
+
 def test_a_sparse_network_stays_sparse(run):
     nxt.write_network(nx.karate_club_graph(), "club.csv")
     assert 78 <= len(rows(run("predict club.csv")[1])) < 90

@@ -280,3 +280,15 @@ def test_a_mark_for_unknown_on_the_first_line_is_not_taken_for_a_heading():
     with refused(r"missing=\['\?'\](?!.*skip_rows)"):
         read(text)
     assert "weight" not in read(text, missing=["?"])["A"]["C"]
+
+
+def test_unnamed_labels_in_the_last_column():
+    last, first = "x,y,z,\n1,2,0,a\n0,4,1,b", ",x,y,z\na,1,2,0\nb,0,4,1"
+    assert weights(read(last)) == weights(read(first)) != {}
+
+
+@pytest.mark.parametrize("header", ["Ada,Bixby,Cyril.1,Dot", "Ada,Bix,Cyr,Dot"])
+def test_a_square_whose_columns_were_renamed(header):
+    rows = "\nAda,0,1,2,3\nBixby,4,0,5,6\nCyril,7,8,0,9\nDot,1,2,3,0"
+    G = read(f",{header}{rows}")
+    assert len(G) == 4 and weights(G) == weights(read(f",Ada,Bixby,Cyril,Dot{rows}"))

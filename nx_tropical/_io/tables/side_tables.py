@@ -45,8 +45,10 @@ def read_efforts(table: Table, request: Request) -> dict[str, float]:
     return dict(zip(labels, efforts.tolist(), strict=True))
 
 
-def read_asked(table: Table, nodes: Container[Any]) -> list[str]:
-    """The labels in the first column, without a header."""
+def read_asked(table: Table, nodes: Container[Any], request: Request) -> list[str]:
+    """The labels in the only column, without a header. Another might say who was not asked."""
+    if any(any(row[1:]) for row in table.rows):
+        raise request.error("it must have one column, with only those who were asked.")
     labels = [*map(str, table.labels(table.column(0)))]
     return labels if labels[0] in nodes else labels[1:]
 
