@@ -68,7 +68,7 @@ def completed(known: Training) -> list[np.ndarray]:
 def errors(G: nx.Graph, pairs: list, truth: np.ndarray, settings: Settings) -> list[float]:
     """With the members, with the ordinary factorization in their place, and with neither."""
     observations = observe(G, settings)
-    asked = read_ebunch(observations.index, pairs, len(pairs))
+    asked, _ = read_ebunch(observations.index, pairs, len(pairs))
     found = []
     for kinds, more in ((KINDS, []), ((), [Ordinary()]), ((), [])):
         with mock.patch.object(selection, "tie_sources", lambda _, more=more: more):

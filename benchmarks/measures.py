@@ -46,7 +46,6 @@ MEASURES: dict[str, Callable[[np.ndarray], np.ndarray | float]] = {
     "Disparity": lambda W: np.sum(W**2, axis=1) / (W.sum(axis=1) ** 2 + 1e-12),
     "Strongest tie": lambda W: W.max(axis=1),
     "Sum of the roots of the weights": lambda W: np.sqrt(W).sum(axis=1),
-    "Plain degree": lambda W: np.sum(W > 0, axis=1),
     "Modularity": modularity,
     "Social differentiation": lambda W: ties(W).std() / ties(W).mean(),
     "Mean weight": lambda W: ties(W).mean(),

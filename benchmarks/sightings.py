@@ -47,7 +47,7 @@ def are_found(identified: float, joining: float, preference: float, seed: int) -
             n_jobs=1,
             seed=0,
         )
-        for control in (None, "sightings")
+        for control in ("none", "sightings")
     )
     return [effects["female"].p_value < 0.05 for effects in found]
 
