@@ -109,7 +109,7 @@ def refuse_strata(
                 Option("count", True)
                 if records.are_events
                 else Option("repeated_rows", "sum", text="repeats='sum'"),
-                ".",
+                ", where a sum with an NA is unknown." if np.isnan(records.weights).any() else ".",
             )
 
 
