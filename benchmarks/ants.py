@@ -21,7 +21,7 @@ def errors(sample: Sample, seed: int) -> list[float]:
     parts = nxt.four_partition(G, sample.sets)
     result, seconds = timed(nxt.tropical_trifactorize, G, parts, seed=seed)
     raw = nxt.predict_edges(G, result, calibrate=False)
-    calibrated = nxt.predict_edges(G, result)
+    calibrated = nxt.predict_edges(G, result, absent="unknown")
     edges = [(calibrated.edges[pair], w) for pair, w in between.items()]
     known = sample.pairs("between", {(u, v): w for u, v, w in G.edges(data="weight")})
     return [

@@ -43,7 +43,7 @@ def errors(sample: Sample) -> dict[tuple[str, str, str], float]:
     graphs = {
         "triFastSTMF": nxt.predict_edges(G, result, calibrate=False),
         "Fast-NMTF": fast_nmtf(parts),
-        "predict_edges(G)": nxt.predict_edges(G, seed=0),
+        "predict_edges(G)": nxt.predict_edges(G, absent="unknown", seed=0),
     }
     found = {}
     for scope in ("X–Z", "all"):

@@ -26,7 +26,9 @@ from .observations import Observations
 from .recognition import looks_like_wins
 from .states import State
 
-NARROW = 0.15  # of its column's mean, by which the usual cell departs; in a web it is 0.5 or more
+# These were set by looking at a few tables of measurements and at pollination webs.
+NARROW = 0.35  # of its column's mean, by which the usual cell departs; in a web, 0.5 or more
+UNITS = 2.5  # times the spread within columns, by which columns in different units lie apart
 
 
 class Target(Enum):
@@ -72,12 +74,18 @@ def _are_measurements(observations: Observations) -> bool:
     """Whether a two-mode network holds ratings or measurements, of which 0 is no likely value."""
     known, sides = observations.known, observations.sides
     assert sides is not None
+    if len(np.unique(known.w)) <= 2:
+        return False
     if observations.kind.is_signed or observations.kind.name == "rating":
-        return len(np.unique(known.w)) > 2
-    columns = known.columns(sides)
-    counts = np.bincount(columns)
-    means = (np.bincount(columns, known.w) / counts.clip(1))[columns]
-    return bool(np.median(np.abs(known.w / means - 1)) < NARROW)
+        return True
+    columns = np.unique(known.columns(sides), return_inverse=True)[1]
+    counts, logs = np.bincount(columns), np.log(np.abs(known.w))
+    means, levels = ((np.bincount(columns, x) / counts)[columns] for x in (known.w, logs))
+    spare = len(logs) - len(counts)  # degrees of freedom
+    if spare > len(counts) and levels.var() > UNITS**2 * np.sum((logs - levels) ** 2) / spare:
+        return True
+    is_narrow = np.median(np.abs(known.w / means - 1)) < NARROW
+    return bool(is_narrow and observations.kind.name != "count")
 
 
 def gaps_of(observations: Observations) -> Pairs:

@@ -138,6 +138,25 @@ def test_columns_are_judged_on_their_own_scales_and_by_shared_rows():
     assert np.ptp([H[u][v]["weight"] for u, v, _ in apart]) < 1e-9 and coverage(H, apart) > 0.75
 
 
+@pytest.mark.parametrize(
+    ("cells", "is_table"),
+    [
+        (lambda rng: rng.lognormal(0, 0.7, (40, 5)) * [0.01, 1, 20, 300, 1e4], True),
+        (lambda rng: rng.normal(10, 3, (40, 5)).clip(1), True),
+        (lambda rng: rng.lognormal(0, 1.2, (40, 5)) * [1, 1, 2, 3, 5], False),
+        (lambda rng: 1 + rng.poisson(0.4, (40, 5)), False),
+        (lambda rng: np.ones((40, 5)), False),
+    ],
+    ids=["units", "measurements", "rates of visits", "counts", "presence"],
+)
+def test_a_cell_that_is_left_out_is_a_gap_in_a_table_and_no_tie_in_a_web(cells, is_table):
+    rng = np.random.default_rng(0)
+    G = nx.complete_bipartite_graph(40, 5)
+    nx.set_edge_attributes(G, dict(zip(G.edges, cells(rng).flat, strict=True)), "weight")
+    G.remove_edges_from([edge for edge in G.edges if rng.random() < 0.25])
+    assert (nxt.predict_edges(G, seed=0).size() == 200) == is_table
+
+
 def test_nothing_of_the_users_is_lost():
     G = complete()
     G[2][3].update(observed="in May", weight_high=7)
