@@ -163,8 +163,9 @@ def _read_other_columns(
         for column in unused
         if not (is_ours(column.name) or columns.are_ours and column.name in (HELD_OUT, IN_PERIODS))
     )
-    if request.options.period is None and not (columns.are_ours and _are_distinct(records)):
-        unchosen = [column for column in unused if column.place not in request.found.selecting]
+    unchosen = [column for column in unused if column.place not in request.found.selecting]
+    may_be_strata = bool(unchosen) and request.options.period is None
+    if may_be_strata and not (columns.are_ours and _are_distinct(records)):
         doubts.refuse_strata(unchosen, body, records, request)
     records.attributes = attributes(others, body, request)
     return impossible
