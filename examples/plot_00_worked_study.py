@@ -51,7 +51,7 @@ def modularity(H):
     return nx.community.modularity(H, nx.community.louvain_communities(H, seed=0))
 
 
-draws = list(nxt.sample_networks(G, effort="effort", seed=0))
+draws = list(nxt.sample_networks(G, seed=0))
 print("Modularity {:.2f}, from {:.2f} to {:.2f}".format(*nxt.measure_intervals(draws, modularity)))
 
 # %%
@@ -72,9 +72,11 @@ plt.show()
 # Do the sexes differ?
 # --------------------
 # A regression is the test. It allows for the doubt in the indices, and for the chance in which
-# birds were studied. It finds the effect of sex that we built in, and none of age.
+# birds were studied. Males were seen less often, so we must say whether to control for that. Here
+# every bird in a flock was identified, so being seen less *is* being less sociable. The test finds
+# the effect of sex that we built in, and none of age.
 
-effects = nxt.regress_nodes(G, strength, traits=["sex", "age"], effort="effort", seed=0)
+effects = nxt.regress_nodes(G, strength, traits=["sex", "age"], control="none", seed=0)
 print(effects)
 nxt.plot_effects(effects, label="effect on strength (simulated)")
 plt.show()
