@@ -34,7 +34,7 @@ plt.show()
 
 truth = [w for _, _, w in hidden]
 print(f"guessing the mean  RMSE {nxt.metrics.rmse(truth, np.nanmean(parts.R)):.1f}")
-for name, model in (("three steps", result), ("one call", None)):
-    H = nxt.predict_edges(known, model, seed=0)
+steps, one_call = nxt.predict_edges(known, result), nxt.predict_edges(known, seed=0)
+for name, H in (("three steps", steps), ("one call", one_call)):
     error = nxt.metrics.rmse(truth, [H[u][v]["weight"] for u, v, _ in hidden])
     print(f"{name:18} RMSE {error:.1f}")

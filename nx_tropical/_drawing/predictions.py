@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
 from .._observations.attributes import Node
-from .._observations.copies import estimated_edges, probabilities_of
+from .._observations.copies import estimated_edges, estimates_of, probabilities_of
 from .._observations.edges import Edges, joined
 from .._observations.observations import Observations
 from .._observations.pairs import numbered
@@ -124,9 +124,14 @@ def draw_predictions(
 
 
 def _with_weights(H: nx.Graph, observations: Observations) -> tuple[Edges, Edges]:
-    """The known ties and the recovered ones."""
-    recovered = estimated_edges(H, observations)
-    return observations.known[observations.known.w != 0], recovered[recovered.w != 0]
+    """The known ties and the recovered ones, which a log also has among its measured zeros."""
+    known, estimated = observations.known, estimated_edges(H, observations)
+    zeros = known[known.w == 0]
+    missed = zeros[probabilities_of(H, observations.named(zeros.pairs)) > 0]
+    weights = np.nan_to_num(estimates_of(H, observations.named(missed.pairs))[:, 0])
+    pairs = joined(estimated.pairs, missed.pairs)
+    recovered = Edges.summed(known.n, known.directed, *pairs, np.r_[estimated.w, weights])
+    return known[known.w != 0], recovered[recovered.w != 0]
 
 
 def _without_weights(H: nx.Graph, observations: Observations) -> tuple[Edges, Edges]:

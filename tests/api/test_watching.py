@@ -180,6 +180,14 @@ def test_the_curve_passes_through_the_study():
     assert ax.get_xlabel() == "periods" and ax.lines[1].get_xdata().tolist() == [8, 16]
 
 
+@pytest.mark.parametrize("read", [summed, logged])
+def test_missed_ties_are_marked_in_the_picture(read):
+    H = nxt.predict_edges(read(study(0)[1]), watched=3, seed=0)
+    count = len(nx.get_edge_attributes(H, "probability"))
+    legend = nxt.draw_predictions(H, max_recovered=count).get_legend()
+    assert count and f"perhaps missed ({count} with" in legend.get_texts()[1].get_text()
+
+
 def test_evaluate_hides_a_part_of_the_watch():
     G = logged(study(0)[1])
     scores = nxt.evaluate(G, weight=None, seed=0)
