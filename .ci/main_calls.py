@@ -31,7 +31,7 @@ for suffix in ("csv", "xlsx", "graphml", "gexf"):
     assert len(nxt.read_network(f"filled.{suffix}")) == len(G)
 
 club = nx.karate_club_graph()
-context = {"traits": ["club"], "related": {"two steps": nx.Graph(club)}}
+context = {"traits": ["club"], "related": {"two steps": nx.power(club, 2)}}
 check(nxt.predict_edges(club, absent="unsure", seed=0, **context))
 nxt.plot_evaluation(nxt.evaluate(club.to_directed(), repeats=1, seed=0))
 
@@ -48,6 +48,10 @@ nxt.plot_effects(nxt.regress_pairs(sightings, related={"G": G}, effort="effort",
 nxt.draw_predictions(nxt.read_network(nx.to_scipy_sparse_array(club)), color=[{0, 1}, {2}])
 Path("club.json").write_text(json.dumps(nx.node_link_data(club, edges="links")))
 assert len(nxt.read_network("club.json")) == len(nxt.read_network(nx.to_numpy_array(club)))
+
+visits = nxt.read_network("visits.csv", period="day")
+nxt.plot_accumulation(nxt.accumulation_curve(visits, seed=0))
+nxt.draw_predictions(nxt.predict_edges(visits, watched=2, seed=0))
 
 for path in (Path(__file__).parents[1] / "tests").glob("version_*/*.nxt"):
     nxt.load_result(path)

@@ -177,6 +177,9 @@ def _from_graph(
     present[[index[node] for node in shared]] = True
     is_due = side_mask(present, sides)
     _report_match(H, name, shared, index, n_due=int(is_due.sum()))
+    if not any(data for *_, data in H.edges(data=True)):  # bare ties are all alike
+        H = H.copy()
+        nx.set_edge_attributes(H, 1.0, "weight")
     attributes = numeric_attributes(H)
     if weight not in attributes:
         weight = "weight"

@@ -124,3 +124,15 @@ def test_bounds_hold_where_the_related_network_is_unknown_too(gaps):
     assert coverage(nxt.predict_edges(G, fit), hidden) > 0.8
     why = nxt.explain_edge(G, *hidden[0][:2], fit)
     assert abs(why.parts.get("related 'before'", 0)) < 0.01
+
+
+def test_a_related_network_of_bare_edges_has_the_weight_1():
+    G = nx.karate_club_graph()
+    bare = nx.Graph(edge for *edge, weight in G.edges(data="weight") if weight > 3)
+    bare.add_nodes_from(G)
+    ones = bare.copy()
+    nx.set_edge_attributes(ones, 1, "weight")
+    del G[0][1]["weight"]
+    first, second = (nxt.predict_edges(G, related={"kin": H}, seed=0) for H in (bare, ones))
+    assert first[0][1] == second[0][1] and first[0][1]["weight"] > 3.5
+    assert not nx.get_edge_attributes(bare, "weight")
