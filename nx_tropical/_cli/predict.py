@@ -74,7 +74,8 @@ def _print(
         outputs.write_rows(Matrix.of(H).weights())
         return
     columns = [*ESTIMATE_COLUMNS]
-    if any(PROBABILITY in data and is_estimate(data) for *_, data in H.edges(data=True)):
+    with_chance = (data for *_, data in H.edges(data=True) if PROBABILITY in data)
+    if any(is_estimate(data) or data.get("weight") == 0 for data in with_chance):
         columns.append(PROBABILITY)
     if is_unweighted(H, "weight"):
         columns = [PROBABILITY, OBSERVED]

@@ -82,6 +82,7 @@ class Observations:
             more_zeros=more_zeros,
             are_ties=self.unlisted == State.UNSURE,
             efforts=efforts,
+            are_events=self.log is not None and bool(np.any(self.log.by_period.data > 1)),
         )
 
     @property

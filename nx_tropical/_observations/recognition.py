@@ -33,11 +33,18 @@ IN_ORDER = 0.8  # of the bouts are won by the one that ranks higher
 
 
 def recognise(
-    edges: Edges, *, stated: str | None, more_zeros: int, are_ties: bool, efforts: np.ndarray | None
+    edges: Edges,
+    *,
+    stated: str | None,
+    more_zeros: int,
+    are_ties: bool,
+    efforts: np.ndarray | None,
+    are_events: bool = False,
 ) -> WeightKind:
     """`edges` hold the reverse of each tie, if it is measured. `more_zeros` are not among them.
 
-    `are_ties` says that they are only the ties among pairs that may be 0.
+    `are_ties` says that they are only the ties among pairs that may be 0. `are_events` says
+    that a log has several for a pair in one period, so that their rate has no ceiling.
     """
     values, times = _frequencies(edges.w, more_zeros)
     whole = efforts is None and bool(np.all(values == np.round(values)))
@@ -45,6 +52,8 @@ def recognise(
     if not (name or are_ties or efforts is not None or more_zeros > TWINS * len(edges)):
         name = "distance" if look_like_distances(edges) else None
     name = name or _guess(values, times, whole, edges, efforts)
+    if are_events and name == "proportion" and stated is None:
+        name = "amount"
     least, largest = KINDS[name]
     floor = -math.inf
     if name == "rating":

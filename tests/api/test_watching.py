@@ -188,6 +188,13 @@ def test_missed_ties_are_marked_in_the_picture(read):
     assert count and f"perhaps missed ({count} with" in legend.get_texts()[1].get_text()
 
 
+def test_several_events_a_day_are_no_proportion_of_days():
+    counts = study(0, days=12, level=0.02)[1]
+    counts[:, counts.sum(axis=0) >= 12] = 0
+    for events, kind in ((counts, "amount"), (counts.clip(max=1), "proportion")):
+        assert nxt.predict_edges(logged(events), seed=0).graph["weight_kind"] == kind
+
+
 def test_evaluate_hides_a_part_of_the_watch():
     G = logged(study(0)[1])
     scores = nxt.evaluate(G, weight=None, seed=0)

@@ -135,6 +135,12 @@ def test_a_list_that_also_names_the_unasked_is_refused(run):
     assert status and "one column" in errors
 
 
+def test_the_missed_ties_of_a_log_are_printed_with_their_probability(run):
+    nxt.datasets.write_examples("examples")
+    _, rows, _ = run(["predict", "examples/visits.csv", "--period", "day", "--watched", "2"])
+    assert "probability" in str(rows)
+
+
 def test_a_sparse_network_stays_sparse(run):
     nxt.write_network(nx.karate_club_graph(), "club.csv")
     assert 78 <= len(rows(run("predict club.csv")[1])) < 90
