@@ -148,7 +148,7 @@ def accumulation_curve(
     model, presence = models_of_watch(longest, None, longest.gaps, rng, work)
     if presence is not None:
         presence = presence.tabulated(counts.edges.only(open_pairs(longest.as_ties())), work)
-    [shared] = checks.draw_seeds(rng, 1)  # common random numbers keep the curve smooth
+    [shared] = checks.draw_seeds(rng, 1)  # common random numbers, for a smoother curve
     intervals = {}
     for multiple in multiples:
         observations = replace(longest, meaning=replace(longest.meaning, watched=multiple))

@@ -81,7 +81,7 @@ def parse(
             strays = [str(cell) for cell, value in known.items() if value is None]
             advice = _on_strays(strays)
             stray_lines = {line for line, x in zip(lines, cells, strict=True) if known[x] is None}
-            if stray_lines == {lines[0]} != {0}:
+            if lines[0] > 0 and stray_lines == {lines[0]}:
                 advice += on_second_header(lines[0])
             raise request.error(
                 f"{shown(str(cells[k]))} is not a number{place}. An unknown weight is blank or NA.",

@@ -79,13 +79,25 @@ def _are_measurements(observations: Observations) -> bool:
     if observations.kind.is_signed or observations.kind.name == "rating":
         return True
     columns = np.unique(known.columns(sides), return_inverse=True)[1]
-    counts, logs = np.bincount(columns), np.log(np.abs(known.w))
-    means, levels = ((np.bincount(columns, x) / counts)[columns] for x in (known.w, logs))
-    spare = len(logs) - len(counts)  # degrees of freedom
-    if spare > len(counts) and levels.var() > UNITS**2 * np.sum((logs - levels) ** 2) / spare:
+    if _differ_in_unit(columns, np.log(np.abs(known.w))):
         return True
-    is_narrow = np.median(np.abs(known.w / means - 1)) < NARROW
+    is_narrow = np.median(np.abs(known.w / _column_means(columns, known.w) - 1)) < NARROW
     return bool(is_narrow and observations.kind.name != "count")
+
+
+def _differ_in_unit(columns: np.ndarray, logs: np.ndarray) -> bool:
+    """Whether the variance of the logarithms lies far more between columns than within them."""
+    levels, n_columns = _column_means(columns, logs), columns.max() + 1
+    degrees_of_freedom = len(logs) - n_columns
+    if degrees_of_freedom <= n_columns:
+        return False
+    within = np.sum((logs - levels) ** 2) / degrees_of_freedom
+    return bool(levels.var() > UNITS**2 * within)
+
+
+def _column_means(columns: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """(cells,): the mean of each one's column."""
+    return np.asarray((np.bincount(columns, values) / np.bincount(columns))[columns])
 
 
 def gaps_of(observations: Observations) -> Pairs:

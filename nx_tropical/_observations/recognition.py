@@ -51,9 +51,7 @@ def recognise(
     name = stated or ("share" if not (are_ties or more_zeros) and _are_shares(edges) else None)
     if not (name or are_ties or efforts is not None or more_zeros > TWINS * len(edges)):
         name = "distance" if look_like_distances(edges) else None
-    name = name or _guess(values, times, whole, edges, efforts)
-    if are_events and name == "proportion" and stated is None:
-        name = "amount"
+    name = name or _guess(values, times, whole, edges, efforts, are_events)
     least, largest = KINDS[name]
     floor = -math.inf
     if name == "rating":
@@ -88,18 +86,20 @@ def _are_shares(edges: Edges) -> bool:
 
 
 def _guess(
-    values: np.ndarray, times: np.ndarray, whole: bool, edges: Edges, efforts: np.ndarray | None
+    values: np.ndarray,
+    times: np.ndarray,
+    whole: bool,
+    edges: Edges,
+    efforts: np.ndarray | None,
+    are_events: bool,
 ) -> str:
     is_within_one = values[0] >= 0 and 0 < values[-1] <= 1
     if efforts is not None:
         # Events that are counted over a stretch of time have no ceiling, whatever their rate.
-        return (
-            "proportion"
-            if is_within_one and not steps_of(edges.w, efforts).are_events
-            else "amount"
-        )
+        has_ceiling = is_within_one and not (are_events or steps_of(edges.w, efforts).are_events)
+        return "proportion" if has_ceiling else "amount"
     if is_within_one and not whole:
-        return "proportion" if _ends_at_one(values, times, edges) else "amount"
+        return "proportion" if not are_events and _ends_at_one(values, times, edges) else "amount"
     if len(values) <= MOST_GRADES and _ends_abruptly(values, times):
         return "rating"
     if values[0] < 0:

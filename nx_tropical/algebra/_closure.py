@@ -20,15 +20,19 @@ def closure(lengths: np.ndarray, n_jobs: int | None = 1) -> np.ndarray:
     """
     D = lengths.copy()
     np.fill_diagonal(D, 0)
-    is_near = np.isfinite(D) | np.isfinite(D).T
-    degrees = is_near.sum(axis=1) - 1
-    if len(D) <= BLOCK or not (arcs := _eliminate(D, is_near, degrees)).size:
+    if len(D) <= BLOCK:
+        return _by_blocks(D, n_jobs)
+    has_arc = np.isfinite(D)
+    is_near = has_arc | has_arc.T
+    arcs = _eliminate(D, is_near, is_near.sum(axis=1) - 1)
+    if not len(arcs):
         return _by_blocks(D, n_jobs)
     gone, neighbours = np.ascontiguousarray(arcs[::-1].T)
     inward, outward = D[neighbours, gone], D[gone, neighbours]
     rest = np.ix_(*[np.setdiff1d(np.arange(len(D)), gone)] * 2)
     D[rest] = _by_blocks(D[rest], n_jobs)
     checkpoint()
+    # The last to go comes back first: the routes to each node, by columns, and then those from it.
     D = np.ascontiguousarray(D.T)
     relax_rows(D, D, gone, neighbours, inward)
     D = np.ascontiguousarray(D.T)

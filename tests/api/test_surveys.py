@@ -73,6 +73,11 @@ def test_common_partners_explain_a_link_without_weights():
         nxt.predict_links(G, result=result)
 
 
+def test_the_two_sides_of_a_web_are_not_said_to_share_partners():
+    why = nxt.explain_edge(nx.davis_southern_women_graph(), "Evelyn Jefferson", "E7", seed=0)
+    assert "partners" in str(why) and "share" not in str(why)
+
+
 def test_evaluate_hides_some_of_the_asked():
     _, G, asked = survey()
     scores = nxt.evaluate(G, asked=asked, seed=0)

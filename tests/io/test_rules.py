@@ -292,3 +292,8 @@ def test_a_square_whose_columns_were_renamed(header):
     rows = "\nAda,0,1,2,3\nBixby,4,0,5,6\nCyril,7,8,0,9\nDot,1,2,3,0"
     G = read(f",{header}{rows}")
     assert len(G) == 4 and weights(G) == weights(read(f",Ada,Bixby,Cyril,Dot{rows}"))
+
+
+def test_the_advice_to_pool_years_says_what_becomes_of_a_gap():
+    with refused("repeats='sum', where a sum with an NA is unknown"):
+        read("from,to,year,weight\na,b,2031,4\na,b,2032,NA\na,c,2031,3\na,c,2032,5")
